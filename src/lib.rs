@@ -1,0 +1,8 @@
+//! Keeps any first-order query answered over a changing sparse graph or set of tables.
+
+mod error;
+pub mod limits;
+mod value;
+
+pub use error::{Error, ErrorKind, Result};
+pub use value::{ToValue, Value};

@@ -1,0 +1,24 @@
+//! The fixed limits. Going past one gives an error of kind [`Limit`](crate::ErrorKind::Limit) and changes nothing.
+//!
+//! A later release may raise them. The limit on memory is one of the [`Options`](crate::Options).
+
+/// Bytes in the text of one definition.
+pub const DEFINITION_BYTES: usize = 1 << 20;
+
+/// Brackets, negations, quantified variables and arrows inside one another.
+pub const NESTING: usize = 64;
+
+/// Variables in the head of a query.
+pub const QUERY_ARITY: usize = 32;
+
+/// Columns of a relation.
+pub const RELATION_ARITY: usize = 1024;
+
+/// The bound in a `dist` comparison.
+pub const RADIUS: u64 = 64;
+
+/// Views in the plan of one query.
+pub const PLAN_VIEWS: usize = 2_000;
+
+/// Steps that the compiler may spend on one query.
+pub const PLAN_STEPS: usize = 2_000_000;
