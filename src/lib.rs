@@ -2,6 +2,7 @@
 
 mod error;
 pub mod limits;
+mod syntax;
 mod value;
 
 pub use error::{Error, ErrorKind, Result};

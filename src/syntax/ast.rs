@@ -29,10 +29,22 @@ pub struct Expr {
 #[derive(Clone, Debug)]
 pub enum ExprKind {
     Truth(bool),
-    Atom { name: Name, arguments: Vec<Argument> },
-    Compare { left: Term, sign: Sign, right: Term },
+    Atom {
+        name: Name,
+        arguments: Vec<Argument>,
+    },
+    Compare {
+        left: Term,
+        sign: Sign,
+        right: Term,
+    },
     /// `over` is empty when no relations are named.
-    Distance { over: Vec<Name>, ends: [Term; 2], sign: Sign, bound: u64 },
+    Distance {
+        over: Vec<Name>,
+        ends: [Term; 2],
+        sign: Sign,
+        bound: u64,
+    },
     Not(Box<Expr>),
     And(Vec<Expr>),
     Or(Vec<Expr>),
@@ -41,7 +53,13 @@ pub enum ExprKind {
     Exists(Vec<Name>, Box<Expr>),
     Forall(Vec<Name>, Box<Expr>),
     /// `count(variable: body) % modulus sign bound`. A modulus is at least 1.
-    Count { variable: Name, body: Box<Expr>, modulus: Option<u64>, sign: Sign, bound: u64 },
+    Count {
+        variable: Name,
+        body: Box<Expr>,
+        modulus: Option<u64>,
+        sign: Sign,
+        bound: u64,
+    },
 }
 
 #[derive(Clone, Debug)]

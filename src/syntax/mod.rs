@@ -1,0 +1,19 @@
+//! The query language: text to a formula, with the place of each part.
+
+mod ast;
+mod canonical;
+mod lexer;
+mod parser;
+#[cfg(test)]
+mod tests;
+mod tokens;
+
+pub use ast::*;
+pub use canonical::same_definition;
+pub use parser::parse;
+
+/// Is this a word that cannot name a relation or a query? Variables and columns may have any name.
+pub fn is_reserved(name: &str) -> bool {
+    const RESERVED: [&str; 9] = ["not", "and", "or", "exists", "forall", "true", "false", "count", "dist"];
+    RESERVED.iter().any(|word| word.eq_ignore_ascii_case(name))
+}
