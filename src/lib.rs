@@ -2,6 +2,7 @@
 
 mod error;
 pub mod limits;
+mod store;
 mod syntax;
 mod value;
 

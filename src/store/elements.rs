@@ -1,0 +1,123 @@
+//! The values that have a slot.
+
+use triomphe::Arc;
+
+use super::bitset::BitSet;
+use super::keys::Keys;
+use super::pages::Array;
+use super::{Element, NULL};
+use crate::value::Repr;
+use crate::{Error, ErrorKind, Result, Value};
+
+/// Stands in `numbers` for a value that is in `texts`.
+const TEXT: i64 = i64::MIN;
+
+/// The highest slot. One more is the end of every list.
+const LAST: Element = Element::MAX - 1;
+
+/// Values and their slots. A new value takes the lowest free slot and keeps it until it is released.
+#[derive(Clone, Default)]
+pub struct Elements {
+    keys: Keys,
+    numbers: Array<i64>,
+    texts: Array<Option<Arc<str>>>,
+    text_bytes: usize,
+    /// The released slots up to `highest`.
+    free: BitSet,
+    highest: Element,
+}
+
+impl Elements {
+    #[inline]
+    pub fn find(&self, value: Value<'_>) -> Option<Element> {
+        if value.is_null() { Some(NULL) } else { self.keys.find(value, |element| self.value(element) == value) }
+    }
+
+    #[inline]
+    pub fn value(&self, element: Element) -> Value<'_> {
+        match self.numbers.get(element) {
+            Some(&number) if number != TEXT && element != NULL => Value::from(number),
+            _ => self.texts.get(element).and_then(Option::as_deref).map_or(Value::NULL, Value::from),
+        }
+    }
+
+    /// Gives a slot to a value that has none.
+    pub fn add(&mut self, value: Value<'_>) -> Result<Element> {
+        let element = match self.free.next(NULL) {
+            Some(element) => {
+                self.free.set(element, false);
+                element
+            }
+            None if self.highest < LAST => {
+                self.highest += 1;
+                self.highest
+            }
+            None => return Err(Error::new(ErrorKind::Limit, format!("a database holds at most {LAST} elements"))),
+        };
+        *self.numbers.get_mut(element) = match value.0 {
+            Repr::Integer(number) if number != TEXT => number,
+            _ => {
+                let text = value.text();
+                self.text_bytes += held_bytes(&text);
+                *self.texts.get_mut(element) = Some(Arc::from(&*text));
+                TEXT
+            }
+        };
+        self.keys.insert(value, element);
+        Ok(element)
+    }
+
+    /// Frees a slot, unless it is free already.
+    pub fn release(&mut self, element: Element) {
+        if self.free.contains(element) {
+            return;
+        }
+        match self.numbers.get(element) {
+            Some(&number) if number != TEXT => self.keys.remove(Value::from(number), element),
+            _ => {
+                let Some(text) = self.texts.get_mut(element).take() else { return };
+                self.text_bytes -= held_bytes(&text);
+                self.keys.remove(Value::from(&*text), element);
+            }
+        }
+        self.free.set(element, true);
+    }
+
+    /// No element has a higher slot.
+    pub fn highest(&self) -> Element {
+        self.highest
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.keys.bytes() + self.numbers.bytes() + self.texts.bytes() + self.text_bytes + self.free.bytes()
+    }
+}
+
+/// A text with its reference count and the allocator's header.
+fn held_bytes(text: &str) -> usize {
+    text.len() + 2 * size_of::<usize>()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn values_keep_their_slots_and_holes_fill_from_below() {
+        let texts: Vec<String> = (0..300i64)
+            .flat_map(|i| [i.to_string(), (i << 40 | 1 << 39).to_string(), format!("v{i}")])
+            .chain([i64::MIN.to_string(), u64::MAX.to_string(), String::new()])
+            .collect();
+        let values: Vec<Value<'_>> = texts.iter().map(|text| Value::from(&text[..])).collect();
+        let mut elements = Elements::default();
+        for (slot, &value) in (1..).zip(&values) {
+            assert_eq!(elements.add(value).unwrap(), slot);
+        }
+        (2..=elements.highest()).step_by(2).for_each(|slot| elements.release(slot));
+        for (slot, &value) in (1..).zip(&values) {
+            assert_eq!(elements.find(value), (slot % 2 == 1).then_some(slot));
+            assert!(slot % 2 == 0 || elements.value(slot) == value);
+        }
+        assert_eq!(elements.add(Value::from("new")).unwrap(), 2);
+    }
+}

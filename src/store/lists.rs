@@ -1,0 +1,323 @@
+//! Sorted adjacency: for each anchor, the sorted list of the rest of its rows.
+
+use super::bitset::BitSet;
+use super::hub::Hub;
+use super::pages::Pages;
+use super::{Element, Tuple};
+
+/// Anchors in a page.
+const ANCHORS: usize = 128;
+
+/// A list with more words than this moves out of its page, and comes back at half of it.
+const SHORT: usize = if cfg!(test) { 6 } else { 200 };
+
+/// What a word of a hub costs, with its share of the tree and of the chunks' spare room.
+const HUB_WORD_BYTES: usize = 6;
+
+/// How entries lie in an array of words: the columns by which they are sorted, then perhaps a weight.
+#[derive(Clone, Copy, Default)]
+pub struct Layout {
+    pub key: usize,
+    pub width: usize,
+}
+
+impl Layout {
+    /// The offset of the first entry that is not below `key`, which may be only the start of a key.
+    #[inline(always)]
+    pub fn position(self, words: &[u32], key: &[u32]) -> usize {
+        match *key {
+            [] => 0,
+            [only] if words.len() <= 32 => {
+                let mut at = 0;
+                while at < words.len() && words[at] < only {
+                    at += self.width;
+                }
+                at
+            }
+            _ => self.search(words, key),
+        }
+    }
+
+    fn search(self, words: &[u32], key: &[u32]) -> usize {
+        let (mut low, mut high) = (0, words.len() / self.width);
+        while low < high {
+            let middle = (low + high) / 2;
+            if words[middle * self.width..][..key.len()] < *key { low = middle + 1 } else { high = middle }
+        }
+        low * self.width
+    }
+}
+
+/// Compares word by word, since a call to `memcmp` costs more than keys this short do.
+#[inline(always)]
+fn starts_with(words: &[u32], key: &[u32]) -> bool {
+    !words.is_empty() && words.iter().zip(key).all(|(word, wanted)| word == wanted)
+}
+
+/// Where a list lies among the words of its page.
+#[derive(Clone, Copy, Default)]
+struct Span {
+    /// For a hub, its place among the page's hubs.
+    start: u16,
+    len: u8,
+    room: u8,
+}
+
+impl Span {
+    const HUB: u8 = u8::MAX;
+
+    #[inline(always)]
+    fn range(self) -> std::ops::Range<usize> {
+        usize::from(self.start)..usize::from(self.start) + usize::from(self.len)
+    }
+}
+
+/// The lists of neighbouring anchors, side by side. One that outgrows its room moves to the end, and when there is no
+/// room there the page is packed again.
+#[derive(Clone)]
+#[repr(C)]
+struct Page {
+    words: Vec<u32>,
+    hubs: Vec<Hub>,
+    spans: [Span; ANCHORS],
+}
+
+impl Default for Page {
+    fn default() -> Self {
+        Page { words: Vec::new(), hubs: Vec::new(), spans: [Span::default(); ANCHORS] }
+    }
+}
+
+impl Page {
+    /// Moves a short list to where it has room for `len` words and some more.
+    fn relocate(&mut self, slot: usize, len: usize, width: usize, bytes: &mut usize) {
+        let room = (len + width + len / 4).min(SHORT);
+        if self.words.len() + room > self.words.capacity().min(usize::from(u16::MAX)) {
+            self.pack(room, bytes);
+        }
+        let (span, end) = (self.spans[slot], self.words.len());
+        let start = if usize::from(span.start) + usize::from(span.room) == end {
+            usize::from(span.start)
+        } else {
+            self.words.extend_from_within(span.range());
+            end
+        };
+        self.words.resize(start + room, 0);
+        self.spans[slot] = Span { start: start as u16, len: span.len, room: room as u8 };
+    }
+
+    #[cold]
+    fn pack(&mut self, extra: usize, bytes: &mut usize) {
+        let short = |span: &Span| span.room != Span::HUB;
+        let live: usize = self.spans.iter().filter(|span| short(span)).map(|span| usize::from(span.len)).sum();
+        let mut words = Vec::with_capacity(live + live / 2 + 2 * extra);
+        for span in self.spans.iter_mut().filter(|span| short(span)) {
+            let start = words.len() as u16;
+            words.extend_from_slice(&self.words[span.range()]);
+            *span = Span { start, len: span.len, room: span.len };
+        }
+        *bytes = (*bytes + 4 * words.capacity()).saturating_sub(4 * self.words.capacity());
+        self.words = words;
+    }
+
+    #[cold]
+    fn promote(&mut self, slot: usize, bytes: &mut usize) {
+        let hub = Hub::new(&self.words[self.spans[slot].range()]);
+        *bytes += HUB_WORD_BYTES * hub.words();
+        self.spans[slot] = Span { start: self.hubs.len() as u16, len: 0, room: Span::HUB };
+        self.hubs.push(hub);
+    }
+
+    #[cold]
+    fn demote(&mut self, slot: usize, width: usize, bytes: &mut usize) {
+        let place = std::mem::take(&mut self.spans[slot]).start;
+        let words = self.hubs.swap_remove(place.into()).to_vec();
+        let moved = self.hubs.len() as u16;
+        if let Some(span) = self.spans.iter_mut().find(|span| span.room == Span::HUB && span.start == moved) {
+            span.start = place;
+        }
+        *bytes = bytes.saturating_sub(HUB_WORD_BYTES * words.len());
+        self.relocate(slot, words.len(), width, bytes);
+        self.spans[slot].len = words.len() as u8;
+        self.words[self.spans[slot].range()].copy_from_slice(&words);
+    }
+}
+
+/// Rows of two or more columns in lexicographic order, grouped by their first, the anchor.
+///
+/// An anchor is in `anchors` exactly while it has a row, so a walk never meets an empty one.
+#[derive(Clone, Default)]
+pub struct Lists {
+    layout: Layout,
+    pages: Pages<Page>,
+    anchors: BitSet,
+    word_bytes: usize,
+}
+
+impl Lists {
+    pub fn new(layout: Layout) -> Self {
+        Lists { layout, ..Lists::default() }
+    }
+
+    #[inline(always)]
+    pub fn list(&self, anchor: Element) -> List<'_> {
+        let layout = self.layout;
+        let Some(page) = self.pages.get(anchor as usize / ANCHORS) else { return List { layout, words: &[], hub: None } };
+        match page.spans[anchor as usize % ANCHORS] {
+            Span { start, room: Span::HUB, .. } => List { layout, words: &[], hub: page.hubs.get(usize::from(start)) },
+            span => List { layout, words: &page.words[span.range()], hub: None },
+        }
+    }
+
+    /// The least anchor with a row that is at least `from`.
+    #[inline]
+    pub fn next_anchor(&self, from: Element) -> Option<Element> {
+        self.anchors.next(from)
+    }
+
+    /// Stores `entry`, in place of any with its key.
+    #[inline]
+    pub fn put(&mut self, anchor: Element, entry: &[u32]) {
+        let (layout, slot) = (self.layout, anchor as usize % ANCHORS);
+        let page = self.pages.get_mut(anchor as usize / ANCHORS);
+        let span = page.spans[slot];
+        if span.room != Span::HUB {
+            let (key, len) = (&entry[..layout.key], usize::from(span.len));
+            let words = &mut page.words[span.range()];
+            let at = layout.position(words, key);
+            if starts_with(&words[at..], key) {
+                words[at + layout.width - 1] = entry[layout.width - 1];
+                return;
+            }
+            if len == 0 {
+                self.anchors.set(anchor, true);
+            }
+            if len + layout.width <= SHORT {
+                if len + layout.width > usize::from(span.room) {
+                    page.relocate(slot, len + layout.width, layout.width, &mut self.word_bytes);
+                }
+                page.spans[slot].len += layout.width as u8;
+                let words = &mut page.words[page.spans[slot].range()];
+                words.copy_within(at..len, at + layout.width);
+                words[at..].iter_mut().zip(entry).for_each(|(word, new)| *word = *new);
+                return;
+            }
+            page.promote(slot, &mut self.word_bytes);
+        }
+        let hub = &mut page.hubs[usize::from(page.spans[slot].start)];
+        let before = hub.words();
+        hub.put(layout, entry);
+        self.word_bytes += HUB_WORD_BYTES * (hub.words() - before);
+    }
+
+    /// Removes the entry with this key, which is present.
+    #[inline]
+    pub fn remove(&mut self, anchor: Element, key: &[u32]) {
+        let (layout, slot) = (self.layout, anchor as usize % ANCHORS);
+        let page = self.pages.get_mut(anchor as usize / ANCHORS);
+        let span = page.spans[slot];
+        if span.room == Span::HUB {
+            let hub = &mut page.hubs[usize::from(span.start)];
+            hub.remove(layout, key);
+            self.word_bytes = self.word_bytes.saturating_sub(HUB_WORD_BYTES * layout.width);
+            if hub.words() > SHORT / 2 {
+                return;
+            }
+            page.demote(slot, layout.width, &mut self.word_bytes);
+        } else {
+            let words = &mut page.words[span.range()];
+            let at = layout.position(words, key);
+            words.copy_within(at + layout.width.., at);
+            page.spans[slot].len -= layout.width as u8;
+        }
+        if page.spans[slot].len == 0 {
+            self.anchors.set(anchor, false);
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.pages.bytes() + self.anchors.bytes() + self.word_bytes
+    }
+}
+
+/// The sorted entries of one anchor.
+#[derive(Clone, Copy)]
+pub struct List<'a> {
+    layout: Layout,
+    /// Empty for a hub.
+    words: &'a [u32],
+    hub: Option<&'a Hub>,
+}
+
+impl<'a> List<'a> {
+    /// The number of entries.
+    #[inline]
+    pub fn len(self) -> usize {
+        self.hub.map_or(self.words.len(), Hub::words) / self.layout.width
+    }
+
+    /// Is this list short enough to lie in its page? No list that is short is long enough to be worth avoiding.
+    #[inline(always)]
+    pub fn is_short(self) -> bool {
+        self.hub.is_none()
+    }
+
+    /// Some entries from the first that is not below `key`: at least one, if there is one.
+    #[inline(always)]
+    pub fn run(self, key: &[u32]) -> &'a [u32] {
+        match self.hub {
+            None => &self.words[self.layout.position(self.words, key)..],
+            Some(hub) => hub.run(self.layout, key),
+        }
+    }
+
+    /// The first entry that starts with `key`.
+    #[inline(always)]
+    pub fn find(self, key: &[u32]) -> Option<&'a [u32]> {
+        let run = self.run(key);
+        starts_with(run, key).then(|| &run[..self.layout.width])
+    }
+
+    /// The least word from `from` on that follows `prefix` in some entry.
+    #[inline]
+    pub fn next(self, prefix: &[u32], from: Element) -> Option<Element> {
+        if prefix.is_empty() {
+            return self.run(&[from]).first().copied();
+        }
+        let mut key = Tuple::from_slice(prefix);
+        key.push(from);
+        let run = self.run(&key);
+        starts_with(run, prefix).then(|| run[prefix.len()])
+    }
+
+    /// The entries that start with `prefix`, in order.
+    #[inline(always)]
+    pub fn entries<'p>(self, prefix: &'p [u32]) -> Entries<'a, 'p> {
+        Entries { list: self, prefix, run: self.run(prefix) }
+    }
+
+    /// Some entries from the one after `entry`.
+    #[inline(never)]
+    pub fn run_after(self, entry: &[u32]) -> &'a [u32] {
+        let mut key = Tuple::from_slice(&entry[..self.layout.key]);
+        key[self.layout.key - 1] += 1;
+        self.run(&key)
+    }
+}
+
+pub struct Entries<'a, 'p> {
+    list: List<'a>,
+    prefix: &'p [u32],
+    run: &'a [u32],
+}
+
+impl<'a> Iterator for Entries<'a, '_> {
+    type Item = &'a [u32];
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<&'a [u32]> {
+        let (entry, rest) = self.run.split_at_checked(self.list.layout.width)?;
+        self.run = if rest.is_empty() && !self.list.is_short() { self.list.run_after(entry) } else { rest };
+        starts_with(entry, self.prefix).then_some(entry)
+    }
+}

@@ -1,0 +1,331 @@
+//! The rows of one view.
+
+use smallvec::SmallVec;
+
+use super::bitset::BitSet;
+use super::lists::{Layout, Lists};
+use super::pages::Array;
+use super::{Element, NULL, Tuple, Weight};
+
+/// Stands in a row for a weight that is in `large`.
+const LARGE: u32 = u32::MAX;
+
+/// A rough cost of an entry of `large`.
+const LARGE_BYTES: usize = 128;
+
+/// What kind of rows a table holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Shape {
+    pub arity: usize,
+    /// Without weights, every row weighs one.
+    pub weighted: bool,
+    /// The table is binary, and its writer keeps it equal to its own reverse.
+    pub symmetric: bool,
+}
+
+/// One of the orders in which a table keeps its rows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct IndexId(usize);
+
+impl IndexId {
+    /// The columns as they stand.
+    pub const PRIMARY: IndexId = IndexId(0);
+}
+
+/// The rows again, without weights and with their columns permuted. It has no columns while its place is vacant.
+#[derive(Clone, Default)]
+struct Index {
+    columns: Vec<usize>,
+    lists: Lists,
+}
+
+/// A sorted map from rows to weights that are not zero.
+///
+/// Unary rows are a bitset, wider ones are lists by anchor, and the one possible row of arity zero is `total`.
+#[derive(Clone, Default)]
+pub struct Table {
+    shape: Shape,
+    rows: usize,
+    total: Weight,
+    members: BitSet,
+    member_weights: Array<u32>,
+    primary: Lists,
+    indexes: Vec<Index>,
+    large: im::HashMap<Vec<Element>, Weight>,
+}
+
+impl Table {
+    pub fn new(shape: Shape) -> Self {
+        let key = shape.arity.saturating_sub(1);
+        let primary = Lists::new(Layout { key, width: key + usize::from(shape.weighted) });
+        Table { shape, primary, ..Table::default() }
+    }
+
+    #[inline]
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    #[inline]
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The sum of all weights.
+    #[inline]
+    pub fn total(&self) -> &Weight {
+        &self.total
+    }
+
+    /// The rows of a table of two or more columns, in the order of an index.
+    #[inline(always)]
+    pub fn lists(&self, index: IndexId) -> &Lists {
+        if index == IndexId::PRIMARY { &self.primary } else { &self.indexes[index.0 - 1].lists }
+    }
+
+    #[inline(always)]
+    pub fn holds(&self, row: &[Element]) -> bool {
+        match row {
+            [] => self.rows > 0,
+            [element] => self.members.contains(*element),
+            [anchor, rest @ ..] => self.primary.list(*anchor).find(rest).is_some(),
+        }
+    }
+
+    /// Zero for a row that is absent.
+    #[inline(always)]
+    pub fn weight(&self, row: &[Element]) -> Weight {
+        let word = match row {
+            _ if !self.shape.weighted => return self.holds(row).into(),
+            [] => return self.total.clone(),
+            [element] => self.member_weights.get(*element).copied(),
+            [anchor, rest @ ..] => self.primary.list(*anchor).find(rest).map(|entry| entry[rest.len()]),
+        };
+        match word.unwrap_or(0) {
+            LARGE => self.large_weight(row),
+            word => Weight::Small(word.into()),
+        }
+    }
+
+    #[cold]
+    fn large_weight(&self, row: &[Element]) -> Weight {
+        self.large.get(row).cloned().unwrap_or_default()
+    }
+
+    /// Changes the weight of a row from `old`, which it has now, to `new`, which is another.
+    #[inline]
+    pub fn set(&mut self, row: &[Element], old: &Weight, new: &Weight) {
+        debug_assert!(*old == self.weight(row) && old != new, "a change starts from the stored weight");
+        debug_assert!(self.shape.weighted || matches!(new, Weight::Small(0 | 1)), "a set holds a row once");
+        self.total += &(new - old);
+        self.rows = self.rows + usize::from(old.is_zero()) - usize::from(new.is_zero());
+        let flips = old.is_zero() || new.is_zero();
+        let Some((&anchor, rest)) = row.split_first() else { return };
+        let word = word_for(new);
+        if word == LARGE || word_for(old) == LARGE {
+            self.set_large(row, (word == LARGE).then_some(new));
+        }
+        if rest.is_empty() {
+            if self.shape.weighted {
+                *self.member_weights.get_mut(anchor) = word;
+            }
+            if flips {
+                self.members.set(anchor, word != 0);
+            }
+            return;
+        }
+        match *rest {
+            _ if word == 0 => self.primary.remove(anchor, rest),
+            _ if !self.shape.weighted => self.primary.put(anchor, rest),
+            [only] => self.primary.put(anchor, &[only, word]),
+            _ => self.primary.put(anchor, &rest.iter().copied().chain([word]).collect::<Tuple>()),
+        }
+        if flips {
+            self.indexes.iter_mut().for_each(|index| index.set(row, word != 0));
+        }
+    }
+
+    #[cold]
+    fn set_large(&mut self, row: &[Element], weight: Option<&Weight>) {
+        match weight {
+            Some(weight) => self.large.insert(row.to_vec(), weight.clone()),
+            None => self.large.remove(row),
+        };
+    }
+
+    /// The least element from `from` on that follows `prefix` in some row, in the order of an index.
+    #[inline]
+    pub fn next(&self, index: IndexId, prefix: &[Element], from: Element) -> Option<Element> {
+        match prefix {
+            [] if self.shape.arity == 1 => self.members.next(from),
+            [] => self.lists(index).next_anchor(from),
+            [anchor, rest @ ..] => self.lists(index).list(*anchor).next(rest, from),
+        }
+    }
+
+    /// The elements in the first column of an index, in order.
+    pub fn anchors(&self, index: IndexId) -> impl Iterator<Item = Element> {
+        std::iter::successors(self.next(index, &[], NULL), move |anchor| self.next(index, &[], anchor + 1))
+    }
+
+    /// The number of rows that start with `prefix` in the order of an index, or `cap` if there are more.
+    #[inline]
+    pub fn count(&self, index: IndexId, prefix: &[Element], cap: usize) -> usize {
+        match prefix {
+            [] => self.rows.min(cap),
+            [anchor] => self.lists(index).list(*anchor).len().min(cap),
+            [anchor, rest @ ..] => self.lists(index).list(*anchor).entries(rest).take(cap).count(),
+        }
+    }
+
+    /// Calls `visit` on each row that starts with `prefix` in the order of an index, its columns in that order.
+    pub fn for_each(&self, index: IndexId, prefix: &[Element], mut visit: impl FnMut(&[Element])) {
+        if prefix.len() == self.shape.arity {
+            debug_assert_eq!(index, IndexId::PRIMARY);
+            return if self.holds(prefix) { visit(prefix) };
+        }
+        let mut row: Tuple = SmallVec::from_elem(NULL, self.shape.arity);
+        let mut visit_anchor = |anchor: Element, rest: &[Element]| {
+            row[0] = anchor;
+            if row.len() == 1 {
+                return visit(&row);
+            }
+            for entry in self.lists(index).list(anchor).entries(rest) {
+                row[1..].iter_mut().zip(entry).for_each(|(cell, word)| *cell = *word);
+                visit(&row);
+            }
+        };
+        match prefix {
+            [] => self.anchors(index).for_each(|anchor| visit_anchor(anchor, &[])),
+            [anchor, rest @ ..] => visit_anchor(*anchor, rest),
+        }
+    }
+
+    /// The least row above `row`, or the least of all for `None`.
+    pub fn row_after(&self, row: Option<&[Element]>) -> Option<Tuple> {
+        if self.shape.arity == 0 {
+            return (row.is_none() && self.rows > 0).then(Tuple::new);
+        }
+        let join = |anchor, run: &[u32]| std::iter::once(anchor).chain(run[..self.shape.arity - 1].iter().copied()).collect();
+        if let Some([anchor, rest @ ..]) = row.filter(|row| row.len() > 1) {
+            let run = self.primary.list(*anchor).run_after(rest);
+            if !run.is_empty() {
+                return Some(join(*anchor, run));
+            }
+        }
+        let anchor = self.next(IndexId::PRIMARY, &[], row.map_or(NULL, |row| row[0] + 1))?;
+        Some(join(anchor, self.primary.list(anchor).run(&[])))
+    }
+
+    /// The index that has the columns in this order. It is built if the table has none.
+    pub fn index(&mut self, columns: &[usize]) -> IndexId {
+        if self.shape.symmetric || columns.is_sorted() {
+            return IndexId::PRIMARY;
+        }
+        if let Some(place) = self.indexes.iter().position(|index| index.columns == columns) {
+            return IndexId(place + 1);
+        }
+        let width = columns.len() - 1;
+        let mut index = Index { columns: columns.to_vec(), lists: Lists::new(Layout { key: width, width }) };
+        self.for_each(IndexId::PRIMARY, &[], |row| index.set(row, true));
+        let place = self.indexes.iter().position(|index| index.columns.is_empty()).unwrap_or(self.indexes.len());
+        self.indexes.resize_with(self.indexes.len().max(place + 1), Index::default);
+        self.indexes[place] = index;
+        IndexId(place + 1)
+    }
+
+    /// The column that stands at `position` in an index.
+    pub fn column(&self, index: IndexId, position: usize) -> usize {
+        if index == IndexId::PRIMARY { position } else { self.indexes[index.0 - 1].columns[position] }
+    }
+
+    /// Drops the indexes that are no longer wanted. The others keep their ids.
+    pub fn retain_indexes(&mut self, wanted: impl Fn(IndexId) -> bool) {
+        for (id, index) in (1..).map(IndexId).zip(&mut self.indexes) {
+            if !wanted(id) {
+                *index = Index::default();
+            }
+        }
+        while self.indexes.pop_if(|index| index.columns.is_empty()).is_some() {}
+    }
+
+    /// A table of the same shape and indexes with no rows.
+    pub fn emptied(&self) -> Table {
+        let empty = |index: &Index| {
+            let width = index.columns.len().saturating_sub(1);
+            Index { columns: index.columns.clone(), lists: Lists::new(Layout { key: width, width }) }
+        };
+        Table { indexes: self.indexes.iter().map(empty).collect(), ..Table::new(self.shape) }
+    }
+
+    /// Do both hold the same rows with the same weights?
+    pub fn same_rows(&self, other: &Table) -> bool {
+        let mut same = self.rows == other.rows && self.total == other.total;
+        self.for_each(IndexId::PRIMARY, &[], |row| same &= self.weight(row) == other.weight(row));
+        same
+    }
+
+    pub fn bytes(&self) -> usize {
+        let indexes: usize = self.indexes.iter().map(|index| index.lists.bytes()).sum();
+        let unary = self.members.bytes() + self.member_weights.bytes();
+        unary + self.primary.bytes() + indexes + LARGE_BYTES * self.large.len()
+    }
+}
+
+impl Index {
+    fn set(&mut self, row: &[Element], present: bool) {
+        let Some((&anchor, rest)) = self.columns.split_first() else { return };
+        let entry: Tuple = rest.iter().map(|&column| row[column]).collect();
+        if present { self.lists.put(row[anchor], &entry) } else { self.lists.remove(row[anchor], &entry) }
+    }
+}
+
+#[inline(always)]
+fn word_for(weight: &Weight) -> u32 {
+    weight.small().and_then(|number| u32::try_from(number).ok()).unwrap_or(LARGE)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn rows(table: &Table, index: IndexId) -> Vec<Vec<Element>> {
+        let mut rows = Vec::new();
+        table.for_each(index, &[], |row| rows.push(row.to_vec()));
+        rows
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default() })]
+
+        /// Lists become hubs and split at tiny sizes in unit tests, so these steps reach all of the code.
+        #[test]
+        fn agrees_with_a_tree_and_leaves_clones_alone(
+            arity in 0..4usize,
+            steps in prop::collection::vec(([0..3u32, 0..12u32, 0..2u32], prop::sample::select(&[0, 0, 1, 7, -1, 1 << 40][..])), 0..200),
+        ) {
+            let mut table = Table::new(Shape { arity, weighted: true, symmetric: false });
+            let reversed = table.index(&(0..arity).rev().collect::<Vec<_>>());
+            let mut tree = BTreeMap::new();
+            for (cells, weight) in steps {
+                let (row, clone, before) = (&cells[..arity], table.clone(), rows(&table, IndexId::PRIMARY));
+                let old = if weight == 0 { tree.remove(row) } else { tree.insert(row.to_vec(), weight) }.unwrap_or(0);
+                prop_assert_eq!(table.weight(row), Weight::Small(old));
+                if old != weight {
+                    table.set(row, &Weight::Small(old), &Weight::Small(weight));
+                }
+                prop_assert_eq!(rows(&clone, IndexId::PRIMARY), before);
+                prop_assert_eq!(table.total(), &Weight::Small(tree.values().sum()));
+                let walked = std::iter::successors(table.row_after(None), |row| table.row_after(Some(row)));
+                prop_assert!(walked.map(|row| row.to_vec()).eq(tree.keys().cloned()));
+                let mut flipped: Vec<Vec<_>> = tree.keys().map(|row| row.iter().rev().copied().collect()).collect();
+                flipped.sort();
+                prop_assert_eq!(rows(&table, reversed), flipped);
+            }
+        }
+    }
+}
