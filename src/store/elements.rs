@@ -69,7 +69,7 @@ impl Elements {
 
     /// Frees a slot, unless it is free already.
     pub fn release(&mut self, element: Element) {
-        if self.free.contains(element) {
+        if element > self.highest || self.free.contains(element) {
             return;
         }
         match self.numbers.get(element) {

@@ -162,7 +162,9 @@ impl Lists {
     #[inline(always)]
     pub fn list(&self, anchor: Element) -> List<'_> {
         let layout = self.layout;
-        let Some(page) = self.pages.get(anchor as usize / ANCHORS) else { return List { layout, words: &[], hub: None } };
+        let Some(page) = self.pages.get(anchor as usize / ANCHORS) else {
+            return List { layout, words: &[], hub: None };
+        };
         match page.spans[anchor as usize % ANCHORS] {
             Span { start, room: Span::HUB, .. } => List { layout, words: &[], hub: page.hubs.get(usize::from(start)) },
             span => List { layout, words: &page.words[span.range()], hub: None },

@@ -15,7 +15,6 @@ use std::ops::{Index, IndexMut};
 use smallvec::SmallVec;
 
 pub use elements::Elements;
-pub use lists::{List, Lists};
 pub use table::{IndexId, Shape, Table};
 pub use weight::Weight;
 
@@ -25,9 +24,6 @@ pub type Element = u32;
 
 /// The slot that stands for an empty cell. It is never in the domain.
 pub const NULL: Element = 0;
-
-/// The first slot that an element can have.
-pub const FIRST: Element = 1;
 
 /// A row in hand. That of a query never leaves the stack.
 pub type Tuple = SmallVec<[Element; crate::limits::QUERY_ARITY]>;
@@ -56,6 +52,10 @@ impl<T: Default> PerView<T> {
             self.0.resize_with(view.index() + 1, T::default);
         }
         self.0[view.index()] = item;
+    }
+
+    pub fn get(&self, view: ViewId) -> Option<&T> {
+        self.0.get(view.index())
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (ViewId, &T)> {

@@ -14,7 +14,7 @@ const LARGE: u32 = u32::MAX;
 const LARGE_BYTES: usize = 128;
 
 /// What kind of rows a table holds.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Shape {
     pub arity: usize,
     /// Without weights, every row weighs one.
@@ -24,7 +24,7 @@ pub struct Shape {
 }
 
 /// One of the orders in which a table keeps its rows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct IndexId(usize);
 
 impl IndexId {
@@ -182,7 +182,9 @@ impl Table {
     pub fn for_each(&self, index: IndexId, prefix: &[Element], mut visit: impl FnMut(&[Element])) {
         if prefix.len() == self.shape.arity {
             debug_assert_eq!(index, IndexId::PRIMARY);
-            return if self.holds(prefix) { visit(prefix) };
+            return if self.holds(prefix) {
+                visit(prefix)
+            };
         }
         let mut row: Tuple = SmallVec::from_elem(NULL, self.shape.arity);
         let mut visit_anchor = |anchor: Element, rest: &[Element]| {
@@ -206,7 +208,8 @@ impl Table {
         if self.shape.arity == 0 {
             return (row.is_none() && self.rows > 0).then(Tuple::new);
         }
-        let join = |anchor, run: &[u32]| std::iter::once(anchor).chain(run[..self.shape.arity - 1].iter().copied()).collect();
+        let join =
+            |anchor, run: &[u32]| std::iter::once(anchor).chain(run[..self.shape.arity - 1].iter().copied()).collect();
         if let Some([anchor, rest @ ..]) = row.filter(|row| row.len() > 1) {
             let run = self.primary.list(*anchor).run_after(rest);
             if !run.is_empty() {
@@ -247,15 +250,6 @@ impl Table {
             }
         }
         while self.indexes.pop_if(|index| index.columns.is_empty()).is_some() {}
-    }
-
-    /// A table of the same shape and indexes with no rows.
-    pub fn emptied(&self) -> Table {
-        let empty = |index: &Index| {
-            let width = index.columns.len().saturating_sub(1);
-            Index { columns: index.columns.clone(), lists: Lists::new(Layout { key: width, width }) }
-        };
-        Table { indexes: self.indexes.iter().map(empty).collect(), ..Table::new(self.shape) }
     }
 
     /// Do both hold the same rows with the same weights?

@@ -98,3 +98,9 @@ impl From<usize> for Weight {
         Weight::Small(size as i64)
     }
 }
+
+impl From<u64> for Weight {
+    fn from(number: u64) -> Self {
+        i64::try_from(number).map_or_else(|_| Weight::Big(Box::new(number.into())), Weight::Small)
+    }
+}

@@ -1,6 +1,9 @@
 //! A definition as it was written, with the place of each part.
 
+use std::cmp::Ordering;
 use std::ops::Range;
+
+use crate::Value;
 
 /// A range of bytes in the text of the definition.
 pub type Span = Range<usize>;
@@ -84,4 +87,41 @@ pub enum Sign {
     NotEqual,
     GreaterOrEqual,
     Greater,
+}
+
+impl Sign {
+    /// The sign that says the same with its sides exchanged.
+    pub fn mirrored(self) -> Sign {
+        match self {
+            Sign::Less => Sign::Greater,
+            Sign::LessOrEqual => Sign::GreaterOrEqual,
+            Sign::GreaterOrEqual => Sign::LessOrEqual,
+            Sign::Greater => Sign::Less,
+            same => same,
+        }
+    }
+
+    /// `=` and `!=` compare texts exactly. The others use the order of values, in which null has no place.
+    #[inline]
+    pub fn holds(self, left: Value<'_>, right: Value<'_>) -> bool {
+        match self {
+            Sign::Equal => left == right,
+            Sign::NotEqual => left != right,
+            Sign::Less => left.compare(right).is_some_and(Ordering::is_lt),
+            Sign::LessOrEqual => left.compare(right).is_some_and(Ordering::is_le),
+            Sign::GreaterOrEqual => left.compare(right).is_some_and(Ordering::is_ge),
+            Sign::Greater => left.compare(right).is_some_and(Ordering::is_gt),
+        }
+    }
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Sign::Less => "<",
+            Sign::LessOrEqual => "<=",
+            Sign::Equal => "=",
+            Sign::NotEqual => "!=",
+            Sign::GreaterOrEqual => ">=",
+            Sign::Greater => ">",
+        }
+    }
 }

@@ -17,3 +17,8 @@ pub fn is_reserved(name: &str) -> bool {
     const RESERVED: [&str; 9] = ["not", "and", "or", "exists", "forall", "true", "false", "count", "dist"];
     RESERVED.iter().any(|word| word.eq_ignore_ascii_case(name))
 }
+
+/// Is this one word, which a query could use as a name?
+pub fn is_name(text: &str) -> bool {
+    lexer::tokens(text).is_ok_and(|tokens| tokens[0].kind == lexer::Kind::Word && tokens[0].text == text)
+}

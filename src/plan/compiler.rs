@@ -1,0 +1,173 @@
+//! The state of one compilation: its variables, its budget, and the making of views.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::formula::{Atom, Formula, Lookup, Var, Vars};
+use super::tally::{Range, Test};
+use super::ties::{classes, is_covered};
+use super::views::{Sieve, Term, View, Views};
+use crate::limits::{PLAN_STEPS, PLAN_VIEWS};
+use crate::store::ViewId;
+use crate::syntax::Span;
+use crate::{Error, ErrorKind, Result};
+
+/// Formulas and the searches over them go no deeper than this, which keeps every recursion far from the end of a stack.
+pub const DEPTH: usize = 250;
+
+pub struct Compiler<'a> {
+    pub views: &'a mut Views,
+    /// The name of each variable, for messages.
+    names: Vec<String>,
+    /// Where two variables are compared.
+    pub comparisons: BTreeMap<Vars, Span>,
+    /// Some variable has a value here, so the domain is not empty.
+    pub inhabited: bool,
+    used: BTreeSet<ViewId>,
+    steps: usize,
+}
+
+impl<'a> Compiler<'a> {
+    pub fn new(views: &'a mut Views, head: Vec<String>) -> Self {
+        let inhabited = !head.is_empty();
+        Compiler { views, names: head, comparisons: BTreeMap::new(), inhabited, used: BTreeSet::new(), steps: 0 }
+    }
+
+    pub fn fresh(&mut self, name: &str) -> Var {
+        self.names.push(name.to_owned());
+        Var(self.names.len() - 1)
+    }
+
+    pub fn spend(&mut self, steps: usize) -> Result<()> {
+        self.steps = self.steps.saturating_add(steps);
+        if self.steps > PLAN_STEPS { Err(too_complex(format!("more than {PLAN_STEPS} steps"))) } else { Ok(()) }
+    }
+
+    /// Pays for handling a formula.
+    pub fn charge(&mut self, formula: Formula) -> Result<Formula> {
+        self.spend(formula.size().saturating_mul(1 + formula.depth() / 2))?;
+        check_depth(formula.depth()).map(|()| formula)
+    }
+
+    pub fn add(&mut self, view: View) -> Result<ViewId> {
+        let id = self.views.add(view);
+        self.used.insert(id);
+        if self.used.len() > PLAN_VIEWS { Err(too_complex(format!("more than {PLAN_VIEWS} views"))) } else { Ok(id) }
+    }
+
+    /// The refusal of an order comparison whose variables are not tied.
+    pub fn untied(&self, comparison: &Formula) -> Error {
+        let names: Vec<&str> = comparison.vars().iter().map(|var| &self.names[var.0][..]).collect();
+        let message = format!("`{}` are compared, but no positive atoms connect them here", names.join("` and `"));
+        let error = Error::new(ErrorKind::Unsupported, message).with_hint(
+            "one update could then change the order of any number of pairs; \
+             join the two by atoms or by `dist(..) <= r` wherever the comparison counts",
+        );
+        match self.comparisons.get(comparison.vars()) {
+            Some(span) => error.at(span.clone()),
+            None => error,
+        }
+    }
+
+    /// A conjunction without the parts that follow from its other parts, or from `also`.
+    pub fn tidy(&self, conjunction: &Formula, also: &[Lookup]) -> Formula {
+        let all = || conjunction.conjuncts().iter().cloned().chain(also.iter().cloned().map(Formula::from));
+        let mut implied: BTreeSet<Formula> = all().flat_map(|conjunct| self.views.implied(&conjunct)).collect();
+        implied.extend(also.iter().cloned().map(Formula::from));
+        for conjunct in all().filter(|part| part.as_lookup().is_some_and(|lookup| lookup.view != ViewId::DOMAIN)) {
+            implied.extend(conjunct.vars().iter().map(|&var| Formula::domain(var)));
+        }
+        Formula::and(conjunction.conjuncts().iter().filter(|conjunct| !implied.contains(conjunct)).cloned())
+    }
+
+    /// The definition of a sum, in the form under which it is shared.
+    pub fn definition(&mut self, head: &[Var], terms: Vec<Term>) -> Result<View> {
+        let mut numbered = Vec::new();
+        for term in terms.into_iter().filter(|term| term.condition.truth() != Some(false)) {
+            // An engine makes a rule of the whole term for each of its atoms.
+            self.spend(term.condition.size().saturating_mul(term.condition.lookups().count() + 4))?;
+            let vars = &term.vars() | &head.iter().copied().collect();
+            let places: BTreeMap<Var, Var> =
+                head.iter().chain(vars.iter().filter(|var| !head.contains(var))).copied().zip((0..).map(Var)).collect();
+            let conjuncts = term.conjuncts();
+            debug_assert!(classes(&vars, conjuncts.iter().filter(|part| part.is_tie())).len() == 1, "a term is tied");
+            let grounded = conjuncts.iter().any(|conjunct| conjunct.as_lookup().is_some());
+            let domain = vars.first().filter(|_| !grounded).map(|&var| Formula::domain(var));
+            let condition = self.tidy(&Formula::and(domain.into_iter().chain([term.condition])), &term.weights);
+            let mut weights: Vec<Lookup> =
+                term.weights.iter().map(|weight| weight.renamed(&|var| places[&var])).collect();
+            weights.sort();
+            numbered.push(Term { condition: condition.renamed(&|var| places[&var]), weights, factor: term.factor });
+        }
+        numbered.sort();
+        Ok(View::Sum { arity: head.len(), terms: numbered })
+    }
+
+    /// The view over `head` that adds up `terms` over their other variables.
+    pub fn sum(&mut self, head: &[Var], terms: Vec<Term>) -> Result<Lookup> {
+        let view = self.definition(head, terms)?;
+        Ok(Lookup::new(self.add(view)?, head.to_vec()))
+    }
+
+    /// A plain lookup that is true just where a tied conjunction over `head` is.
+    pub fn materialise(&mut self, head: &[Var], conjunction: &Formula) -> Result<Lookup> {
+        match self.tidy(conjunction, &[]).as_lookup() {
+            Some(lookup) if lookup.is_plain() => Ok(lookup.clone()),
+            _ => self.sum(head, vec![Term::new(conjunction.clone())]),
+        }
+    }
+
+    /// Makes one atom of a disjunction whose parts are covered and have the same variables, so that it ties them.
+    pub fn unite(&mut self, formula: Formula) -> Result<Formula> {
+        let (core, truth) = formula.signed();
+        let disjuncts: Vec<Formula> = core.conjuncts().iter().map(|part| !part.clone()).collect();
+        if disjuncts.len() < 2 || !disjuncts.iter().all(|part| is_covered(part) && part.vars() == core.vars()) {
+            return Ok(formula);
+        }
+        let head = Vec::from_iter(core.vars().iter().copied());
+        Ok(Formula::from(self.sum(&head, disjuncts.into_iter().map(Term::new).collect())?).is(!truth))
+    }
+
+    /// The sieve of a list on `entry`, with the variables that its own stand for, but for the entry.
+    pub fn sieve(&mut self, entry: Var, list: &Lookup, blockers: &[Formula]) -> Result<(Sieve, Vec<Var>)> {
+        let key: Vars = list.args.iter().copied().filter(|&var| var != entry).collect();
+        let beyond = &super::ties::others(entry, blockers) - &key;
+        let args: Vec<Var> = key.into_iter().chain(beyond.iter().copied()).collect();
+        // A reader looks up one pointer for each union of the blockers' variables.
+        self.spend(64usize.saturating_mul(1 << blockers.len().min(beyond.len()).min(30)))?;
+        let place = |var| Var(args.iter().position(|&arg| arg == var).unwrap_or(args.len()));
+        let mut sieve =
+            Sieve { list: list.renamed(&place), blockers: Vec::new(), entry: place(entry), heavy: Vec::new() };
+        for blocker in blockers.iter().map(|blocker| blocker.renamed(&place)) {
+            if let Some(Atom::Equal(..)) = blocker.as_atom() {
+                sieve.blockers.push(blocker);
+                continue;
+            }
+            let lookup = self.materialise(&Vec::from_iter(blocker.vars().iter().copied()), &blocker)?;
+            let column = lookup.args.iter().take_while(|&&var| var != sieve.entry).count();
+            sieve.heavy.push(self.add(View::Heavy { view: lookup.view, column })?);
+            sieve.blockers.push(lookup.into());
+        }
+        sieve.blockers.sort();
+        sieve.heavy.sort();
+        Ok((sieve, args))
+    }
+}
+
+/// "The weight of this row is in the range."
+pub fn in_range(lookup: &Lookup, range: Range) -> Formula {
+    let with = |tally| Formula::from(Lookup { tally, ..lookup.clone() });
+    match range.test() {
+        Test::Always(truth) => Formula::constant(truth),
+        Test::Is(tally) => with(tally),
+        Test::IsNot(tally) => !with(tally),
+    }
+}
+
+pub fn check_depth(depth: usize) -> Result<()> {
+    if depth > DEPTH { Err(too_complex(format!("more than {DEPTH} nested cases"))) } else { Ok(()) }
+}
+
+fn too_complex(need: String) -> Error {
+    Error::new(ErrorKind::Limit, format!("this formula is too complex: its plan needs {need}"))
+        .with_hint("connect its variables by positive atoms, or split it into smaller queries")
+}

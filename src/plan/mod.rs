@@ -1,0 +1,79 @@
+//! From a formula to views, a polynomial that counts and levels that enumerate. Nothing here knows any data.
+//!
+//! `resolve` turns names into views and `lower` takes the quantifiers from the inside out. For each, `cases` splits
+//! the body and `eliminate` or `counting` replaces it by views, until a Boolean formula is left. `levels`, `polynomial`
+//! and `feed` start from that.
+
+mod cases;
+mod compiler;
+mod counting;
+mod eliminate;
+mod explain;
+mod feed;
+mod formula;
+mod levels;
+mod logic;
+mod lower;
+mod polynomial;
+mod resolve;
+mod tally;
+mod ties;
+mod views;
+
+use std::collections::BTreeSet;
+
+pub use explain::explain;
+pub use feed::{Factor, Product};
+pub use formula::{Atom, Formula, Kind, Lookup, Var, Vars, first_vars};
+pub use levels::{Level, Supply};
+pub use polynomial::{Number, Polynomial};
+pub use resolve::{Meaning, Named, Schema};
+pub use tally::Tally;
+pub use views::{Sieve, Term, View, Views};
+
+use crate::Result;
+use crate::store::ViewId;
+use crate::syntax::Definition;
+use compiler::Compiler;
+use resolve::Resolver;
+use ties::Context;
+
+/// How one query is answered.
+#[derive(Debug)]
+pub struct Plan {
+    pub head: Vec<String>,
+    /// True of a tuple over the domain just when it is an answer.
+    pub formula: Formula,
+    pub count: Polynomial,
+    pub levels: Vec<Level>,
+    /// The relations and queries that the definition names, in lower case.
+    pub uses: BTreeSet<String>,
+}
+
+impl Plan {
+    /// Adds the views it needs to `views`, and others that it does not: the caller collects the garbage.
+    pub fn compile(definition: &Definition, schema: &dyn Schema, views: &mut Views) -> Result<Plan> {
+        let head: Vec<String> = definition.head.iter().map(|name| name.text.clone()).collect();
+        let mut compiler = Compiler::new(views, head.clone());
+        let mut resolver = Resolver::new(&mut compiler, schema, &definition.head);
+        let (logic, uses) = (resolver.resolve(&definition.body)?, resolver.uses);
+        let finish = || {
+            let mut formula = compiler.lower(&logic, &Context::default())?;
+            let levels = compiler.levels(&mut formula, head.len())?;
+            let count = compiler.polynomial(&formula, &first_vars(head.len()).into_iter().collect())?;
+            Ok(Plan { head, formula, count, levels, uses })
+        };
+        finish().map_err(|error: crate::Error| error.at(definition.body.span.clone()))
+    }
+
+    /// The plan of the change feed, which adds views in the same way.
+    pub fn feed(&self, views: &mut Views) -> Result<Vec<Product>> {
+        Compiler::new(views, self.head.clone()).feed(&self.formula, self.head.len())
+    }
+
+    /// The views that are read directly.
+    pub fn roots(&self) -> impl Iterator<Item = ViewId> {
+        let tested = self.formula.lookups().map(|lookup| lookup.view);
+        tested.chain(self.count.views()).chain(self.levels.iter().flat_map(Level::views))
+    }
+}

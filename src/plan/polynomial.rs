@@ -1,0 +1,186 @@
+//! The number of answers as a polynomial in the sizes of views.
+//!
+//! With `not a = 1 - a` and `and` as a product, a formula falls into tied parts, whose sizes are maintained (Lemma 4.7
+//! of Vigny's "Dynamic Query Evaluation Over Structures with Low Degree"). Within a part, counters are pushed along the
+//! joins, as in Kazana and Segoufin's "Enumeration of First-Order Queries on Classes of Structures with Bounded
+//! Expansion", so no answer is ever visited.
+
+use hashbrown::HashMap;
+
+use super::cases::{Overlap, replace};
+use super::compiler::{Compiler, check_depth};
+use super::formula::{Atom, Formula, Lookup, Var, Vars};
+use super::ties::{Context, classes, component_of, components, others};
+use super::views::Term;
+use crate::Result;
+use crate::store::ViewId;
+
+/// The place of a number in a [`Polynomial`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct NumberId(pub usize);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Number {
+    Rows(ViewId),
+    /// The sum of the weights of a view.
+    Total(ViewId),
+    /// One if the sentence holds, else zero.
+    Holds(Formula),
+    Sum(Vec<NumberId>),
+    Product(Vec<NumberId>),
+    Difference(NumberId, NumberId),
+}
+
+/// Numbers that each use earlier ones only. The last is the count.
+#[derive(Clone, Debug, Default)]
+pub struct Polynomial(pub Vec<Number>);
+
+impl Polynomial {
+    pub fn views(&self) -> impl Iterator<Item = ViewId> {
+        self.0.iter().flat_map(|number| match number {
+            Number::Rows(view) | Number::Total(view) => vec![*view],
+            Number::Holds(sentence) => sentence.lookups().map(|lookup| lookup.view).collect(),
+            _ => Vec::new(),
+        })
+    }
+}
+
+impl Compiler<'_> {
+    pub fn polynomial(&mut self, formula: &Formula, vars: &Vars) -> Result<Polynomial> {
+        let mut counter = Counter { compiler: self, numbers: Vec::new(), ids: HashMap::new(), groups: HashMap::new() };
+        let count = counter.count(formula, vars, 0)?;
+        counter.numbers.truncate(count.0 + 1);
+        Ok(Polynomial(counter.numbers))
+    }
+}
+
+struct Counter<'a, 'c> {
+    compiler: &'a mut Compiler<'c>,
+    numbers: Vec<Number>,
+    ids: HashMap<Number, NumberId>,
+    groups: HashMap<Formula, NumberId>,
+}
+
+impl Counter<'_, '_> {
+    fn number(&mut self, number: Number) -> NumberId {
+        if let Number::Product(parts) | Number::Sum(parts) = &number
+            && let [only] = parts[..]
+        {
+            return only;
+        }
+        *self.ids.entry(number).or_insert_with_key(|number| {
+            self.numbers.push(number.clone());
+            NumberId(self.numbers.len() - 1)
+        })
+    }
+
+    /// The number of assignments to `vars` that satisfy `formula`: a product over its independent groups.
+    fn count(&mut self, formula: &Formula, vars: &Vars, depth: usize) -> Result<NumberId> {
+        check_depth(depth)?;
+        let formula = &self.compiler.charge(self.compiler.tidy(formula, &[]))?;
+        if let Some(&Atom::Equal(kept, same)) = formula.conjuncts().first().and_then(Formula::as_atom) {
+            return self.count(&formula.replacing(same, kept), &(vars - &[same].into()), depth + 1);
+        }
+        let conjuncts = || formula.conjuncts().iter().cloned();
+        let sentence = Formula::and(conjuncts().filter(|conjunct| conjunct.vars().is_empty()));
+        let mut factors = Vec::new();
+        if sentence.truth() != Some(true) {
+            factors.push(self.number(Number::Holds(sentence)));
+        }
+        for class in classes(vars, formula.conjuncts()) {
+            let group = Formula::and(conjuncts().filter(|conjunct| !conjunct.vars().is_disjoint(&class)));
+            // Groups that differ only in the names of their variables are counted once.
+            let form = group.renamed(&|var| Var(class.range(..var).count()));
+            let factor = match self.groups.get(&form) {
+                Some(&known) => known,
+                None if group.vars().is_empty() => self.number(Number::Rows(ViewId::DOMAIN)),
+                None => self.count_group(&group, depth + 1)?,
+            };
+            self.groups.insert(form, factor);
+            factors.push(factor);
+        }
+        Ok(self.number(Number::Product(factors)))
+    }
+
+    fn count_group(&mut self, group: &Formula, depth: usize) -> Result<NumberId> {
+        let (vars, parts) = (group.vars(), components(group));
+        let is_subtractable = |loose: &Formula| {
+            let (core, truth) = loose.signed();
+            !truth
+                && !core.has_sentence()
+                && core.conjuncts().iter().any(Formula::is_tie)
+                && components(core).len() == 1
+        };
+        let loose = group.conjuncts().iter().filter(|conjunct| component_of(&parts, conjunct).is_none());
+        let urgency = |loose: &&Formula| if is_subtractable(loose) { 1 } else { 2 * usize::from(loose.is_literal()) };
+        let number = match loose.min_by_key(urgency) {
+            None => self.count_tied(group)?,
+            Some(loose) if is_subtractable(loose) => {
+                let all = self.count(&replace(group, loose, Formula::constant(true)), vars, depth)?;
+                Number::Difference(all, self.count(&replace(group, loose, !loose.clone()), vars, depth)?)
+            }
+            Some(loose) if loose.is_literal() => return Err(self.compiler.untied(loose)),
+            Some(loose) => {
+                let place = |part: &Formula| {
+                    if part.vars().is_empty() { Some(None) } else { component_of(&parts, part).map(Some) }
+                };
+                let branches = self.compiler.branches(loose, Overlap::Forbidden, place)?;
+                let counts = branches.into_iter().map(|branch| self.count(&replace(group, loose, branch), vars, depth));
+                Number::Sum(counts.collect::<Result<_>>()?)
+            }
+        };
+        Ok(self.number(number))
+    }
+
+    /// Sums a tied conjunction over one variable at a time, the one with the fewest neighbours first.
+    fn count_tied(&mut self, conjunction: &Formula) -> Result<Number> {
+        let mut term = Term::new(conjunction.clone());
+        loop {
+            term.condition = self.compiler.tidy(&term.condition, &term.weights);
+            match (term.condition.as_lookup(), &term.weights[..]) {
+                (Some(only), []) if only.is_plain() => return Ok(Number::Rows(only.view)),
+                (_, [only]) if term.condition.truth() == Some(true) => return Ok(Number::Total(only.view)),
+                _ => {}
+            }
+            let vars = term.vars();
+            self.compiler.spend(vars.len() * vars.len() * term.condition.size())?;
+            let steps = vars.iter().rev().filter_map(|&var| Step::new(var, &term));
+            let mut step = steps.min_by_key(|step| step.key.len());
+            if let Some(Step { key, summed, .. }) = &step
+                && (key.is_empty() || key.len() > 1 && key.len() + 1 == vars.len())
+            {
+                // A view over all the other variables saves no work, unless enumeration keeps it anyway.
+                let view = self.compiler.definition(key, vec![summed.clone()])?;
+                step = step.filter(|step| !step.key.is_empty() && self.compiler.views.find(&view).is_some());
+            }
+            let Some(Step { key, summed, rest }) = step else {
+                return Ok(Number::Total(self.compiler.sum(&[], vec![term])?.view));
+            };
+            term = rest;
+            term.weights.push(self.compiler.sum(&key, vec![summed])?);
+        }
+    }
+}
+
+/// A term, split for summing over one of its variables.
+struct Step {
+    key: Vec<Var>,
+    summed: Term,
+    rest: Term,
+}
+
+impl Step {
+    fn new(var: Var, term: &Term) -> Option<Step> {
+        let (inside, known): (Vec<_>, _) = term.conjuncts().into_iter().partition(|conjunct| conjunct.mentions(var));
+        let condition = Context { known }.localise(var, &inside)?;
+        let (weights, other_weights): (Vec<Lookup>, _) =
+            term.weights.iter().cloned().partition(|it| it.args.contains(&var));
+        let outside =
+            Formula::and(term.condition.conjuncts().iter().filter(|conjunct| !conjunct.mentions(var)).cloned());
+        Some(Step {
+            key: others(var, [&condition]).into_iter().collect(),
+            summed: Term { weights, ..Term::new(condition) },
+            rest: Term { weights: other_weights, ..Term::new(outside) },
+        })
+    }
+}

@@ -1,0 +1,69 @@
+//! Conditions on the weight of a row.
+
+use num_bigint::BigInt;
+
+use crate::store::Weight;
+
+/// "The weight, or its remainder, is from `least` to `most`." It never accepts zero, so an atom with a tally is true
+/// only on rows that are stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Tally {
+    pub modulus: Option<u64>,
+    /// At least one.
+    pub least: u64,
+    pub most: Option<u64>,
+}
+
+impl Tally {
+    /// The row is there.
+    pub const PRESENT: Tally = Tally::at_least(1);
+
+    pub const fn at_least(least: u64) -> Self {
+        Tally { modulus: None, least, most: None }
+    }
+
+    #[inline]
+    pub fn accepts(self, weight: &Weight) -> bool {
+        let number = match (weight, self.modulus) {
+            (Weight::Small(number), None) => *number as u64,
+            (Weight::Small(number), Some(modulus)) => *number as u64 % modulus,
+            (Weight::Big(number), modulus) => {
+                let reduced = modulus.map_or_else(|| BigInt::clone(number), |modulus| &**number % modulus);
+                let Ok(number) = u64::try_from(reduced) else { return self.most.is_none() };
+                number
+            }
+        };
+        self.least <= number && self.most.is_none_or(|most| number <= most)
+    }
+}
+
+/// Any range of numbers or remainders, which may be empty, hold everything, or start at zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Range {
+    pub modulus: Option<u64>,
+    pub least: u64,
+    pub most: Option<u64>,
+}
+
+/// A [`Range`] in terms of tallies.
+pub enum Test {
+    Always(bool),
+    Is(Tally),
+    IsNot(Tally),
+}
+
+impl Range {
+    /// What `exists` asks for.
+    pub const SOME: Range = Range { modulus: None, least: 1, most: None };
+
+    pub fn test(self) -> Test {
+        let Range { modulus, least, most } = self;
+        let highest = modulus.map_or(u64::MAX, |modulus| modulus - 1);
+        match (least, most.filter(|&most| most < highest)) {
+            _ if least > most.unwrap_or(highest).min(highest) => Test::Always(false),
+            (0, None) => Test::Always(true),
+            (0, Some(most)) => Test::IsNot(Tally { modulus, least: most + 1, most: None }),
+            (least, most) => Test::Is(Tally { modulus, least, most }),
+        }
+    }
+}

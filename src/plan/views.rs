@@ -1,0 +1,214 @@
+//! The definitions of views, shared among all queries.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+use slab::Slab;
+
+use super::formula::{Formula, Lookup, Var, Vars};
+use crate::store::{Shape, ViewId};
+
+/// A derived relation in which an element is in few rows, and of which an update changes few: how few follows from
+/// the query and the degree, never from the size of the data.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum View {
+    /// Written by the database and derived from nothing: facts, or the domain.
+    Stored(Shape),
+    /// Each row weighs what the terms add up to, over all values of their other variables.
+    Sum { arity: usize, terms: Vec<Term> },
+    /// The number of heavy blockers in a view: of the ways to fill its other columns that leave many in `column`.
+    Heavy { view: ViewId, column: usize },
+    /// The skip pointers of a sieve. A row is a key, a stretch of the list, and values that hide all of that stretch.
+    Skips(Sieve),
+    /// The least sets of values under which a sieve with no key keeps fewer than `least` entries, though its list has
+    /// that many. A variable whose value does not matter is null.
+    Blocked { sieve: Sieve, skips: ViewId, least: u64 },
+}
+
+/// `factor` times the product of `weights`, wherever `condition` holds.
+///
+/// Positive atoms tie all its variables together, and it holds no sentence. So one changed row reaches few assignments.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Term {
+    pub condition: Formula,
+    pub weights: Vec<Lookup>,
+    pub factor: u64,
+}
+
+impl Term {
+    pub fn new(condition: Formula) -> Self {
+        Term { condition, weights: Vec::new(), factor: 1 }
+    }
+
+    pub fn vars(&self) -> Vars {
+        self.condition.vars().iter().chain(self.weights.iter().flat_map(|weight| &weight.args)).copied().collect()
+    }
+
+    /// All that is true wherever the term is not zero.
+    pub fn conjuncts(&self) -> Vec<Formula> {
+        self.condition.conjuncts().iter().cloned().chain(self.weights.iter().cloned().map(Formula::from)).collect()
+    }
+}
+
+/// A sorted list for each key, less the entries that some blocker hides.
+///
+/// Its variables are those of the key, then the others that the blockers use, and last the entry.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Sieve {
+    pub list: Lookup,
+    /// Plain lookups and equalities, each on the entry.
+    pub blockers: Vec<Formula>,
+    pub entry: Var,
+    /// A [`View::Heavy`] for each blocker that is a lookup.
+    pub heavy: Vec<ViewId>,
+}
+
+impl Sieve {
+    pub fn key_len(&self) -> usize {
+        self.list.args.len() - 1
+    }
+
+    /// The variables beyond the key that each set of blockers needs.
+    pub fn unions(&self) -> BTreeSet<Vars> {
+        let mut unions = BTreeSet::new();
+        for blocker in &self.blockers {
+            let own: Vars = blocker.vars().range(Var(self.key_len())..self.entry).copied().collect();
+            let joined: Vec<Vars> = unions.iter().map(|union| union | &own).collect();
+            unions.extend(joined.into_iter().chain([own]));
+        }
+        unions
+    }
+
+    pub fn lookups(&self) -> impl Iterator<Item = &Lookup> {
+        self.blockers.iter().filter_map(Formula::as_lookup).chain([&self.list])
+    }
+
+    fn inputs(&self) -> impl Iterator<Item = ViewId> {
+        self.lookups().map(|lookup| lookup.view).chain(self.heavy.iter().copied())
+    }
+}
+
+impl View {
+    pub fn shape(&self) -> Shape {
+        let (arity, weighted) = match self {
+            View::Stored(shape) => return *shape,
+            View::Sum { arity, terms } => {
+                let is_set = |term: &Term| term.factor == 1 && term.weights.is_empty() && term.vars().len() == *arity;
+                (*arity, !matches!(&terms[..], [only] if is_set(only)))
+            }
+            View::Heavy { .. } => (0, true),
+            View::Skips(sieve) => (sieve.entry.0 + 2, false),
+            View::Blocked { sieve, .. } => (sieve.entry.0, false),
+        };
+        Shape { arity, weighted, symmetric: false }
+    }
+
+    pub fn inputs(&self) -> BTreeSet<ViewId> {
+        match self {
+            View::Stored(_) => BTreeSet::new(),
+            View::Sum { terms, .. } => {
+                let lookups = terms.iter().flat_map(|term| term.condition.lookups().chain(&term.weights));
+                lookups.map(|lookup| lookup.view).collect()
+            }
+            View::Heavy { view, .. } => [*view].into(),
+            View::Skips(sieve) => sieve.inputs().collect(),
+            View::Blocked { sieve, skips, .. } => sieve.inputs().chain([*skips]).collect(),
+        }
+    }
+}
+
+struct Entry {
+    view: Arc<View>,
+    /// Above the ranks of its inputs.
+    rank: usize,
+    /// What is true of every row, over the variables of the head.
+    implied: BTreeSet<Formula>,
+}
+
+/// Every view in use. Equal definitions are one view.
+pub struct Views {
+    entries: Slab<Entry>,
+    derived: HashMap<Arc<View>, ViewId>,
+}
+
+impl Default for Views {
+    fn default() -> Self {
+        let mut views = Views { entries: Slab::new(), derived: HashMap::new() };
+        views.add(View::Stored(Shape { arity: 1, weighted: true, symmetric: false }));
+        views
+    }
+}
+
+impl Views {
+    /// The number of views that are not stored ones.
+    pub fn derived(&self) -> usize {
+        self.derived.len()
+    }
+
+    pub fn get(&self, id: ViewId) -> &View {
+        &self.entries[id.index()].view
+    }
+
+    pub fn rank(&self, id: ViewId) -> usize {
+        self.entries[id.index()].rank
+    }
+
+    pub fn find(&self, view: &View) -> Option<ViewId> {
+        self.derived.get(view).copied()
+    }
+
+    /// Every stored view is a new one.
+    pub fn add(&mut self, view: View) -> ViewId {
+        if let Some(id) = self.find(&view) {
+            return id;
+        }
+        let rank = view.inputs().into_iter().map(|input| self.rank(input) + 1).max().unwrap_or(0);
+        let (implied, view) = (self.implied_by_definition(&view), Arc::new(view));
+        let id = ViewId(self.entries.insert(Entry { view: view.clone(), rank, implied }) as u32);
+        if !matches!(*view, View::Stored(_)) {
+            self.derived.insert(view, id);
+        }
+        id
+    }
+
+    fn implied_by_definition(&self, view: &View) -> BTreeSet<Formula> {
+        let View::Sum { arity, terms } = view else { return BTreeSet::new() };
+        let of_term = |term: &Term| {
+            let conjuncts = term.conjuncts();
+            let further: Vec<Formula> = conjuncts.iter().flat_map(|conjunct| self.implied(conjunct)).collect();
+            let on_head = |formula: &Formula| formula.vars().last().is_some_and(|last| last.0 < *arity);
+            conjuncts.into_iter().chain(further).filter(on_head).collect::<BTreeSet<_>>()
+        };
+        terms.iter().map(of_term).reduce(|common, next| &common & &next).unwrap_or_default()
+    }
+
+    /// What follows from a positive atom by the definition of its view.
+    pub fn implied(&self, formula: &Formula) -> Vec<Formula> {
+        let Some(lookup) = formula.as_lookup() else { return Vec::new() };
+        let implied = &self.entries[lookup.view.index()].implied;
+        implied.iter().map(|implied| implied.renamed(&|var| lookup.args[var.0])).collect()
+    }
+
+    /// The views that `roots` are derived from, themselves included, each after its inputs.
+    pub fn closure(&self, roots: impl IntoIterator<Item = ViewId>) -> Vec<ViewId> {
+        let (mut found, mut stack) = (BTreeSet::new(), Vec::from_iter(roots));
+        while let Some(id) = stack.pop() {
+            if found.insert((self.rank(id), id)) {
+                stack.extend(self.get(id).inputs());
+            }
+        }
+        found.into_iter().map(|(_, id)| id).collect()
+    }
+
+    /// Forgets the views that `roots` do not need, and returns them.
+    pub fn collect_garbage(&mut self, roots: impl IntoIterator<Item = ViewId>) -> Vec<ViewId> {
+        let live = BTreeSet::from_iter(self.closure(roots.into_iter().chain([ViewId::DOMAIN])));
+        let all = self.entries.iter().map(|(key, _)| ViewId(key as u32));
+        let dead: Vec<ViewId> = all.filter(|id| !live.contains(id)).collect();
+        for id in &dead {
+            self.derived.remove(&self.entries.remove(id.index()).view);
+        }
+        dead
+    }
+}
