@@ -1,0 +1,53 @@
+//! Count, test and enumeration over the tables of a store, whichever engine filled them.
+
+mod evaluate;
+mod indexer;
+mod skip;
+mod walk;
+
+use smallvec::SmallVec;
+
+pub use evaluate::{Tables, gather, holds, is_true};
+pub use indexer::{Indexer, Route};
+pub use skip::{LEVELS, LIGHT, Sifter, Stretch};
+pub use walk::{Lister, Walk};
+
+use crate::plan::{Number, Polynomial};
+use crate::store::{Store, Weight};
+
+/// Work done, in lookups and list entries visited.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Steps(pub u64);
+
+impl Steps {
+    #[inline(always)]
+    pub fn tick(&mut self) {
+        self.0 += 1;
+    }
+}
+
+/// The value of a polynomial.
+#[inline]
+pub fn count(polynomial: &Polynomial, store: &Store, steps: &mut Steps) -> Weight {
+    if let [only] = &polynomial.0[..] {
+        return value(only, &[], store, steps);
+    }
+    let mut values = SmallVec::<[Weight; 16]>::new();
+    for number in &polynomial.0 {
+        values.push(value(number, &values, store, steps));
+    }
+    values.pop().unwrap_or_default()
+}
+
+#[inline]
+fn value(number: &Number, earlier: &[Weight], store: &Store, steps: &mut Steps) -> Weight {
+    steps.tick();
+    match number {
+        Number::Rows(view) => store.tables[*view].rows().into(),
+        Number::Total(view) => store.tables[*view].total().clone(),
+        Number::Holds(sentence) => holds(sentence, store, &[], steps).into(),
+        Number::Sum(parts) => parts.iter().fold(Weight::ZERO, |sum, part| &sum + &earlier[part.0]),
+        Number::Product(parts) => parts.iter().fold(Weight::ONE, |product, part| &product * &earlier[part.0]),
+        Number::Difference(left, right) => &earlier[left.0] - &earlier[right.0],
+    }
+}

@@ -1,0 +1,139 @@
+//! Skip pointers: the next entry of a list that no blocker hides, in constant time at any degree.
+//!
+//! Lemma A.1 of Vigny's "Dynamic Query Evaluation Over Structures with Low Degree" keeps a pointer for every entry and
+//! set of blockers. Here the slots are cut into a fixed tree of stretches, and a stretch with many entries keeps the
+//! least sets of values that hide all of it. A reader steps over the entries of small stretches and jumps over large
+//! ones. Light blockers cannot hide a large stretch, so without a heavy one there are no pointers at all.
+
+use super::{Indexer, Route, Steps, holds};
+use crate::plan::{Formula, Sieve, Var};
+use crate::store::{Element, IndexId, NULL, Store, Tuple, ViewId};
+
+/// A blocker is light while it hides no more entries than this.
+pub const LIGHT: usize = if cfg!(test) { 1 } else { 16 };
+
+/// A stretch has two to the power of this many parts.
+const FAN_BITS: u32 = if cfg!(test) { 1 } else { 3 };
+
+/// The one stretch of the highest level spans all slots.
+pub const LEVELS: u32 = Element::BITS.div_ceil(FAN_BITS);
+
+/// The slots that agree but for their last `level` digits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stretch {
+    pub level: u32,
+    pub number: u32,
+}
+
+impl Stretch {
+    pub const ALL: Stretch = Stretch { level: LEVELS + 1, number: 0 };
+
+    pub fn around(element: Element, level: u32) -> Self {
+        Stretch { level, number: (u64::from(element) >> (FAN_BITS * level)) as u32 }
+    }
+
+    pub fn parent(self) -> Self {
+        Stretch { level: self.level + 1, number: self.number >> FAN_BITS }
+    }
+
+    pub fn start(self) -> Element {
+        (u64::from(self.number) << (FAN_BITS * self.level)) as Element
+    }
+
+    /// The first slot beyond it. The highest number is no element's slot.
+    pub fn end(self) -> Element {
+        Element::try_from((u64::from(self.number) + 1) << (FAN_BITS * self.level)).unwrap_or(Element::MAX)
+    }
+}
+
+/// A [`Sieve`], ready to be read. An assignment has a place for each of its variables, and a blocker with a null one
+/// hides nothing.
+#[derive(Clone, Debug)]
+pub struct Sifter {
+    /// The key, then the entry.
+    pub list: Route,
+    pub key_len: usize,
+    pub entry: Var,
+    pub blockers: Vec<Formula>,
+    pub skips: ViewId,
+    /// The sets of variables that a pointer can have values for.
+    pub unions: Vec<Vec<Var>>,
+}
+
+impl Sifter {
+    pub fn new(sieve: &Sieve, skips: ViewId, indexer: &mut Indexer<'_>) -> Self {
+        Sifter {
+            list: indexer.route_by(sieve.list.view, |column| sieve.list.args[column]).0,
+            key_len: sieve.key_len(),
+            entry: sieve.entry,
+            blockers: sieve.blockers.clone(),
+            skips,
+            unions: sieve.unions().into_iter().map(Vec::from_iter).collect(),
+        }
+    }
+
+    /// The most entries that light blockers can hide together. A stretch with more is large.
+    pub fn light_total(&self) -> usize {
+        self.blockers.iter().map(|blocker| if blocker.as_lookup().is_some() { LIGHT } else { 1 }).sum()
+    }
+
+    /// The first entry of the key's list from `from` on that lies in `within`.
+    #[inline]
+    pub fn next_entry(&self, store: &Store, key: &[Element], from: Element, within: Stretch) -> Option<Element> {
+        self.list.table(store).next(self.list.index, key, from).filter(|&entry| entry < within.end())
+    }
+
+    /// The first such entry that nothing hides. Only the pointers of the parts of `within` are trusted.
+    #[inline]
+    pub fn first_free(
+        &self,
+        store: &Store,
+        values: &mut [Element],
+        mut from: Element,
+        within: Stretch,
+        steps: &mut Steps,
+    ) -> Option<Element> {
+        let mut last_hidden = None;
+        loop {
+            steps.tick();
+            let entry = self.next_entry(store, &values[..self.key_len], from, within)?;
+            values[self.entry.0] = entry;
+            if !self.blockers.iter().any(|blocker| holds(blocker, store, values, steps)) {
+                return Some(entry);
+            }
+            from = entry + 1;
+            if store.tables[self.skips].rows() > 0 {
+                from = self.jump(store, values, last_hidden.replace(entry), within, steps).unwrap_or(from);
+            }
+        }
+    }
+
+    /// The end of the largest hidden stretch round the entry. Those round `tried` are known not to be hidden.
+    fn jump(
+        &self,
+        store: &Store,
+        values: &[Element],
+        tried: Option<Element>,
+        within: Stretch,
+        steps: &mut Steps,
+    ) -> Option<Element> {
+        let (skips, key, entry) = (&store.tables[self.skips], &values[..self.key_len], values[self.entry.0]);
+        steps.tick();
+        skips.next(IndexId::PRIMARY, key, NULL)?;
+        let stretches = (1..within.level).rev().map(|level| Stretch::around(entry, level));
+        let mut untried = stretches.filter(|stretch| tried.is_none_or(|tried| tried < stretch.start()));
+        let hidden = untried.find(|&stretch| {
+            self.unions.iter().filter(|union| union.iter().all(|var| values[var.0] != NULL)).any(|union| {
+                steps.tick();
+                skips.holds(&self.pointer(stretch, values, |var| union.contains(&var)))
+            })
+        });
+        hidden.map(Stretch::end)
+    }
+
+    /// The row which says that the values of the `used` variables hide a stretch.
+    pub fn pointer(&self, stretch: Stretch, values: &[Element], used: impl Fn(Var) -> bool) -> Tuple {
+        let beyond = (self.key_len..self.entry.0).map(|place| if used(Var(place)) { values[place] } else { NULL });
+        values[..self.key_len].iter().copied().chain([stretch.level, stretch.number]).chain(beyond).collect()
+    }
+}

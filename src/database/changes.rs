@@ -1,0 +1,158 @@
+//! The change feed.
+
+use std::fmt;
+use std::iter::FusedIterator;
+
+use hashbrown::HashMap;
+
+use super::stats::Counter;
+use super::{Database, Query, Row};
+use crate::answers::Steps;
+use crate::dynamic::{Feed, FeedWalk, Journal};
+use crate::plan::Product;
+use crate::store::{Element, Elements, Store, ViewId};
+use crate::{Error, ErrorKind, Result};
+
+struct Subscription {
+    feed: Feed,
+    /// The last commit before it began.
+    since: u64,
+}
+
+/// The subscribed queries, and what the last commit left for them to read.
+#[derive(Default)]
+pub(super) struct Subscriptions {
+    queries: HashMap<Query, Subscription>,
+    journal: Journal,
+    /// The elements before that commit freed the slots of some.
+    elements: Option<Elements>,
+}
+
+impl Subscriptions {
+    pub fn feeds(&self) -> impl Iterator<Item = &Feed> {
+        self.queries.values().map(|subscription| &subscription.feed)
+    }
+
+    /// Takes over the journal of a commit, and leaves an empty one.
+    #[inline]
+    pub fn committed(&mut self, journal: &mut Journal, store: &Store, orphans: &[Element]) {
+        if !self.queries.is_empty() {
+            std::mem::swap(&mut self.journal, journal);
+            journal.complete = true;
+            let loses_element = orphans.iter().any(|&orphan| !store.tables[ViewId::DOMAIN].holds(&[orphan]));
+            self.elements = loses_element.then(|| store.elements.clone());
+        }
+        journal.clear();
+    }
+
+    pub fn remove(&mut self, query: Query, journal: &mut Journal) {
+        self.queries.remove(&query);
+        if self.queries.is_empty() {
+            *self = Subscriptions::default();
+            journal.complete = false;
+        }
+    }
+}
+
+impl Database {
+    /// Makes the [`changes`](Self::changes) of a query available from the next commit on.
+    ///
+    /// It may add views, which are maintained like any other. The changes themselves cost nothing until they are read.
+    pub fn subscribe(&mut self, query: Query) -> Result<()> {
+        self.entry(query)?;
+        if self.subscriptions.queries.contains_key(&query) {
+            return Ok(());
+        }
+        let (entry, since) = (self.reader.catalog.queries[query.0.place].clone(), self.reader.commit);
+        let outcome = entry.plan.feed(&mut self.views).and_then(|products| {
+            self.install(products.iter().flat_map(Product::views))?;
+            let feed = Feed::new(products, entry.plan.head.len(), &mut self.reader.store);
+            self.subscriptions.queries.insert(query, Subscription { feed, since });
+            self.engine.journal().complete = true;
+            Ok(())
+        });
+        self.collect_garbage();
+        outcome.map_err(|error| error.in_place(format!("the changes of `{}`", entry.name)))
+    }
+
+    /// Ends a subscription, if there is one.
+    pub fn unsubscribe(&mut self, query: Query) {
+        self.subscriptions.remove(query, self.engine.journal());
+        self.collect_garbage();
+    }
+
+    /// The answers that a subscribed query gained and lost in the last commit, net of that whole commit.
+    ///
+    /// Each comes once, in no promised order. They are found as they are read, at a cost that follows the number read
+    /// and the size of the commit.
+    ///
+    /// ```
+    /// # fn main() -> nearfar::Result<()> {
+    /// let mut db = nearfar::Database::new();
+    /// db.add_edge("a", "b")?;
+    /// let alone = db.register("alone(x) := vertex(x) and not edge(x, _)")?;
+    /// db.subscribe(alone)?;
+    ///
+    /// db.remove_vertex("b")?;
+    /// let changes: Vec<_> = db.changes(alone)?.map(|change| (change.diff(), change.row().to_strings())).collect();
+    /// assert_eq!(changes, [(1, vec!["a".to_string()])]);
+    /// # Ok(()) }
+    /// ```
+    pub fn changes(&self, query: Query) -> Result<Changes<'_>> {
+        let Subscriptions { queries, journal, elements } = &self.subscriptions;
+        let Some(Subscription { feed, since }) = queries.get(&query) else {
+            let message = format!("there is no subscription to `{}`", self.entry(query)?.name);
+            return Err(Error::new(ErrorKind::Unknown, message).with_hint("call `subscribe` before the commit"));
+        };
+        let (elements, mut steps) = (elements.as_ref().unwrap_or(&self.store.elements), Steps::default());
+        let walk = (*since < self.commit).then(|| feed.walk(&self.store, elements, journal, &mut steps));
+        self.work.changes.add(steps);
+        Ok(Changes { walk, elements, work: &self.work.changes })
+    }
+}
+
+/// The changes that one commit made to one query. See [`Database::changes`].
+#[must_use = "changes are found only as they are read"]
+pub struct Changes<'a> {
+    walk: Option<FeedWalk<'a>>,
+    elements: &'a Elements,
+    work: &'a Counter,
+}
+
+impl<'a> Iterator for Changes<'a> {
+    type Item = Change<'a>;
+
+    fn next(&mut self) -> Option<Change<'a>> {
+        let mut steps = Steps::default();
+        let change = self.walk.as_mut()?.next(&mut steps);
+        self.work.add(steps);
+        change.map(|(tuple, gained)| Change { row: Row::new(self.elements, tuple), gained })
+    }
+}
+
+impl FusedIterator for Changes<'_> {}
+
+impl fmt::Debug for Changes<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Changes").finish_non_exhaustive()
+    }
+}
+
+/// An answer that was gained or lost.
+#[derive(Clone, Debug)]
+pub struct Change<'a> {
+    row: Row<'a>,
+    gained: bool,
+}
+
+impl<'a> Change<'a> {
+    /// 1 for an answer gained, and -1 for one lost.
+    pub fn diff(&self) -> i64 {
+        if self.gained { 1 } else { -1 }
+    }
+
+    /// The answer. A lost one may hold values that are no longer in the database.
+    pub fn row(&self) -> &Row<'a> {
+        &self.row
+    }
+}

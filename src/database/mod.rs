@@ -1,0 +1,173 @@
+//! The public face: a database, its transactions, and the readers of its answers.
+
+mod answers;
+mod catalog;
+mod changes;
+mod count;
+mod cursor;
+mod facts;
+mod graph;
+mod handles;
+mod options;
+mod queries;
+mod reader;
+mod schema;
+mod stats;
+mod transaction;
+
+use std::fmt;
+use std::ops::Deref;
+
+pub use answers::{Answers, Row};
+pub use changes::{Change, Changes};
+pub use count::Count;
+pub use cursor::Cursor;
+pub use handles::{Query, Relation, Source, ToRelation};
+pub use options::Options;
+pub use reader::Reader;
+pub use stats::{QueryStats, RelationStats, Stats, Work};
+pub use transaction::{Commit, Transaction};
+
+use crate::dynamic::Engine;
+use crate::plan::Views;
+use crate::store::{Element, Table, ViewId};
+use crate::{Result, ToValue};
+use changes::Subscriptions;
+
+/// A set of facts, and the queries that are kept answered over it.
+///
+/// It is read through [`Reader`], to which it dereferences. Each update is a commit of its own; a
+/// [`transaction`](Self::transaction) makes one commit of many.
+///
+/// ```
+/// # fn main() -> nearfar::Result<()> {
+/// let mut db = nearfar::Database::new();
+/// db.declare("trip", ["id", "route", "minutes"])?;
+/// let slow = db.register("slow(r) := exists m: trip(route: r, minutes: m) and m > 30")?;
+///
+/// db.insert("trip", ["t1", "r2", "45"])?;
+/// assert!(db.contains(slow, ["r2"]));
+/// db.delete("trip", ["t1", "r2", "45"])?;
+/// assert_eq!(db.count(slow), 0);
+/// # Ok(()) }
+/// ```
+pub struct Database {
+    reader: Reader,
+    views: Views,
+    engine: Engine,
+    options: Options,
+    subscriptions: Subscriptions,
+    /// Elements that may be in no fact when the open transaction ends. Their slots are freed only then.
+    orphans: Vec<Element>,
+    /// Elements that gained a fact in the open transaction, if degrees are limited.
+    grown: Vec<Element>,
+}
+
+impl Database {
+    /// An empty database with the default [`Options`].
+    pub fn new() -> Self {
+        Database::with_options(Options::new())
+    }
+
+    /// An empty database.
+    pub fn with_options(options: Options) -> Self {
+        let (mut reader, views, mut engine) = (Reader::empty(), Views::default(), Engine::new(options.max_memory));
+        engine.add_table(&mut reader.store, ViewId::DOMAIN, Table::new(views.get(ViewId::DOMAIN).shape()));
+        let (subscriptions, orphans, grown) = Default::default();
+        Database { reader, views, engine, options, subscriptions, orphans, grown }
+    }
+
+    /// Inserts a fact, and says whether it is new. The first fact under a name declares the relation.
+    ///
+    /// With a [`Relation`] and integer values this does no string work, and allocates only when a table grows.
+    #[inline]
+    pub fn insert(&mut self, relation: impl ToRelation, values: impl IntoIterator<Item: ToValue>) -> Result<bool> {
+        self.alone(|transaction| transaction.insert(relation, values))
+    }
+
+    /// Deletes a fact, and says whether it was there.
+    #[inline]
+    pub fn delete(&mut self, relation: impl ToRelation, values: impl IntoIterator<Item: ToValue>) -> Result<bool> {
+        self.alone(|transaction| transaction.delete(relation, values))
+    }
+
+    /// Deletes every fact that mentions a value, and says whether there was one.
+    pub fn remove_element(&mut self, value: impl ToValue) -> Result<bool> {
+        self.alone(|transaction| transaction.remove_element(value))
+    }
+
+    /// Opens a transaction, which is rolled back unless it is committed.
+    #[inline]
+    pub fn begin(&mut self) -> Transaction<'_> {
+        Transaction::new(self)
+    }
+
+    /// Commits all the updates that `updates` makes, or none of them if it or the commit fails.
+    ///
+    /// ```
+    /// # fn main() -> nearfar::Result<()> {
+    /// let mut db = nearfar::Database::new();
+    /// let outcome = db.transaction(|tx| {
+    ///     tx.insert("owns", ["ada", "car"])?;
+    ///     tx.insert("owns", ["too", "many", "values"])
+    /// });
+    /// assert!(outcome.is_err());
+    /// assert!(db.relation("owns").is_err());
+    /// # Ok(()) }
+    /// ```
+    pub fn transaction<T>(&mut self, updates: impl FnOnce(&mut Transaction<'_>) -> Result<T>) -> Result<Commit> {
+        let mut transaction = self.begin();
+        updates(&mut transaction)?;
+        transaction.commit()
+    }
+
+    /// A copy of the committed state that later updates leave alone, and that other threads can read.
+    ///
+    /// It takes time in proportion to the number of views, whatever the size of the data. While it lives, the first
+    /// write to each page copies that page.
+    ///
+    /// ```
+    /// # fn main() -> nearfar::Result<()> {
+    /// let mut db = nearfar::Database::new();
+    /// db.add_edge("a", "b")?;
+    /// let apart = db.register("apart(x, y) := dist(x, y) > 1")?;
+    ///
+    /// let frozen = db.freeze();
+    /// let reader = std::thread::spawn(move || frozen.count(apart));
+    /// db.add_edge("b", "c")?;
+    /// assert_eq!(reader.join().unwrap(), 0);
+    /// assert_eq!(db.count(apart), 2);
+    /// # Ok(()) }
+    /// ```
+    pub fn freeze(&self) -> Reader {
+        self.reader.clone()
+    }
+
+    #[inline(always)]
+    fn alone<T>(&mut self, update: impl FnOnce(&mut Transaction<'_>) -> Result<T>) -> Result<T> {
+        let mut transaction = self.begin();
+        let outcome = update(&mut transaction)?;
+        transaction.commit().map(|_| outcome)
+    }
+}
+
+impl Default for Database {
+    fn default() -> Self {
+        Database::new()
+    }
+}
+
+impl Deref for Database {
+    type Target = Reader;
+
+    #[inline]
+    fn deref(&self) -> &Reader {
+        &self.reader
+    }
+}
+
+impl fmt::Debug for Database {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Database").field("state", &self.reader).field("options", &self.options).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,45 @@
+//! What a caller can choose about a database.
+
+/// The settings of a [`Database`](crate::Database).
+///
+/// ```
+/// use nearfar::{Database, ErrorKind, Options};
+///
+/// let mut db = Database::with_options(Options::new().max_degree(1));
+/// db.add_edge("a", "b").unwrap();
+/// assert_eq!(db.add_edge("a", "c").unwrap_err().kind(), ErrorKind::Degree);
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    pub(super) max_degree: Option<usize>,
+    pub(super) max_memory: usize,
+}
+
+impl Options {
+    /// Any degree, and 8 GiB of memory.
+    pub fn new() -> Self {
+        Options { max_degree: None, max_memory: usize::try_from(8u64 << 30).unwrap_or(usize::MAX) }
+    }
+
+    /// Refuses a commit after which an element would share facts with more than `neighbours` other elements.
+    #[must_use]
+    pub fn max_degree(mut self, neighbours: usize) -> Self {
+        self.max_degree = Some(neighbours);
+        self
+    }
+
+    /// Refuses an update or a query that would make the elements, facts and views grow beyond about this many bytes.
+    /// Pages that only frozen readers still hold are not counted.
+    #[must_use]
+    pub fn max_memory(mut self, bytes: usize) -> Self {
+        self.max_memory = bytes;
+        self
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options::new()
+    }
+}

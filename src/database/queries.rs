@@ -1,0 +1,170 @@
+//! Registering and forgetting queries, and the views that come and go with them.
+
+use std::sync::Arc;
+
+use super::catalog::QueryEntry;
+use super::handles::Handle;
+use super::{Database, Query, Reader, Source};
+use crate::answers::{Indexer, Lister};
+use crate::dynamic::Engine;
+use crate::plan::{self, Plan, View};
+use crate::store::{Store, ViewId};
+use crate::syntax::{self, Definition};
+use crate::{Error, ErrorKind, Result};
+
+impl Database {
+    /// Compiles a definition such as `apart(x, y) := shop(x) and school(y) and dist(x, y) > 2`, builds its views from the
+    /// facts, and keeps it answered from now on. Later definitions can use it by name.
+    ///
+    /// The same definition again gives the same query. An error in the text has a [`span`](Error::span).
+    ///
+    /// ```
+    /// let mut db = nearfar::Database::new();
+    /// db.add_edge("a", "b").unwrap();
+    /// let error = db.register("loop(x) := egde(x, x)").unwrap_err();
+    /// assert_eq!(error.to_string(), "line 1, column 12: unknown relation `egde` (did you mean `edge`?)");
+    /// ```
+    pub fn register(&mut self, definition: &str) -> Result<Query> {
+        let parsed = parse(definition)?;
+        let name = &parsed.name.text;
+        let conflict =
+            |message: String| Error::new(ErrorKind::Conflict, message).at(parsed.name.span.clone()).in_text(definition);
+        match self.catalog.source(name) {
+            Some(Source::Query(query)) if syntax::same_definition(&self.entry(query)?.text, definition) => {
+                return Ok(query);
+            }
+            Some(Source::Query(_)) => {
+                return Err(conflict(format!("`{name}` is already defined otherwise")).with_hint("forget it first"));
+            }
+            Some(Source::Relation(_)) => return Err(conflict(format!("`{name}` is already the name of a relation"))),
+            None => {}
+        }
+        let query = self.build(&parsed, definition)?;
+        Arc::make_mut(&mut self.reader.catalog).names.insert(name.to_lowercase(), query.into());
+        Ok(query)
+    }
+
+    /// Stops answering a query, and frees the views that only it needed. It is refused while another query uses it.
+    pub fn forget(&mut self, query: Query) -> Result<()> {
+        let name = &self.entry(query)?.name;
+        let lower = name.to_lowercase();
+        if let Some((_, user)) = self.catalog.queries.iter().find(|(_, other)| other.plan.uses.contains(&lower)) {
+            let error = Error::new(ErrorKind::Conflict, format!("`{name}` is used by `{}`", user.name));
+            return Err(error.with_hint(format!("forget `{}` first", user.name)));
+        }
+        Arc::make_mut(&mut self.reader.catalog).names.remove(&lower);
+        self.discard(query);
+        Ok(())
+    }
+
+    /// Answers a definition once: builds it, lets `read` look at it, and forgets it. Its name may be one in use.
+    ///
+    /// ```
+    /// # fn main() -> nearfar::Result<()> {
+    /// let mut db = nearfar::Database::new();
+    /// db.add_edge("a", "b")?;
+    /// assert_eq!(db.ask("q(x, y) := not edge(x, y)", |reader, q| reader.count(q))?, 2);
+    /// # Ok(()) }
+    /// ```
+    pub fn ask<T>(&mut self, definition: &str, read: impl FnOnce(&Reader, Query) -> T) -> Result<T> {
+        let query = self.build(&parse(definition)?, definition)?;
+        let outcome = read(&self.reader, query);
+        self.discard(query);
+        Ok(outcome)
+    }
+
+    /// Describes, for people, the views of a query and what each operation on it costs. The wording may change.
+    pub fn explain(&self, query: Query) -> Result<String> {
+        let QueryEntry { text, plan, .. } = self.entry(query)?;
+        let name = |view: ViewId| {
+            self.catalog.relations.iter().find_map(|entry| {
+                match entry.facts.shelves().map(|shelf| shelf.view == view) {
+                    [true, _] => Some(entry.name.clone()),
+                    [_, true] => Some(format!("{}_with_nulls", entry.name)),
+                    _ => None,
+                }
+            })
+        };
+        Ok(format!(
+            "{}\n\n{}",
+            text.trim(),
+            plan::explain(plan, &self.views, &name, &|view| self.store.tables[view].rows())
+        ))
+    }
+
+    /// Builds every view afresh from the facts, and fails if a maintained one differs. That would be a bug in this
+    /// library. It takes as long, and as much memory again, as registering every query.
+    pub fn verify(&self) -> Result<()> {
+        let mut fresh = Store { elements: self.store.elements.clone(), ..Store::default() };
+        let (mut engine, live) = (Engine::new(usize::MAX), self.views.closure(self.roots()));
+        for &view in live.iter().filter(|&&view| matches!(self.views.get(view), View::Stored(_))) {
+            engine.add_table(&mut fresh, view, self.store.tables[view].clone());
+        }
+        engine.install(&mut fresh, &self.views, live.iter().copied())?;
+        match live.into_iter().find(|&view| !self.store.tables[view].same_rows(&fresh.tables[view])) {
+            Some(view) => Err(Error::new(ErrorKind::Data, format!("view v{} differs from a fresh build", view.0))),
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn entry(&self, query: Query) -> Result<&QueryEntry> {
+        self.catalog
+            .query(query)
+            .ok_or_else(|| Error::new(ErrorKind::Unknown, "this handle names no query of this database"))
+    }
+
+    fn build(&mut self, definition: &Definition, text: &str) -> Result<Query> {
+        let plan = Plan::compile(definition, &*self.reader.catalog, &mut self.views);
+        let query = plan.and_then(|plan| {
+            self.install(plan.roots()).map_err(|error| error.at(definition.body.span.clone()))?;
+            let mut indexer = Indexer::new(&mut self.reader.store);
+            let lister = Lister::new(&plan.levels, &plan.formula, &mut indexer);
+            let slot = Arc::make_mut(&mut self.reader.catalog).queries.vacant_entry();
+            let (handle, name) = (Query(Handle::new(slot.key())), definition.name.text.clone());
+            slot.insert(Arc::new(QueryEntry {
+                handle,
+                name,
+                text: text.to_owned(),
+                plan,
+                lister,
+                routes: indexer.routes,
+            }));
+            Ok(handle)
+        });
+        self.collect_garbage();
+        query.map_err(|error| error.in_text(text))
+    }
+
+    pub(super) fn install(&mut self, roots: impl IntoIterator<Item = ViewId>) -> Result<()> {
+        let outcome = self.engine.install(&mut self.reader.store, &self.views, roots);
+        self.reader.work.build += self.engine.take_steps().0;
+        outcome
+    }
+
+    fn discard(&mut self, query: Query) {
+        Arc::make_mut(&mut self.reader.catalog).queries.remove(query.0.place);
+        self.subscriptions.remove(query, self.engine.journal());
+        self.collect_garbage();
+    }
+
+    /// The views that are read directly.
+    fn roots(&self) -> Vec<ViewId> {
+        let facts = self.catalog.relations.iter().flat_map(|entry| entry.facts.routes()).map(|route| route.view);
+        let queries = self.catalog.queries.iter().flat_map(|(_, entry)| entry.plan.roots());
+        facts.chain(queries).chain(self.subscriptions.feeds().flat_map(|feed| feed.views())).collect()
+    }
+
+    /// Drops the views and indexes that nothing needs.
+    pub(super) fn collect_garbage(&mut self) {
+        let dead = self.views.collect_garbage(self.roots());
+        let Reader { catalog, store, .. } = &mut self.reader;
+        let facts = catalog.relations.iter().flat_map(|entry| entry.facts.routes());
+        let queries = catalog.queries.iter().flat_map(|(_, entry)| &entry.routes);
+        let feeds = self.subscriptions.feeds().flat_map(|feed| &feed.routes);
+        self.engine.remove(store, &dead, facts.chain(queries.chain(feeds).copied()));
+    }
+}
+
+fn parse(text: &str) -> Result<Definition> {
+    syntax::parse(text).map_err(|error| error.in_text(text))
+}

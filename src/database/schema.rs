@@ -1,0 +1,137 @@
+//! Declarations of relations.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::catalog::{Catalog, RelationEntry};
+use super::facts::Facts;
+use super::handles::Handle;
+use super::transaction::is_a_query;
+use super::{Database, Relation, Source, Transaction};
+use crate::answers::Lister;
+use crate::error::counted;
+use crate::limits::RELATION_ARITY;
+use crate::plan::Lookup;
+use crate::store::IndexId;
+use crate::{Error, ErrorKind, Result, syntax};
+
+impl Database {
+    /// Declares a relation with named columns, or names the columns of one that has none yet.
+    ///
+    /// Repeating a declaration changes nothing. Contradicting one is a [`Conflict`](ErrorKind::Conflict).
+    pub fn declare(&mut self, name: &str, columns: impl IntoIterator<Item: AsRef<str>>) -> Result<Relation> {
+        self.declaring(|transaction| transaction.declare(name, columns))
+    }
+
+    /// Declares a relation without naming its columns.
+    pub fn declare_arity(&mut self, name: &str, arity: usize) -> Result<Relation> {
+        self.declaring(|transaction| transaction.declare_arity(name, arity))
+    }
+
+    /// Declares a binary relation that holds in both directions. If it has facts, a commit adds their reverses.
+    pub fn declare_symmetric(&mut self, name: &str) -> Result<Relation> {
+        self.declaring(|transaction| transaction.declare_symmetric(name))
+    }
+
+    fn declaring(&mut self, declare: impl FnOnce(&mut Transaction<'_>) -> Result<Relation>) -> Result<Relation> {
+        let mut transaction = self.begin();
+        let relation = declare(&mut transaction)?;
+        transaction.keep().map(|()| relation)
+    }
+}
+
+impl Transaction<'_> {
+    /// As [`Database::declare`].
+    pub fn declare(&mut self, name: &str, columns: impl IntoIterator<Item: AsRef<str>>) -> Result<Relation> {
+        let columns: Vec<String> =
+            columns.into_iter().take(RELATION_ARITY + 1).map(|it| it.as_ref().to_owned()).collect();
+        let mut seen = BTreeSet::new();
+        if let Some(twice) = columns.iter().find(|column| !seen.insert(column.to_lowercase())) {
+            return Err(Error::new(ErrorKind::Conflict, format!("`{name}` has two columns named `{twice}`")));
+        }
+        let relation = self.declare_arity(name, columns.len())?;
+        let known = self.db.columns(relation);
+        if known.is_empty() && !columns.is_empty() {
+            self.entry_mut(relation).columns = columns;
+        } else if known.iter().zip(&columns).any(|(known, given)| known.to_lowercase() != given.to_lowercase()) {
+            let message = format!("`{name}` is already declared with the columns {}", known.join(", "));
+            return Err(Error::new(ErrorKind::Conflict, message));
+        }
+        Ok(relation)
+    }
+
+    /// As [`Database::declare_arity`].
+    pub fn declare_arity(&mut self, name: &str, arity: usize) -> Result<Relation> {
+        self.check()?;
+        match self.db.catalog.source(name) {
+            Some(Source::Query(_)) => return Err(is_a_query(name)),
+            Some(Source::Relation(relation)) if self.db.arity(relation) == arity => return Ok(relation),
+            Some(known) => {
+                let message = format!("`{name}` is already declared with {}", counted(self.db.arity(known), "column"));
+                return Err(Error::new(ErrorKind::Conflict, message));
+            }
+            None => check_declaration(name, arity)?,
+        }
+        let (facts, lister) = self.new_facts(arity, false);
+        let catalog = self.catalog_mut();
+        let handle = Relation(Handle::new(catalog.relations.len()));
+        catalog.relations.push(Arc::new(RelationEntry {
+            handle,
+            name: name.to_owned(),
+            columns: Vec::new(),
+            facts,
+            lister,
+        }));
+        catalog.names.insert(name.to_lowercase(), handle.into());
+        Ok(handle)
+    }
+
+    /// As [`Database::declare_symmetric`].
+    pub fn declare_symmetric(&mut self, name: &str) -> Result<Relation> {
+        let relation = self.declare_arity(name, 2)?;
+        let (reader, lower) = (&self.db.reader, name.to_lowercase());
+        let facts = reader.catalog.relations[relation.0.place].facts;
+        if facts.symmetric {
+            return Ok(relation);
+        }
+        let mut known = Vec::new();
+        for shelf in facts.shelves() {
+            reader.store.tables[shelf.view].for_each(IndexId::PRIMARY, &[], |fact| known.push([fact[0], fact[1]]));
+        }
+        if known.is_empty() && !reader.catalog.queries.iter().any(|(_, query)| query.plan.uses.contains(&lower)) {
+            let tables = self.new_facts(2, true);
+            let entry = self.entry_mut(relation);
+            (entry.facts, entry.lister) = tables;
+        }
+        self.entry_mut(relation).facts.symmetric = true;
+        known.iter().try_for_each(|fact| self.set(relation, fact, true).map(drop))?;
+        Ok(relation)
+    }
+
+    fn new_facts(&mut self, arity: usize, symmetric: bool) -> (Facts, Arc<Lister>) {
+        let Database { views, engine, reader, .. } = &mut *self.db;
+        let facts = Facts::new(arity, symmetric, views, engine, &mut reader.store);
+        let has_fact = Lookup::new(facts.whole.view, Vec::new()).into();
+        (facts, Arc::new(Lister::of_tables(&facts.shelves().map(|shelf| shelf.view), arity, has_fact)))
+    }
+
+    fn catalog_mut(&mut self) -> &mut Catalog {
+        self.old_catalog.get_or_insert_with(|| self.db.reader.catalog.clone());
+        Arc::make_mut(&mut self.db.reader.catalog)
+    }
+
+    fn entry_mut(&mut self, relation: Relation) -> &mut RelationEntry {
+        Arc::make_mut(&mut self.catalog_mut().relations[relation.0.place])
+    }
+}
+
+fn check_declaration(name: &str, arity: usize) -> Result<()> {
+    if arity > RELATION_ARITY {
+        return Err(Error::new(ErrorKind::Limit, format!("`{name}` has more than {RELATION_ARITY} columns")));
+    }
+    if !syntax::is_name(name) || syntax::is_reserved(name) {
+        return Err(Error::new(ErrorKind::Syntax, format!("`{name}` cannot be the name of a relation"))
+            .with_hint("a name has letters, digits and `_`, and is neither a number nor a keyword"));
+    }
+    Ok(())
+}

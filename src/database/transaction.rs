@@ -1,0 +1,265 @@
+//! Updates that happen together or not at all.
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::sync::Arc;
+
+use super::catalog::Catalog;
+use super::facts::{Facts, Writer};
+use super::handles::sealed::Target;
+use super::{Database, Relation, Source, ToRelation};
+use crate::error::counted;
+use crate::limits::RELATION_ARITY;
+use crate::store::{Element, NULL, Tuple, ViewId};
+use crate::{Error, ErrorKind, Result, ToValue};
+
+/// Updates that become one commit. Dropping it rolls them back, and its declarations too.
+///
+/// An update that is refused for its name or its arity changes nothing, and the transaction can go on. After one has met
+/// the memory limit, every further call fails.
+///
+/// ```
+/// # fn main() -> nearfar::Result<()> {
+/// let mut db = nearfar::Database::new();
+/// let mut tx = db.begin();
+/// for city in ["Oslo", "Bergen"] {
+///     tx.insert("city", [city])?;
+/// }
+/// assert_eq!(tx.commit()?.number(), 1);
+/// # Ok(()) }
+/// ```
+#[must_use = "a transaction is rolled back unless it is committed"]
+pub struct Transaction<'a> {
+    pub(super) db: &'a mut Database,
+    /// The catalog as it was, once something has been declared.
+    pub(super) old_catalog: Option<Arc<Catalog>>,
+    /// The error that left the views half updated.
+    failure: Option<Error>,
+    is_open: bool,
+}
+
+/// A commit that has happened. Its changes to a query are in [`Database::changes`] until the next one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Commit {
+    number: u64,
+}
+
+impl Commit {
+    /// The first commit of a database is number 1. Every commit takes the next number, even if it changes nothing.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+}
+
+impl<'a> Transaction<'a> {
+    #[inline]
+    pub(super) fn new(db: &'a mut Database) -> Self {
+        Transaction { db, old_catalog: None, failure: None, is_open: true }
+    }
+
+    /// Inserts a fact, and says whether it is new. The first fact under a name declares the relation.
+    #[inline]
+    pub fn insert(&mut self, relation: impl ToRelation, values: impl IntoIterator<Item: ToValue>) -> Result<bool> {
+        let Database { reader, orphans, .. } = &mut *self.db;
+        let (elements, known, mut fact) = (&mut reader.store.elements, orphans.len(), Tuple::new());
+        for value in values.into_iter().take(RELATION_ARITY + 1) {
+            let value = value.to_value();
+            fact.push(match elements.find(value) {
+                Some(element) => element,
+                None => elements.add(value).inspect(|&element| orphans.push(element))?,
+            });
+        }
+        match self.relation_for_insert(relation.target(), fact.len()) {
+            Ok(relation) => self.set(relation, &fact, true),
+            Err(error) => {
+                self.db.orphans.drain(known..).for_each(|element| self.db.reader.store.elements.release(element));
+                Err(error)
+            }
+        }
+    }
+
+    /// Deletes a fact, and says whether it was there.
+    #[inline]
+    pub fn delete(&mut self, relation: impl ToRelation, values: impl IntoIterator<Item: ToValue>) -> Result<bool> {
+        let (mut fact, mut is_known) = (Tuple::new(), true);
+        for value in values.into_iter().take(RELATION_ARITY + 1) {
+            let element = self.db.reader.store.elements.find(value.to_value());
+            is_known &= element.is_some();
+            fact.push(element.unwrap_or(NULL));
+        }
+        match self.existing(relation.target(), fact.len())? {
+            Some(relation) if is_known => self.set(relation, &fact, false),
+            _ => Ok(false),
+        }
+    }
+
+    /// Deletes every fact that mentions a value, and says whether there was one.
+    pub fn remove_element(&mut self, value: impl ToValue) -> Result<bool> {
+        let reader = &self.db.reader;
+        let Some(element) = reader.store.elements.find(value.to_value()).filter(|&element| element != NULL) else {
+            return Ok(false);
+        };
+        let mut doomed = Vec::new();
+        for entry in &reader.catalog.relations {
+            entry.facts.mentioning(element, &reader.store, |fact| doomed.push((entry.handle, fact.to_vec())));
+        }
+        doomed.iter().try_fold(false, |changed, (relation, fact)| Ok(self.set(*relation, fact, false)? || changed))
+    }
+
+    /// Makes the updates one commit. If that is refused, they are rolled back.
+    #[inline]
+    pub fn commit(mut self) -> Result<Commit> {
+        self.check()?;
+        let db = &mut *self.db;
+        db.engine.settle(&mut db.reader.store)?;
+        if let Some(most) = db.options.max_degree {
+            db.check_degrees(most)?;
+        }
+        db.reader.commit += 1;
+        db.subscriptions.committed(db.engine.journal(), &db.reader.store, &db.orphans);
+        self.close();
+        Ok(Commit { number: self.db.reader.commit })
+    }
+
+    /// Takes the updates back, as dropping the transaction does.
+    pub fn rollback(self) {}
+
+    /// Keeps what was declared. That is a commit only if it changed facts.
+    pub(super) fn keep(mut self) -> Result<()> {
+        if self.db.engine.journal().is_empty() {
+            self.close();
+            return Ok(());
+        }
+        self.commit().map(drop)
+    }
+
+    #[inline]
+    fn close(&mut self) {
+        let db = &mut *self.db;
+        db.reader.work.update += db.engine.take_steps().0;
+        db.grown.clear();
+        if !db.orphans.is_empty() {
+            db.release_orphans();
+        }
+        if self.old_catalog.is_some() {
+            db.collect_garbage();
+        }
+        self.is_open = false;
+    }
+
+    #[inline]
+    pub(super) fn check(&self) -> Result<()> {
+        self.failure.clone().map_or(Ok(()), Err)
+    }
+
+    #[inline]
+    pub(super) fn set(&mut self, relation: Relation, fact: &[Element], present: bool) -> Result<bool> {
+        self.check()?;
+        let Database { reader, engine, orphans, grown, options, .. } = &mut *self.db;
+        if present && options.max_degree.is_some() && fact.len() > 1 {
+            grown.extend(fact.iter().filter(|&&element| element != NULL));
+        }
+        let facts: &Facts = &reader.catalog.relations[relation.0.place].facts;
+        let outcome = Writer { engine, store: &mut reader.store, orphans }.set(facts, fact, present);
+        outcome.inspect_err(|error| self.failure = Some(error.clone()))
+    }
+
+    #[inline]
+    fn relation_for_insert(&mut self, target: Target<'_>, arity: usize) -> Result<Relation> {
+        match (self.existing(target, arity)?, target) {
+            (Some(relation), _) => Ok(relation),
+            (None, Target::Name(name)) => self.declare_arity(name, arity),
+            (None, Target::Handle(_)) => Err(foreign()),
+        }
+    }
+
+    /// The relation that facts of this arity are to go to, or `None` for a name that is not in use.
+    #[inline]
+    pub(super) fn existing(&self, target: Target<'_>, arity: usize) -> Result<Option<Relation>> {
+        let catalog = &self.db.reader.catalog;
+        let relation = match target {
+            Target::Handle(relation) => relation,
+            Target::Name(name) => match catalog.source(name) {
+                Some(Source::Relation(relation)) => relation,
+                Some(Source::Query(_)) => return Err(is_a_query(name)),
+                None => return Ok(None),
+            },
+        };
+        let entry = catalog.relation(relation).ok_or_else(foreign)?;
+        if entry.facts.arity == arity {
+            Ok(Some(relation))
+        } else {
+            Err(wrong_arity(&entry.name, entry.facts.arity, arity))
+        }
+    }
+}
+
+impl Drop for Transaction<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        if self.is_open {
+            self.db.engine.roll_back(&mut self.db.reader.store);
+            if let Some(catalog) = &self.old_catalog {
+                self.db.reader.catalog = catalog.clone();
+            }
+            self.close();
+        }
+    }
+}
+
+impl fmt::Debug for Transaction<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Transaction").field("failure", &self.failure).finish_non_exhaustive()
+    }
+}
+
+impl Database {
+    fn release_orphans(&mut self) {
+        /// The room that the list keeps between commits.
+        const KEPT: usize = 1 << 10;
+        let store = &mut self.reader.store;
+        for element in self.orphans.drain(..).filter(|&element| !store.tables[ViewId::DOMAIN].holds(&[element])) {
+            store.elements.release(element);
+        }
+        self.orphans.shrink_to(KEPT);
+    }
+
+    fn check_degrees(&mut self, most: usize) -> Result<()> {
+        self.grown.sort_unstable();
+        self.grown.dedup();
+        for &element in &self.grown {
+            let mut neighbours = BTreeSet::<Element>::new();
+            for entry in self.reader.catalog.relations.iter().filter(|entry| entry.facts.arity > 1) {
+                entry.facts.mentioning(element, &self.reader.store, |fact| {
+                    neighbours.extend(fact.iter().filter(|&&other| other != element && other != NULL));
+                });
+            }
+            if neighbours.len() > most {
+                let (value, degree) =
+                    (self.reader.store.elements.value(element), counted(neighbours.len(), "neighbour"));
+                return Err(Error::new(
+                    ErrorKind::Degree,
+                    format!("`{value}` would have {degree}, and the limit is {most}"),
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cold]
+fn foreign() -> Error {
+    Error::new(ErrorKind::Unknown, "this handle names no relation of this database")
+}
+
+#[cold]
+pub(super) fn is_a_query(name: &str) -> Error {
+    Error::new(ErrorKind::Conflict, format!("`{name}` is a query, and not a relation"))
+}
+
+#[cold]
+fn wrong_arity(name: &str, arity: usize, given: usize) -> Error {
+    let given =
+        if given > RELATION_ARITY { format!("more than {RELATION_ARITY} values") } else { counted(given, "value") };
+    Error::new(ErrorKind::Arity, format!("`{name}` has {}, but is given {given}", counted(arity, "column")))
+}

@@ -1,0 +1,212 @@
+//! Reads the change feed: the products of a plan, over the journal of the last commit.
+
+use std::collections::BTreeSet;
+
+use smallvec::smallvec;
+
+use super::deltas::Deltas;
+use super::join::{Flow, Join};
+use super::{Journal, Past};
+use crate::answers::{Indexer, Route, Steps, Tables, holds, is_true};
+use crate::plan::{Factor, Formula, Lookup, Product, Var, Vars};
+use crate::store::{Element, Elements, NULL, Store, Tuple, ViewId, Weight};
+
+/// Finds the rows of a factor under which one of its atoms changed.
+struct Seed {
+    atom: Lookup,
+    join: Join,
+}
+
+/// The products of a query's changes, ready to be read.
+pub struct Feed {
+    arity: usize,
+    products: Vec<Product>,
+    /// For each factor of each product.
+    seeds: Vec<Vec<Vec<Seed>>>,
+    /// The views whose past is read, sorted.
+    read: Vec<ViewId>,
+    past_routes: Vec<Route>,
+    pub routes: Vec<Route>,
+}
+
+impl Feed {
+    pub fn new(products: Vec<Product>, arity: usize, store: &mut Store) -> Self {
+        let mut indexer = Indexer::new(store);
+        let mut seeds_of = |factor: &Factor| {
+            let atoms: BTreeSet<Lookup> =
+                factor.condition.lookups().map(|atom| Lookup { before: false, ..atom.clone() }).collect();
+            let seed = |atom: Lookup| Seed {
+                join: Join::new(factor.condition.conjuncts(), &atom.args, &[], &mut indexer),
+                atom,
+            };
+            atoms.into_iter().map(seed).collect::<Vec<_>>()
+        };
+        let seeds: Vec<Vec<_>> =
+            products.iter().map(|product| product.factors.iter().map(&mut seeds_of).collect()).collect();
+        let sources = seeds.iter().flatten().flatten().flat_map(|seed| seed.join.sources());
+        let past_routes = BTreeSet::from_iter(sources.filter(|source| source.before).map(|source| source.route));
+        let lookups = products.iter().flat_map(Product::formulas).flat_map(Formula::lookups);
+        let read = BTreeSet::from_iter(lookups.map(|lookup| lookup.view)).into_iter().collect();
+        Feed { arity, products, seeds, read, past_routes: Vec::from_iter(past_routes), routes: indexer.routes }
+    }
+
+    pub fn views(&self) -> impl Iterator<Item = ViewId> {
+        self.products.iter().flat_map(Product::views)
+    }
+
+    /// The changes of the commit that wrote `journal`, after which `store` has not changed.
+    pub fn walk<'a>(
+        &'a self,
+        store: &'a Store,
+        elements: &'a Elements,
+        journal: &'a Journal,
+        steps: &mut Steps,
+    ) -> FeedWalk<'a> {
+        let past = Past::new(store, elements, journal, &self.read, &self.past_routes, steps);
+        FeedWalk { feed: self, past, started: 0, wheels: Vec::new(), row: smallvec![NULL; self.arity] }
+    }
+}
+
+/// The rows of one factor, and a place among them.
+struct Wheel<'a> {
+    factor: &'a Factor,
+    /// Its rows that are not in the steady view, over its variables.
+    fresh: Deltas,
+    place: Place,
+    /// The filters that can be tested once this wheel and those before it stand.
+    filters: Vec<&'a Formula>,
+}
+
+enum Place {
+    /// So many fresh rows have been passed.
+    Fresh(usize),
+    Steady(Tuple),
+}
+
+pub struct FeedWalk<'a> {
+    feed: &'a Feed,
+    pub past: Past<'a>,
+    /// The number of products begun.
+    started: usize,
+    /// The factors of the last of them, the smallest first, so that one with no row to offer is met at once.
+    wheels: Vec<Wheel<'a>>,
+    row: Tuple,
+}
+
+impl<'a> FeedWalk<'a> {
+    /// The next changed answer, and whether it was gained.
+    pub fn next(&mut self, steps: &mut Steps) -> Option<(&Tuple, bool)> {
+        let mut found = self.wheels.len().checked_sub(1).is_some_and(|last| self.turn(last, steps));
+        while !found {
+            self.wheels.clear();
+            let (product, seeds) = (self.feed.products.get(self.started)?, &self.feed.seeds[self.started]);
+            self.started += 1;
+            found = self.start(product, seeds, steps) && (self.wheels.is_empty() || self.turn(0, steps));
+        }
+        Some((&self.row, self.feed.products[self.started - 1].gained))
+    }
+
+    /// Sets up the wheels of a product, unless it is plainly empty.
+    fn start(&mut self, product: &'a Product, seeds: &[Vec<Seed>], steps: &mut Steps) -> bool {
+        if !holds(&product.sentence, &self.past, &[], steps) {
+            return false;
+        }
+        for (factor, seeds) in product.factors.iter().zip(seeds) {
+            let wheel = Wheel {
+                factor,
+                fresh: self.fresh_rows(factor, seeds, steps),
+                place: Place::Fresh(0),
+                filters: Vec::new(),
+            };
+            if wheel.most_rows(self.past.store()) == 0 {
+                return false;
+            }
+            self.wheels.push(wheel);
+        }
+        self.wheels.sort_by_key(|wheel| wheel.most_rows(self.past.store()));
+        for filter in &product.filters {
+            let needs = |wheel: &&mut Wheel<'_>| !filter.vars().is_disjoint(wheel.vars());
+            self.wheels.iter_mut().rfind(needs).into_iter().for_each(|wheel| wheel.filters.push(filter));
+        }
+        true
+    }
+
+    fn fresh_rows(&mut self, factor: &Factor, seeds: &[Seed], steps: &mut Steps) -> Deltas {
+        let (mut fresh, store) = (Deltas::default(), self.past.store());
+        for Seed { atom, join } in seeds {
+            for write in self.past.writes_to(atom.view) {
+                steps.tick();
+                if atom.tally.accepts(write.old) == atom.tally.accepts(&store.tables[atom.view].weight(write.row)) {
+                    continue;
+                }
+                let keep = |values: &[Element]| {
+                    if !factor.steady.as_ref().is_some_and(|steady| is_true(steady, store, values)) {
+                        let row: Tuple = factor.condition.vars().iter().map(|var| values[var.0]).collect();
+                        fresh.push(&row, Weight::ONE);
+                    }
+                    Flow::Continue(())
+                };
+                let _ = join.run(&self.past, write.row, &mut self.row, steps, keep);
+            }
+        }
+        fresh.consolidate();
+        fresh
+    }
+
+    /// Moves the wheel at `depth` on, like an odometer, until all stand on a change.
+    fn turn(&mut self, mut depth: usize, steps: &mut Steps) -> bool {
+        while depth < self.wheels.len() {
+            if self.wheels[depth].turn(&self.past, &mut self.row, steps) {
+                depth += 1;
+            } else if depth == 0 {
+                return false;
+            } else {
+                depth -= 1;
+            }
+        }
+        true
+    }
+}
+
+impl Wheel<'_> {
+    fn vars(&self) -> &Vars {
+        self.factor.condition.vars()
+    }
+
+    fn most_rows(&self, store: &Store) -> usize {
+        self.fresh.len() + self.factor.steady.as_ref().map_or(0, |steady| store.tables[steady.view].rows())
+    }
+
+    /// Puts its next row that passes the filters into `row`, or goes back to the start.
+    fn turn(&mut self, past: &Past<'_>, row: &mut [Element], steps: &mut Steps) -> bool {
+        let assign = |row: &mut [Element], vars: &mut dyn Iterator<Item = &Var>, cells: &[Element]| {
+            vars.zip(cells).for_each(|(var, &cell)| row[var.0] = cell);
+        };
+        loop {
+            steps.tick();
+            if let Place::Fresh(passed) = &mut self.place
+                && let Some((cells, _)) = self.fresh.get(*passed)
+            {
+                *passed += 1;
+                assign(row, &mut self.factor.condition.vars().iter(), cells);
+            } else {
+                let last = if let Place::Steady(last) = &self.place { Some(&last[..]) } else { None };
+                let steady = self.factor.steady.as_ref();
+                let Some((steady, cells)) =
+                    steady.and_then(|it| Some((it, past.store().tables[it.view].row_after(last)?)))
+                else {
+                    self.place = Place::Fresh(0);
+                    return false;
+                };
+                assign(row, &mut steady.args.iter(), &cells);
+                self.place = Place::Steady(cells);
+                if !holds(&self.factor.condition, past, row, steps) {
+                    continue;
+                }
+            }
+            if self.filters.iter().all(|filter| holds(filter, past, row, steps)) {
+                return true;
+            }
+        }
+    }
+}

@@ -1,0 +1,237 @@
+//! The dynamic engine: every view is stored, and a changed row is followed along the atoms that read it.
+//!
+//! At all times a view's table, plus the deltas queued for it, is what its definition gives on the tables as they
+//! stand. So writes may come in any order, and once the queue is empty every view is right.
+
+mod build;
+mod changes;
+mod covers;
+mod deltas;
+mod join;
+mod journal;
+mod memory;
+mod past;
+mod rules;
+
+pub use changes::{Feed, FeedWalk};
+pub use journal::Journal;
+pub use past::Past;
+
+use crate::Result;
+use crate::answers::{Route, Steps};
+use crate::store::{Element, PerView, Store, ViewId, Weight};
+use covers::{Covers, Edits, Search};
+use deltas::{Deltas, Ranked};
+use join::Flow;
+use memory::Memory;
+use rules::{Change, Listener, Reaction, Workspace};
+
+/// A long transaction or a build empties the queue whenever it holds this many bytes.
+const BATCH_BYTES: usize = 1 << 18;
+
+/// What the engine knows of a view that is installed.
+#[derive(Default)]
+struct Node {
+    is_installed: bool,
+    upkeep: Upkeep,
+    /// The terms that read it, with their views.
+    reactions: Vec<(ViewId, Reaction)>,
+    listeners: Vec<(Ranked, Listener)>,
+    /// The indexes of its inputs that it needs.
+    routes: Vec<Route>,
+}
+
+/// What the rows queued for a view mean.
+#[derive(Default)]
+enum Upkeep {
+    /// They are changes to its weights.
+    #[default]
+    Add,
+    /// They mark the entries of its sieve round which pointers are to be repaired.
+    Repair(Box<Covers>),
+    /// It is to be listed again.
+    Relist(Box<Covers>, u64),
+}
+
+/// What a commit changes apart from the store.
+struct State {
+    workspace: Workspace,
+    journal: Journal,
+    /// A build is undone by dropping its views, and needs no journal.
+    is_building: bool,
+    memory: Memory,
+}
+
+pub struct Engine {
+    nodes: PerView<Node>,
+    state: State,
+    batch: Deltas,
+}
+
+impl Engine {
+    pub fn new(memory_limit: usize) -> Self {
+        let memory = Memory::new(memory_limit);
+        let workspace = Workspace { room: memory.room(), ..Workspace::default() };
+        let state = State { workspace, journal: Journal::default(), is_building: false, memory };
+        Engine { nodes: PerView::default(), state, batch: Deltas::default() }
+    }
+
+    pub fn journal(&mut self) -> &mut Journal {
+        &mut self.state.journal
+    }
+
+    /// The work since this was last called.
+    #[inline]
+    pub fn take_steps(&mut self) -> Steps {
+        std::mem::take(&mut self.state.workspace.steps)
+    }
+
+    /// Changes a row of a stored view from `old` to `new`. After an error, only a rollback may follow.
+    #[inline]
+    pub fn write(
+        &mut self,
+        store: &mut Store,
+        view: ViewId,
+        row: &[Element],
+        old: &Weight,
+        new: &Weight,
+    ) -> Result<()> {
+        let reverse;
+        let mirror = match *row {
+            [left, right] if left != right && store.tables[view].shape().symmetric => {
+                reverse = [right, left];
+                Some(&reverse[..])
+            }
+            _ => None,
+        };
+        self.state.write(&self.nodes[view], store, view, Change { row, mirror, old, new })?;
+        if self.state.workspace.queue.bytes() > BATCH_BYTES { self.settle(store) } else { Ok(()) }
+    }
+
+    /// Brings every view up to date.
+    pub fn settle(&mut self, store: &mut Store) -> Result<()> {
+        let Engine { nodes, state, batch } = self;
+        while let Some(view) = state.workspace.queue.pop(batch) {
+            let node = &nodes[view];
+            let outcome = match &node.upkeep {
+                Upkeep::Add => state.add(node, store, view, batch),
+                Upkeep::Repair(covers) if !covers.needs_pointers(store) => Ok(()),
+                Upkeep::Repair(covers) => state.repair(node, covers, store, view, batch),
+                Upkeep::Relist(covers, least) => {
+                    state.edit(node, store, view, |search, edits| covers.relist(view, *least, search, edits))
+                }
+            };
+            batch.clear();
+            outcome?;
+        }
+        Ok(())
+    }
+
+    /// Takes back every write since the journal was last cleared.
+    pub fn roll_back(&mut self, store: &mut Store) {
+        self.state.workspace.queue.clear();
+        self.state.journal.undo(store);
+        self.state.memory.reset(store.bytes());
+    }
+}
+
+impl State {
+    #[inline]
+    fn write(&mut self, node: &Node, store: &mut Store, view: ViewId, change: Change<'_>) -> Result<()> {
+        self.react(node, store, &change, false)?;
+        for row in change.rows() {
+            self.workspace.steps.tick();
+            if !self.is_building {
+                self.journal.record(store, view, row, change.old);
+            }
+            store.tables[view].set(row, change.old, change.new);
+        }
+        self.react(node, store, &change, true)?;
+        if change.flips() {
+            node.listeners
+                .iter()
+                .for_each(|(target, listener)| listener.hear(*target, store, &change, &mut self.workspace));
+        }
+        if self.memory.is_due() { self.measure(store) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    fn react(&mut self, node: &Node, store: &Store, change: &Change<'_>, written: bool) -> Result<()> {
+        let flow = node
+            .reactions
+            .iter()
+            .try_for_each(|(_, reaction)| reaction.run(store, change, written, &mut self.workspace));
+        self.within_room(flow)
+    }
+
+    #[inline(always)]
+    fn within_room(&self, flow: Flow) -> Result<()> {
+        if flow.is_break() { Err(self.memory.exceeded()) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn measure(&mut self, store: &Store) -> Result<()> {
+        self.memory.measured(store.bytes())?;
+        self.workspace.room = self.memory.room();
+        if self.journal.bytes() > self.workspace.room { Err(self.memory.exceeded()) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn add(&mut self, node: &Node, store: &mut Store, view: ViewId, batch: &mut Deltas) -> Result<()> {
+        /// So many rows are written sooner in their order.
+        const MANY: usize = 64;
+        // A row that goes and comes back must not disturb the views above.
+        if batch.len() > MANY || !node.reactions.is_empty() || !node.listeners.is_empty() {
+            batch.consolidate();
+        }
+        let weighted = store.tables[view].shape().weighted;
+        for (row, delta) in batch.iter() {
+            let old = if weighted { store.tables[view].weight(row) } else { (*delta != Weight::ONE).into() };
+            self.write(node, store, view, Change { row, mirror: None, old: &old, new: &(&old + delta) })?;
+        }
+        Ok(())
+    }
+
+    fn repair(
+        &mut self,
+        node: &Node,
+        covers: &Covers,
+        store: &mut Store,
+        view: ViewId,
+        marks: &mut Deltas,
+    ) -> Result<()> {
+        marks.consolidate();
+        let dirty = covers.dirty_lists(marks, &mut self.search(store));
+        let dirty: Vec<(&Element, &[Element])> = dirty.iter().filter_map(|(mark, _)| mark.split_last()).collect();
+        for list in dirty.chunk_by(|(_, key), (_, next)| key == next) {
+            if !covers.may_have_pointers(list[0].1, &mut self.search(store)) {
+                continue;
+            }
+            let mut repair = covers.repair(list[0].1, list.iter().map(|(entry, _)| **entry));
+            while !repair.is_done() {
+                self.edit(node, store, view, |search, edits| repair.next_level(search, edits))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn search<'a>(&'a mut self, store: &'a Store) -> Search<'a> {
+        Search { store, steps: &mut self.workspace.steps, room: self.workspace.room }
+    }
+
+    fn edit(
+        &mut self,
+        node: &Node,
+        store: &mut Store,
+        view: ViewId,
+        find: impl FnOnce(&mut Search<'_>, &mut Edits) -> Flow,
+    ) -> Result<()> {
+        let mut edits = Edits::new();
+        let flow = find(&mut self.search(store), &mut edits);
+        self.within_room(flow)?;
+        edits.iter().try_for_each(|(row, present)| {
+            let (old, new) = (&Weight::from(!present), &Weight::from(*present));
+            self.write(node, store, view, Change { row, mirror: None, old, new })
+        })
+    }
+}
