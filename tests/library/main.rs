@@ -1,0 +1,17 @@
+//! The library through its public API. Costs are asserted in steps of the work counters, never in time.
+
+mod counts;
+mod cursors;
+mod dice;
+mod errors;
+mod feed;
+mod frozen;
+mod limits;
+mod memory;
+mod oracle;
+mod random;
+mod relations;
+mod shapes;
+mod support;
+mod transactions;
+mod work;

@@ -1,0 +1,116 @@
+//! All or nothing.
+
+use std::panic::{self, AssertUnwindSafe};
+
+use nearfar::{Database, ErrorKind, Result, Transaction};
+
+use crate::shapes;
+use crate::support::{State, ask, named, path, refusal};
+
+fn with_queries() -> Database {
+    let mut db = path();
+    for definition in shapes::STANDARD {
+        db.register(definition).unwrap();
+    }
+    db
+}
+
+/// Updates of every kind, with new relations and new and removed elements.
+fn upheaval(tx: &mut Transaction<'_>) -> Result<()> {
+    tx.remove_vertex("c")?;
+    tx.add_edge("a", "f")?;
+    tx.add_edge("b", "f")?;
+    tx.relabel("a", "red", "blue")?;
+    tx.declare("trip", ["from", "to"])?;
+    tx.declare("red", ["who"])?;
+    tx.insert("trip", [Some("g"), None])?;
+    tx.insert("undeclared", [1, 2, 3]).map(drop)
+}
+
+#[test]
+fn a_transaction_is_one_commit() {
+    let mut db = with_queries();
+    let before = db.commit_number();
+    assert_eq!(db.transaction(upheaval).unwrap().number(), before + 1);
+    assert_eq!(db.begin().commit().unwrap().number(), before + 2);
+    assert_eq!(db.commit_number(), before + 2);
+    assert_eq!(db.count(db.query("triangle").unwrap()), 6);
+    assert_eq!(named(&db, "blue"), ["a", "e"]);
+    db.verify().unwrap();
+}
+
+#[test]
+fn every_way_out_but_a_commit_leaves_no_trace() {
+    let endings: [fn(&mut Database); 4] = [
+        |db| {
+            let mut tx = db.begin();
+            upheaval(&mut tx).unwrap();
+            tx.rollback();
+        },
+        |db| upheaval(&mut db.begin()).unwrap(),
+        |db| assert_eq!(refusal(db.transaction(|tx| upheaval(tx).and(tx.insert("red", [1, 2])))), ErrorKind::Arity),
+        |db| {
+            let unwind = |()| -> Result<()> { panic::resume_unwind(Box::new(())) };
+            assert!(
+                panic::catch_unwind(AssertUnwindSafe(|| db.transaction(|tx| upheaval(tx).and_then(unwind)))).is_err()
+            );
+        },
+    ];
+    let mut untouched = with_queries();
+    untouched.transaction(upheaval).unwrap();
+    for ending in endings {
+        let mut db = with_queries();
+        let before = State::of(&db);
+        ending(&mut db);
+        assert_eq!(State::of(&db), before);
+        db.transaction(upheaval).unwrap();
+        assert_eq!(State::of(&db), State::of(&untouched), "what follows differs");
+    }
+}
+
+#[test]
+fn a_rolled_back_declaration_frees_its_name_and_voids_its_handle() {
+    let mut db = path();
+    let stale = db.begin().declare_arity("trip", 2).unwrap();
+    db.insert("trip", ["a", "b", "c"]).unwrap();
+    assert!(db.count(stale).is_zero());
+    assert_eq!(refusal(db.insert(stale, ["a", "b", "c"])), ErrorKind::Unknown);
+}
+
+#[test]
+fn a_rolled_back_symmetry_takes_its_reverses_along() {
+    let mut db = Database::new();
+    db.insert("arc", ["a", "b"]).unwrap();
+    db.register("back(x, y) := arc(y, x)").unwrap();
+    let before = State::of(&db);
+    let arc = db.begin().declare_symmetric("arc").unwrap();
+    assert_eq!(State::of(&db), before);
+    assert!(!db.is_symmetric(arc));
+}
+
+#[test]
+fn a_transaction_goes_on_after_a_wrong_arity() {
+    let mut db = path();
+    let mut tx = db.begin();
+    tx.add_colour("b", "red").unwrap();
+    assert_eq!(refusal(tx.insert("red", ["new", "newer"])), ErrorKind::Arity);
+    tx.add_colour("c", "red").unwrap();
+    tx.commit().unwrap();
+    assert_eq!(named(&db, "red"), ["a", "b", "c"]);
+    assert_eq!(ask(&mut db, "all(x) := true"), ["a", "b", "c", "d", "e"]);
+}
+
+#[test]
+fn updates_see_the_earlier_ones_of_their_transaction() {
+    let mut db = path();
+    let mut tx = db.begin();
+    let outcomes = [tx.add_edge("x", "y"), tx.add_edge("y", "x"), tx.remove_vertex("x"), tx.remove_edge("x", "y")];
+    assert_eq!(outcomes.map(Result::unwrap), [true, false, true, false]);
+}
+
+#[test]
+fn an_element_that_returns_within_a_commit_keeps_its_place() {
+    let mut db = path();
+    db.transaction(|tx| tx.remove_vertex("b").and(tx.add_vertex("f")).and(tx.add_vertex("b"))).unwrap();
+    assert_eq!(named(&db, "vertex"), ["a", "b", "c", "d", "e", "f"]);
+}

@@ -1,0 +1,6 @@
+//! What operations cost, in steps, as the data grows.
+
+mod costs;
+mod degree;
+mod size;
+mod skip;
