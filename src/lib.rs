@@ -4,6 +4,8 @@ mod answers;
 mod database;
 mod dynamic;
 mod error;
+#[cfg(feature = "formats")]
+pub mod formats;
 pub mod limits;
 mod plan;
 mod store;

@@ -22,3 +22,9 @@ pub const PLAN_VIEWS: usize = 2_000;
 
 /// Steps that the compiler may spend on one query.
 pub const PLAN_STEPS: usize = 2_000_000;
+
+/// Bytes in one line of a file, and in one row or statement that goes on over several lines.
+pub const LINE_BYTES: usize = 16 << 20;
+
+/// Vertices that the header of a graph file can declare.
+pub const DECLARED_VERTICES: u64 = 100_000_000;

@@ -1,0 +1,5 @@
+//! One module for each command: its arguments, and what it does once the data is loaded.
+
+pub mod query;
+pub mod run;
+pub mod watch;

@@ -1,0 +1,68 @@
+//! `nearfar query`: answers one query.
+
+use clap::{ArgGroup, Args};
+
+use crate::data::Data;
+use crate::failure::{Outcome, Problem};
+use crate::listing::check_arity;
+use crate::output::Format;
+use crate::scanner::Scanner;
+use crate::session::Session;
+
+const EXAMPLE: &str = "Examples:
+  nearfar query --graph roads.txt --count 'triangle(x, y, z) := edge(x, y) and edge(y, z) and edge(z, x)'
+  nearfar query --table data/ -f rules.nf --limit 10 --format csv";
+
+/// Answers the last query defined
+#[derive(Args)]
+#[command(after_help = EXAMPLE, group = ArgGroup::new("definitions").args(["queries", "files"]).required(true).multiple(true))]
+pub struct Arguments {
+    /// A definition, such as 'near(x, y) := dist(x, y) <= 2'
+    #[arg(value_name = "QUERY", value_parser = definition)]
+    queries: Vec<String>,
+
+    /// Print the number of answers
+    #[arg(long, group = "question")]
+    count: bool,
+
+    /// Print whether these values are an answer
+    #[arg(long, group = "question", value_name = "A,B", allow_hyphen_values = true, value_parser = tuple)]
+    test: Option<Tuple>,
+
+    /// Print the first N answers only
+    #[arg(long, group = "question", value_name = "N")]
+    limit: Option<usize>,
+
+    /// How to print answers [default: table on a terminal, else tsv]
+    #[arg(long)]
+    format: Option<Format>,
+
+    #[command(flatten)]
+    pub data: Data,
+}
+
+#[derive(Clone)]
+struct Tuple(Vec<String>);
+
+fn definition(text: &str) -> Result<String, &'static str> {
+    text.contains(":=").then(|| text.to_owned()).ok_or("a query is a definition, such as 'q(x, y) := edge(x, y)'")
+}
+
+fn tuple(text: &str) -> Result<Tuple, String> {
+    Scanner::new(text).loose_values().map(Tuple).map_err(|problem| problem.to_string())
+}
+
+pub fn main(arguments: &Arguments, session: &mut Session) -> Outcome {
+    arguments.queries.iter().try_for_each(|text| session.define_argument(text))?;
+    let none = || Problem::new("no query is defined").with_hint("give one, such as 'q(x, y) := edge(x, y)'");
+    let query = session.last_defined().ok_or_else(none)?;
+    let Session { db, out, .. } = session;
+    if arguments.count {
+        out.line(db.count(query))
+    } else if let Some(Tuple(values)) = &arguments.test {
+        check_arity(db, query.into(), values.len())?;
+        out.line(db.contains(query, values))
+    } else {
+        out.answers(db.columns(query), db.answers(query), arguments.limit, arguments.format).map(drop)
+    }
+}

@@ -1,0 +1,35 @@
+//! `nearfar run`: statements from a file, a pipe or a person.
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::data::Data;
+use crate::failure::Outcome;
+use crate::script::STANDARD_INPUT;
+use crate::session::Session;
+use crate::shell;
+
+const EXAMPLE: &str = "Examples:
+  nearfar run --graph roads.txt
+  printf '+ edge(a, b)\\nout(x) := edge(x, _)\\nlist out\\n' | nearfar run";
+
+/// Runs statements from a file or standard input, or opens a shell on a terminal
+#[derive(Args)]
+#[command(after_help = format!("{}\n\n{EXAMPLE}", shell::STATEMENTS))]
+pub struct Arguments {
+    /// A file of statements, or - for standard input
+    #[arg(default_value = STANDARD_INPUT)]
+    script: PathBuf,
+
+    #[command(flatten)]
+    pub data: Data,
+}
+
+pub fn main(arguments: &Arguments, session: &mut Session) -> Outcome {
+    if arguments.script.as_os_str() == STANDARD_INPUT && io::stdin().is_terminal() {
+        return shell::converse(session);
+    }
+    session.run_script(&arguments.script, |_| Ok(()))
+}

@@ -1,0 +1,107 @@
+//! The options that all commands share: what to load, and the limits of the database.
+
+use std::path::{Path, PathBuf};
+
+use bytesize::ByteSize;
+use clap::builder::BoolishValueParser;
+use clap::{Args, ValueEnum};
+use nearfar::formats::{self, Loaded, ReadOptions};
+use nearfar::{Database, Options};
+
+use crate::failure::{self, Outcome};
+
+#[derive(Args)]
+#[command(next_help_heading = "Data")]
+pub struct Data {
+    /// Load an undirected graph as `edge` and `vertex`: an edge list or PACE .gr, plain, .gz or .xz
+    #[arg(long, value_name = "FILE")]
+    graph: Vec<PathBuf>,
+
+    /// Load a directed graph likewise
+    #[arg(long, value_name = "FILE", conflicts_with = "graph")]
+    digraph: Vec<PathBuf>,
+
+    /// Load a CSV file as the relation NAME (default: its stem), or every one in a folder; repeatable
+    #[arg(long, value_name = "[NAME=]PATH")]
+    table: Vec<PathBuf>,
+
+    /// Run a file of statements once the data is loaded; repeatable
+    #[arg(short, long = "file", value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+
+    /// The character between cells, or `tab` [default: as in each file's first row]
+    #[arg(long, value_name = "CHAR", value_parser = separator)]
+    separator: Option<char>,
+
+    /// Whether the first row of each file names its columns [default: judged from the row]
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    header: Option<bool>,
+
+    /// Refuse a commit that gives an element more than N neighbours
+    #[arg(long, value_name = "N")]
+    max_degree: Option<usize>,
+
+    /// Refuse what would take more memory than this, such as 500MB [default: 8GiB]
+    #[arg(long, value_name = "SIZE")]
+    max_memory: Option<ByteSize>,
+
+    /// Which engine builds the queries; answers never differ
+    #[arg(long, default_value = "auto")]
+    engine: Engine,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Engine {
+    Auto,
+    Dynamic,
+}
+
+fn separator(text: &str) -> Result<char, &'static str> {
+    if matches!(text, "tab" | "\\t") { Ok('\t') } else { text.parse().or(Err("expected one character, or `tab`")) }
+}
+
+impl Data {
+    /// A database with the graphs and then the tables in it.
+    pub fn load(&self) -> Outcome<Database> {
+        let mut db = match self.engine {
+            Engine::Auto | Engine::Dynamic => Database::with_options(self.options()),
+        };
+        let options = self.read_options();
+        let report = |loaded: Loaded| loaded.notices().iter().for_each(|notice| failure::notice(notice));
+        for path in &self.graph {
+            report(formats::load_graph(&mut db, path, &options)?);
+        }
+        for path in &self.digraph {
+            report(formats::load_digraph(&mut db, path, &options)?);
+        }
+        for table in &self.table {
+            // A path may hold `=` too.
+            let named = table.to_str().filter(|_| !table.exists()).and_then(|text| text.split_once('='));
+            let (name, path) = named.map_or((None, table.as_path()), |(name, path)| (Some(name), Path::new(path)));
+            report(formats::load_table(&mut db, name, path, &options)?);
+        }
+        Ok(db)
+    }
+
+    fn options(&self) -> Options {
+        let mut options = Options::new();
+        if let Some(degree) = self.max_degree {
+            options = options.max_degree(degree);
+        }
+        if let Some(size) = self.max_memory {
+            options = options.max_memory(usize::try_from(size.as_u64()).unwrap_or(usize::MAX));
+        }
+        options
+    }
+
+    fn read_options(&self) -> ReadOptions {
+        let mut options = ReadOptions::new();
+        if let Some(separator) = self.separator {
+            options = options.separator(separator);
+        }
+        if let Some(header) = self.header {
+            options = options.header(header);
+        }
+        options
+    }
+}

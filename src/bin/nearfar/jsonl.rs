@@ -1,0 +1,191 @@
+//! Updates as JSON Lines: `{"insert":{"edge":["a","b"]}}`.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::marker::PhantomData;
+
+use nearfar::Database;
+use serde::Deserialize;
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde_json::value::RawValue;
+use smallvec::{SmallVec, smallvec};
+
+use crate::failure::Problem;
+use crate::scanner::{Cell, Cells};
+
+const HINT: &str = r#"a line looks like {"insert":{"edge":["a","b"]}} or {"delete":{"edge":{"from":"a","to":"b"}}}"#;
+
+/// Applies the updates of one line as one commit, in the order written. A blank line is no commit.
+pub fn apply(db: &mut Database, line: &str) -> Result<(), Problem> {
+    if line.trim().is_empty() {
+        return Ok(());
+    }
+    let Object::<Action, Object<Text, Fact>>(actions) =
+        serde_json::from_str(line).map_err(|cause| malformed(&cause))?;
+    let mut updates = SmallVec::<[Update; 1]>::new();
+    for (action, Object(facts)) in actions {
+        for (Text(relation), fact) in facts {
+            updates.push(Update::new(db, &updates, action, relation, fact)?);
+        }
+    }
+    if updates.is_empty() {
+        return Err(Problem::new("this line holds no update").with_hint(HINT));
+    }
+    let mut tx = db.begin();
+    for Update { action, relation, new_columns, values } in &updates {
+        match action {
+            Action::Insert if new_columns.is_empty() => tx.insert(&**relation, values),
+            Action::Insert => tx.declare(relation, new_columns).and_then(|relation| tx.insert(relation, values)),
+            Action::Delete => tx.delete(&**relation, values),
+        }?;
+    }
+    Ok(tx.commit().map(drop)?)
+}
+
+fn malformed(cause: &serde_json::Error) -> Problem {
+    let text = cause.to_string();
+    let message = text.rsplit_once(" at line ").map_or(&*text, |(message, _)| message);
+    Problem::new(message).with_hint(HINT).at(cause.column().saturating_sub(1)..cause.column())
+}
+
+struct Update<'a> {
+    action: Action,
+    relation: Cow<'a, str>,
+    /// The keys of an object for a relation that does not exist yet.
+    new_columns: Vec<String>,
+    values: Cells<'a>,
+}
+
+impl<'a> Update<'a> {
+    fn new(
+        db: &Database,
+        earlier: &[Self],
+        action: Action,
+        relation: Cow<'a, str>,
+        fact: Fact<'a>,
+    ) -> Result<Self, Problem> {
+        let (new_columns, values) = match fact {
+            Fact::Listed(values) => (Vec::new(), values),
+            Fact::Named(Object(cells)) => match db.find(&relation) {
+                Ok(source) => (Vec::new(), in_order(&relation, db.columns(source), cells)?),
+                Err(_) => {
+                    let first =
+                        earlier.iter().find(|other| other.relation == relation && !other.new_columns.is_empty());
+                    let keys = || cells.iter().map(|(Text(key), _)| key.to_string()).collect();
+                    let columns = first.map_or_else(keys, |first| first.new_columns.clone());
+                    let values = in_order(&relation, &columns, cells)?;
+                    (columns, values)
+                }
+            },
+        };
+        Ok(Update { action, relation, new_columns, values })
+    }
+}
+
+/// The values in the order of `columns`. An omitted column is null.
+fn in_order<'a>(
+    relation: &str,
+    columns: &[String],
+    cells: impl IntoIterator<Item = (Text<'a>, Scalar<'a>)>,
+) -> Result<Cells<'a>, Problem> {
+    if columns.is_empty() {
+        let problem = Problem::new(format!("`{relation}` has no named columns"));
+        return Err(problem.with_hint("give its values as a list, or name them with a `relation` statement"));
+    }
+    let mut values: SmallVec<[Option<Cell>; 4]> = smallvec![None; columns.len()];
+    for (Text(key), Scalar(value)) in cells {
+        let exact = columns.iter().position(|column| *column == key);
+        let Some(position) =
+            exact.or_else(|| columns.iter().position(|column| column.to_lowercase() == key.to_lowercase()))
+        else {
+            let problem = Problem::new(format!("`{relation}` has no column `{key}`"));
+            return Err(problem.with_hint(format!("it has {}", columns.join(", "))));
+        };
+        if values[position].replace(value).is_some() {
+            return Err(Problem::new(format!("the column `{key}` is given twice")));
+        }
+    }
+    Ok(values.into_iter().map(Option::flatten).collect())
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Action {
+    Insert,
+    Delete,
+}
+
+#[derive(Deserialize)]
+struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
+
+/// A number stands for its text as written, so no digit is lost to floating point.
+struct Scalar<'a>(Cell<'a>);
+
+impl<'de> Deserialize<'de> for Scalar<'de> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let written = <&RawValue>::deserialize(deserializer)?.get();
+        Ok(Scalar(match written.bytes().next() {
+            Some(b'"') => Some(serde_json::from_str::<Text>(written).map_err(de::Error::custom)?.0),
+            Some(b'n') => None,
+            Some(b'[' | b'{') => return Err(de::Error::custom("a value is a string, a number, true, false or null")),
+            _ => Some(Cow::Borrowed(written)),
+        }))
+    }
+}
+
+/// The members of an object in the order written, repeated keys included.
+struct Object<K, V>(SmallVec<[(K, V); 1]>);
+
+impl<'de, K: Deserialize<'de>, V: Deserialize<'de>> Deserialize<'de> for Object<K, V> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(ObjectVisitor(PhantomData))
+    }
+}
+
+struct ObjectVisitor<K, V>(PhantomData<(K, V)>);
+
+impl<'de, K: Deserialize<'de>, V: Deserialize<'de>> Visitor<'de> for ObjectVisitor<K, V> {
+    type Value = Object<K, V>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+        std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>().map(Object)
+    }
+}
+
+enum Fact<'a> {
+    Listed(Cells<'a>),
+    Named(Object<Text<'a>, Scalar<'a>>),
+}
+
+impl<'de> Deserialize<'de> for Fact<'de> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(FactVisitor)
+    }
+}
+
+struct FactVisitor;
+
+impl<'de> Visitor<'de> for FactVisitor {
+    type Value = Fact<'de>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a list of values, or an object by column name")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Self::Value, A::Error> {
+        let mut values = Cells::new();
+        while let Some(Scalar(value)) = list.next_element()? {
+            values.push(value);
+        }
+        Ok(Fact::Listed(values))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Self::Value, A::Error> {
+        Object::deserialize(MapAccessDeserializer::new(map)).map(Fact::Named)
+    }
+}

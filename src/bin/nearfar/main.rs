@@ -1,0 +1,43 @@
+//! The `nearfar` command.
+
+mod commands;
+mod data;
+mod failure;
+mod jsonl;
+mod listing;
+mod output;
+mod pending;
+mod scanner;
+mod script;
+mod session;
+mod shell;
+mod statement;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use commands::{query, run, watch};
+use failure::Failure;
+use session::Session;
+
+/// Keeps any first-order query answered over a changing sparse graph or set of tables.
+#[derive(Parser)]
+#[command(version, after_help = EXAMPLE)]
+enum Command {
+    Query(query::Arguments),
+    Run(run::Arguments),
+    Watch(watch::Arguments),
+}
+
+const EXAMPLE: &str = "Example:
+  nearfar query --graph roads.txt --count 'far(x, y) := dist(x, y) > 2'";
+
+fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Query(arguments) => Session::with(&arguments.data, |session| query::main(&arguments, session)),
+        Command::Run(arguments) => Session::with(&arguments.data, |session| run::main(&arguments, session)),
+        Command::Watch(arguments) => Session::with(&arguments.data, |session| watch::main(&arguments, session)),
+    };
+    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,198 @@
+//! The words and values of a statement, borrowed from its text.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use crate::failure::Problem;
+
+/// A value, where `None` is null.
+pub type Cell<'a> = Option<Cow<'a, str>>;
+
+/// An update of a narrow relation allocates nothing.
+pub type Cells<'a> = SmallVec<[Cell<'a>; 4]>;
+
+/// A part of a statement, and the bytes that it was read from.
+pub struct Spanned<T> {
+    pub item: T,
+    pub span: Range<usize>,
+}
+
+impl<T> Spanned<T> {
+    pub fn blame(&self, problem: impl Into<Problem>) -> Problem {
+        problem.into().at(self.span.clone())
+    }
+}
+
+pub type Name<'a> = Spanned<&'a str>;
+
+/// A position in a statement. It is always at the start of a token, or at the end.
+#[derive(Clone)]
+pub struct Scanner<'a> {
+    text: &'a str,
+    rest: &'a str,
+    /// Where the last token ended.
+    end: usize,
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Scanner { text, rest: skip_blanks(text), end: 0 }
+    }
+
+    pub fn position(&self) -> usize {
+        self.text.len() - self.rest.len()
+    }
+
+    pub fn rest(&self) -> &'a str {
+        self.rest
+    }
+
+    fn take(&mut self, length: usize) -> &'a str {
+        let (token, rest) = self.rest.split_at(length);
+        self.end = self.position() + length;
+        self.rest = skip_blanks(rest);
+        token
+    }
+
+    /// The length of the run of letters, digits and `_` here, with the punctuation that `also` admits.
+    fn run(&self, also: impl Fn(char) -> bool) -> usize {
+        self.rest.find(|c: char| !(c.is_alphanumeric() || c == '_' || also(c))).unwrap_or(self.rest.len())
+    }
+
+    pub fn accept(&mut self, symbol: char) -> bool {
+        let found = self.rest.starts_with(symbol);
+        if found {
+            self.take(symbol.len_utf8());
+        }
+        found
+    }
+
+    pub fn accept_keyword(&mut self, keyword: &str) -> bool {
+        let found = self.rest[..self.run(|_| false)].eq_ignore_ascii_case(keyword);
+        if found {
+            self.take(keyword.len());
+        }
+        found
+    }
+
+    /// Blames the next token for not being `what`.
+    pub fn expected(&self, what: &str) -> Problem {
+        let Some(first) = self.rest.chars().next() else {
+            return Problem::new(format!("expected {what}, found the end of the line")).at(self.end..self.end);
+        };
+        let token = &self.rest[..self.rest.floor_char_boundary(self.run(|_| false).clamp(first.len_utf8(), 40))];
+        Problem::new(format!("expected {what}, found `{token}`")).at(self.position()..self.position() + token.len())
+    }
+
+    pub fn spanned<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T, Problem>) -> Result<Spanned<T>, Problem> {
+        let start = self.position();
+        let item = read(self)?;
+        Ok(Spanned { item, span: start.min(self.end)..self.end })
+    }
+
+    pub fn name(&mut self, what: &str) -> Result<Name<'a>, Problem> {
+        self.spanned(|scanner| match scanner.run(|_| false) {
+            0 => Err(scanner.expected(what)),
+            length => Ok(scanner.take(length)),
+        })
+    }
+
+    pub fn column(&mut self) -> Result<Cow<'a, str>, Problem> {
+        if self.rest.starts_with('"') { self.quoted() } else { Ok(self.name("the name of a column")?.item.into()) }
+    }
+
+    pub fn number(&mut self) -> Result<usize, Problem> {
+        let length = self.run(|_| false);
+        if length == 0 || !self.rest[..length].bytes().all(|byte| byte.is_ascii_digit()) {
+            return Err(self.expected("a whole number"));
+        }
+        Ok(self.take(length).parse().unwrap_or(usize::MAX))
+    }
+
+    pub fn value(&mut self) -> Result<Cell<'a>, Problem> {
+        match self.run(|c| matches!(c, '-' | '+' | '.' | '/' | '@')) {
+            0 if self.rest.starts_with('"') => self.quoted().map(Some),
+            0 => Err(self.expected("a value").with_hint("text goes in plain double quotes, and `_` is null")),
+            length => Ok(Some(self.take(length)).filter(|&word| word != "_").map(Cow::Borrowed)),
+        }
+    }
+
+    /// A backslash stands for the character after it, as in a query.
+    fn quoted(&mut self) -> Result<Cow<'a, str>, Problem> {
+        let Some(length) = quoted_length(self.rest.as_bytes()) else {
+            return Err(Problem::new("this quote is never closed").at(self.position()..self.position() + 1));
+        };
+        let inside = &self.take(length)[1..length - 1];
+        if !inside.contains('\\') {
+            return Ok(Cow::Borrowed(inside));
+        }
+        let mut chars = inside.chars();
+        Ok(std::iter::from_fn(|| chars.next().and_then(|c| if c == '\\' { chars.next() } else { Some(c) })).collect())
+    }
+
+    /// A list in round brackets, which an empty list may leave out.
+    pub fn bracketed<T>(
+        &mut self,
+        item: impl Fn(&mut Self) -> Result<T, Problem>,
+    ) -> Result<SmallVec<[T; 4]>, Problem> {
+        let mut items = SmallVec::new();
+        if !self.accept('(') || self.accept(')') {
+            return Ok(items);
+        }
+        loop {
+            items.push(item(self)?);
+            if self.accept(')') {
+                return Ok(items);
+            }
+            if !self.accept(',') {
+                let problem = self.expected("`,` or `)`");
+                let hint = "a value with spaces or punctuation goes in double quotes";
+                return Err(if self.rest.is_empty() { problem } else { problem.with_hint(hint) });
+            }
+        }
+    }
+
+    pub fn values(&mut self) -> Result<Spanned<Cells<'a>>, Problem> {
+        self.spanned(|scanner| scanner.bracketed(Self::value))
+    }
+
+    /// The whole text as values with commas between them, where only one that holds a comma needs quotes.
+    pub fn loose_values(mut self) -> Result<Vec<String>, Problem> {
+        let mut values = Vec::new();
+        // `#` starts no comment here, so each value is read from where the last token ended.
+        let mut start = (!self.text.trim().is_empty()).then_some(0);
+        while let Some(at) = start {
+            self.rest = self.text[at..].trim_start();
+            values.push(match self.rest.starts_with('"') {
+                true => self.quoted()?.into_owned(),
+                false => self.take(self.rest.find(',').unwrap_or(self.rest.len())).trim_end().to_owned(),
+            });
+            start = self.accept(',').then_some(self.end);
+        }
+        self.finish().map(|()| values)
+    }
+
+    pub fn finish(&self) -> Result<(), Problem> {
+        if self.rest.is_empty() { Ok(()) } else { Err(self.expected("the end of the statement")) }
+    }
+}
+
+/// Skips white space and comments.
+fn skip_blanks(text: &str) -> &str {
+    let mut rest = text.trim_start();
+    while rest.starts_with('#') {
+        rest = rest.trim_start_matches(|c| c != '\n').trim_start();
+    }
+    rest
+}
+
+/// The length, with both quotes, of the quoted text that `bytes` starts with.
+pub fn quoted_length(bytes: &[u8]) -> Option<usize> {
+    let mut at = 1;
+    while *bytes.get(at)? != b'"' {
+        at += if bytes[at] == b'\\' { 2 } else { 1 };
+    }
+    Some(at + 1)
+}

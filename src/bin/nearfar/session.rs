@@ -1,0 +1,150 @@
+//! Carries out statements.
+
+use std::path::Path;
+
+use nearfar::{Database, Query, Reader};
+
+use crate::data::Data;
+use crate::failure::{Failure, Outcome, Problem};
+use crate::listing::{self, Bookmarks};
+use crate::output::Output;
+use crate::pending::Pending;
+use crate::scanner::Name;
+use crate::script::{self, Passage, Script};
+use crate::statement::{Atom, Definition, Statement, Update};
+
+/// A database, and what the statements so far have left open.
+pub struct Session {
+    pub db: Database,
+    pub out: Output,
+    pending: Option<Pending>,
+    bookmarks: Bookmarks,
+    /// The queries in the order of their latest definitions.
+    defined: Vec<Query>,
+    revision: u64,
+}
+
+impl Session {
+    /// Loads `data` and runs `command`. What was printed is flushed even on failure, so that it precedes the error.
+    pub fn with(data: &Data, command: impl FnOnce(&mut Session) -> Outcome) -> Outcome {
+        let (db, out, bookmarks) = (data.load()?, Output::new(), Bookmarks::default());
+        let mut session = Session { db, out, pending: None, bookmarks, defined: Vec::new(), revision: 0 };
+        let loaded = data.files.iter().try_for_each(|file| session.run_script(file, |_| Ok(())));
+        let outcome = loaded.and_then(|()| command(&mut session));
+        let flushed = session.out.flush_all();
+        // The process is about to end, which frees a large database far sooner than its destructors would.
+        std::mem::forget(session);
+        outcome.and(flushed)
+    }
+
+    pub fn last_defined(&self) -> Option<Query> {
+        self.defined.last().copied()
+    }
+
+    /// Grows whenever a query is defined or forgotten.
+    pub fn revision(&self) -> u64 {
+        self.revision
+    }
+
+    pub fn in_transaction(&self) -> bool {
+        self.pending.is_some()
+    }
+
+    /// Runs a script up to its first error.
+    pub fn run_script(&mut self, path: &Path, mut after_each: impl FnMut(&mut Session) -> Outcome) -> Outcome {
+        let mut script = Script::new(script::open(path, &mut self.out)?);
+        while let Some(passage) = script.next(&mut self.out)? {
+            self.run(passage)?;
+            after_each(self).map_err(|failure| failure.within(passage))?;
+        }
+        self.pending.take().map_or(Ok(()), |pending| Err(pending.abandon().into()))
+    }
+
+    /// Registers a definition from the command line.
+    pub fn define_argument(&mut self, text: &str) -> Outcome {
+        let passage = Passage { origin: "query", first_line: 1, text };
+        self.define(&Definition { text, start: 0 }).map_err(|failure| failure.within(passage))
+    }
+
+    pub fn run(&mut self, passage: Passage<'_>) -> Outcome {
+        self.execute(passage).map_err(|failure| failure.within(passage))
+    }
+
+    fn execute(&mut self, passage: Passage<'_>) -> Outcome {
+        let Session { db, out, .. } = self;
+        let find = |name: &Name<'_>| db.find(name.item).map_err(|error| name.blame(error));
+        match &Statement::parse(passage.text)? {
+            Statement::Update(update) => Ok(self.update(update, passage)?),
+            Statement::Relation { name, columns } => Ok(db.declare(name.item, columns).map(drop)?),
+            Statement::Define(definition) => self.define(definition),
+            Statement::Forget(name) => self.forget(name),
+            Statement::Begin if self.pending.is_some() => Err(Problem::new("a transaction is open already")
+                .with_hint("end it with `commit` or `rollback`")
+                .into()),
+            Statement::Begin => {
+                self.pending = Some(Pending::begin(passage));
+                Ok(())
+            }
+            Statement::Commit => Ok(self.end_transaction()?.commit(&mut self.db)?),
+            Statement::Rollback => self.end_transaction().map(drop),
+            Statement::Count(name) => out.line(db.count(find(name)?)),
+            Statement::Test(Atom { name, values }) => {
+                let source = find(name)?;
+                listing::check_arity(db, source, values.item.len()).map_err(|problem| values.blame(problem))?;
+                out.line(db.contains(source, &values.item))
+            }
+            Statement::List(list) => self.bookmarks.list(db, find(&list.name)?, list, out),
+            Statement::AskCount(definition) => ask(db, definition, |reader, query| out.line(reader.count(query))),
+            Statement::AskList(definition) => ask(db, definition, |reader, query| {
+                out.listing(reader.columns(query), reader.answers(query), None).map(drop)
+            }),
+            Statement::Explain(name) => {
+                let plan = db.query(name.item).and_then(|query| db.explain(query));
+                out.line(plan.map_err(|error| name.blame(error))?.trim_end())
+            }
+            Statement::Stats => out.json(&db.stats()),
+        }
+    }
+
+    fn update(&mut self, update: &Update<'_>, passage: Passage<'_>) -> Result<(), Problem> {
+        let db = &mut self.db;
+        let applied = match (update, &mut self.pending) {
+            // With no facts to mirror, this is a declaration, and like the others it takes effect at once.
+            (Update::Symmetric(name), pending)
+                if pending.is_none() || !db.find(name.item).is_ok_and(|source| !db.count(source).is_zero()) =>
+            {
+                db.declare_symmetric(name.item).map(drop)
+            }
+            (_, Some(pending)) => return pending.push(db, update, passage),
+            (_, None) => db.transaction(|tx| update.apply(tx)).map(drop),
+        };
+        Ok(applied?)
+    }
+
+    fn end_transaction(&mut self) -> Outcome<Pending> {
+        let none = || Problem::new("no transaction is open").with_hint("outside `begin`, each update commits alone");
+        Ok(self.pending.take().ok_or_else(none)?)
+    }
+
+    fn define(&mut self, definition: &Definition<'_>) -> Outcome {
+        let query =
+            self.db.register(definition.text).map_err(|error| Problem::in_definition(error, definition.start))?;
+        self.defined.retain(|&other| other != query);
+        self.defined.push(query);
+        self.revision += 1;
+        Ok(())
+    }
+
+    fn forget(&mut self, name: &Name<'_>) -> Outcome {
+        let query = self.db.query(name.item).map_err(|error| name.blame(error))?;
+        self.db.forget(query).map_err(|error| name.blame(error))?;
+        self.bookmarks.forget(query.into());
+        self.defined.retain(|&other| other != query);
+        self.revision += 1;
+        Ok(())
+    }
+}
+
+fn ask(db: &mut Database, definition: &Definition<'_>, print: impl FnOnce(&Reader, Query) -> Outcome) -> Outcome {
+    db.ask(definition.text, print).map_err(|error| Failure::from(Problem::in_definition(error, definition.start)))?
+}

@@ -1,0 +1,181 @@
+//! The text of one statement to what it asks for. Definitions are left for the library to parse.
+
+use std::borrow::Cow;
+
+use nearfar::Transaction;
+
+use crate::failure::Problem;
+use crate::scanner::{Cell, Cells, Name, Scanner, Spanned};
+use crate::script::Shape;
+
+pub enum Statement<'a> {
+    Update(Update<'a>),
+    Relation { name: Name<'a>, columns: Vec<Cow<'a, str>> },
+    Define(Definition<'a>),
+    Forget(Name<'a>),
+    Begin,
+    Commit,
+    Rollback,
+    Count(Name<'a>),
+    Test(Atom<'a>),
+    List(Box<List<'a>>),
+    AskCount(Definition<'a>),
+    AskList(Definition<'a>),
+    Explain(Name<'a>),
+    Stats,
+}
+
+/// A statement that can change facts.
+pub enum Update<'a> {
+    Insert(Atom<'a>),
+    Delete(Atom<'a>),
+    Drop(Cow<'a, str>),
+    Symmetric(Name<'a>),
+}
+
+pub struct Atom<'a> {
+    pub name: Name<'a>,
+    pub values: Spanned<Cells<'a>>,
+}
+
+/// The end of a statement, from the name of the query on.
+pub struct Definition<'a> {
+    pub text: &'a str,
+    pub start: usize,
+}
+
+pub struct List<'a> {
+    pub name: Name<'a>,
+    pub fixed: Vec<Fixed<'a>>,
+    pub after: Option<Spanned<Cells<'a>>>,
+    pub limit: Option<usize>,
+}
+
+/// `x = a` after `where`.
+pub struct Fixed<'a> {
+    pub column: Spanned<Cow<'a, str>>,
+    pub value: Cell<'a>,
+}
+
+const SOURCE: &str = "the name of a query or a relation";
+
+impl<'a> Statement<'a> {
+    /// `text` holds something besides white space and comments.
+    pub fn parse(text: &'a str) -> Result<Self, Problem> {
+        let mut scanner = Scanner::new(text);
+        let statement = if scanner.accept('+') {
+            Statement::Update(Update::Insert(atom(&mut scanner, "the name of a relation")?))
+        } else if scanner.accept('-') {
+            Statement::Update(Update::Delete(atom(&mut scanner, "the name of a relation")?))
+        } else if is_ask(text) {
+            return ask(scanner);
+        } else if Shape::of(text).defines {
+            return Ok(Statement::Define(Definition { text, start: 0 }));
+        } else {
+            by_keyword(&mut scanner)?
+        };
+        scanner.finish().map(|()| statement)
+    }
+}
+
+/// A query may be called `ask` too, and then no word follows.
+pub fn is_ask(text: &str) -> bool {
+    let mut scanner = Scanner::new(text);
+    scanner.accept_keyword("ask") && !scanner.rest().starts_with(['(', ':'])
+}
+
+fn ask(mut scanner: Scanner<'_>) -> Result<Statement<'_>, Problem> {
+    scanner.accept_keyword("ask");
+    let statement = if scanner.accept_keyword("count") {
+        Statement::AskCount
+    } else if scanner.accept_keyword("list") {
+        Statement::AskList
+    } else {
+        return Err(scanner.expected("`count` or `list`").with_hint("as in `ask count q(x) := edge(x, x)`"));
+    };
+    Ok(statement(Definition { text: scanner.rest(), start: scanner.position() }))
+}
+
+fn by_keyword<'a>(scanner: &mut Scanner<'a>) -> Result<Statement<'a>, Problem> {
+    let keyword = scanner.name("a statement")?;
+    Ok(match &*keyword.item.to_ascii_lowercase() {
+        "relation" => {
+            let name = scanner.name("the name of a relation")?;
+            Statement::Relation { name, columns: scanner.bracketed(Scanner::column)?.into_vec() }
+        }
+        "symmetric" => Statement::Update(Update::Symmetric(scanner.name("the name of a relation")?)),
+        "drop" => {
+            let value = scanner.spanned(Scanner::value)?;
+            let null = || Problem::new("`_` is null, which is no element").at(value.span);
+            Statement::Update(Update::Drop(value.item.ok_or_else(null)?))
+        }
+        "forget" => Statement::Forget(scanner.name("the name of a query")?),
+        "begin" => Statement::Begin,
+        "commit" => Statement::Commit,
+        "rollback" => Statement::Rollback,
+        "count" => Statement::Count(scanner.name(SOURCE)?),
+        "test" => Statement::Test(atom(scanner, SOURCE)?),
+        "list" => Statement::List(Box::new(list(scanner)?)),
+        "explain" => Statement::Explain(scanner.name("the name of a query")?),
+        "stats" => Statement::Stats,
+        word @ ("save" | "checkpoint") => {
+            return Err(
+                keyword.blame(Problem::new(format!("this version has no `{word}`: it keeps data in memory only")))
+            );
+        }
+        word => return Err(keyword.blame(unknown_statement(word, scanner.rest()))),
+    })
+}
+
+fn unknown_statement(word: &str, rest: &str) -> Problem {
+    const KEYWORDS: &str = "relation symmetric drop forget begin commit rollback count test list ask explain stats";
+    let word: String = word.chars().take(40).collect();
+    let nearest = KEYWORDS.split(' ').find(|keyword| strsim::osa_distance(&word, keyword) <= keyword.len() / 3);
+    Problem::new(format!("unknown statement `{word}`")).with_hint(match nearest {
+        _ if matches!(&*word, "and" | "or") => {
+            "a definition goes on only over lines that start with white space".into()
+        }
+        _ if rest.starts_with('(') => "an update starts with `+` or `-`, and a definition has `:=`".into(),
+        Some(keyword) => format!("did you mean `{keyword}`?"),
+        None => "`nearfar run --help` lists the statements".into(),
+    })
+}
+
+fn atom<'a>(scanner: &mut Scanner<'a>, what: &str) -> Result<Atom<'a>, Problem> {
+    Ok(Atom { name: scanner.name(what)?, values: scanner.values()? })
+}
+
+fn list<'a>(scanner: &mut Scanner<'a>) -> Result<List<'a>, Problem> {
+    let mut list = List { name: scanner.name(SOURCE)?, fixed: Vec::new(), after: None, limit: None };
+    let mut more = scanner.accept_keyword("where");
+    while more {
+        let column = scanner.spanned(Scanner::column)?;
+        if !scanner.accept('=') {
+            return Err(scanner.expected("`=`"));
+        }
+        list.fixed.push(Fixed { column, value: scanner.value()? });
+        more = scanner.accept(',') || scanner.accept_keyword("and");
+    }
+    if scanner.accept_keyword("after") {
+        if !scanner.rest().starts_with('(') {
+            return Err(scanner.expected("a row in brackets"));
+        }
+        list.after = Some(scanner.values()?);
+    }
+    if scanner.accept_keyword("limit") {
+        list.limit = Some(scanner.number()?);
+    }
+    scanner.finish().map_err(|problem| problem.with_hint("the form is `list q where x = a after (a, b) limit 10`"))?;
+    Ok(list)
+}
+
+impl Update<'_> {
+    pub fn apply(&self, tx: &mut Transaction<'_>) -> nearfar::Result<()> {
+        match self {
+            Update::Insert(Atom { name, values }) => tx.insert(name.item, &values.item).map(drop),
+            Update::Delete(Atom { name, values }) => tx.delete(name.item, &values.item).map(drop),
+            Update::Drop(value) => tx.remove_element(value).map(drop),
+            Update::Symmetric(name) => tx.declare_symmetric(name.item).map(drop),
+        }
+    }
+}

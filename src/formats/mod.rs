@@ -1,0 +1,39 @@
+//! Readers for graph and table files, plain, gzip or xz.
+//!
+//! Each load is one transaction, so one that fails changes nothing. A malformed row is an error that names its file
+//! and line. Where a file can be read in two ways, the load is refused or [`Loaded::notices`] says what was assumed.
+//!
+//! ```
+//! use nearfar::formats::{self, ReadOptions};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let (roads, towns) = (folder.path().join("roads.txt"), folder.path().join("town.csv"));
+//! std::fs::write(&roads, "1 2\n2 3\n")?;
+//! std::fs::write(&towns, "id,name\n1,Ayr\n3,\n")?;
+//!
+//! let mut db = nearfar::Database::new();
+//! formats::load_graph(&mut db, &roads, &ReadOptions::new())?;
+//! formats::load_table(&mut db, None, &towns, &ReadOptions::new())?;
+//! let named = db.register("named(x) := vertex(x) and exists n: town(id: x, name: n)")?;
+//! assert_eq!(db.count(named), 1);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod cells;
+mod decode;
+mod edges;
+mod graph;
+mod header;
+mod lines;
+mod options;
+mod pace;
+mod records;
+mod strays;
+mod table;
+
+pub use graph::{load_digraph, load_graph};
+// The command reads its scripts with this. It is no part of the library's interface.
+#[doc(hidden)]
+pub use lines::Lines;
+pub use options::{Loaded, ReadOptions};
+pub use table::load_table;

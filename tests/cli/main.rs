@@ -1,0 +1,9 @@
+//! The `nearfar` command, run as a user runs it.
+
+mod data;
+mod errors;
+mod pipes;
+mod query;
+mod statements;
+mod support;
+mod watch;
