@@ -83,23 +83,29 @@ pub struct Updates {
 }
 
 impl Updates {
-    /// Changes facts at some probes of a lattice and changes them back. Then some probes are replaced.
+    /// Toggles facts at some probes of a lattice, and removes some probes. Everything is put back.
     pub fn of(Shape { db, probes }: &mut Shape) -> Updates {
         let mut most = Updates::default();
-        let mut watch = |most: &mut u64, update: &dyn Fn(&mut Database)| {
+        let watch = |db: &mut Database, most: &mut u64, update: &dyn Fn(&mut Database)| {
             *most = (*most).max(steps(db, update));
         };
         for pair in probes.chunks(2).step_by(3) {
             for _ in 0..2 {
-                watch(&mut most.edge, &|db| toggle(db, "edge", pair));
+                watch(db, &mut most.edge, &|db| toggle(db, "edge", pair));
             }
             for colour in ["red", "red", "blue", "blue", "green", "green"] {
-                watch(&mut most.colour, &|db| toggle(db, colour, &pair[..1]));
+                watch(db, &mut most.colour, &|db| toggle(db, colour, &pair[..1]));
             }
         }
         for &vertex in probes.iter().step_by(37) {
-            watch(&mut most.vertex, &|db| assert!(db.remove_vertex(vertex).unwrap()));
-            watch(&mut most.vertex, &|db| assert!(db.add_vertex(vertex).unwrap()));
+            let before = db.freeze();
+            watch(db, &mut most.vertex, &|db| assert!(db.remove_vertex(vertex).unwrap()));
+            watch(db, &mut most.vertex, &|db| assert!(db.add_vertex(vertex).unwrap()));
+            for relation in before.relations() {
+                for fact in before.answers(relation).starting_with([vertex]) {
+                    db.insert(relation, fact.iter()).unwrap();
+                }
+            }
         }
         assert!(most.edge > 0, "the counters stand still: {most:?}");
         most
