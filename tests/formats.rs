@@ -316,14 +316,17 @@ fn a_failed_load_keeps_the_earlier_facts() {
     assert_eq!(fixture.facts("t"), ["1 2"]);
 }
 
+/// Beginnings that lead arbitrary bytes into each reader and decoder.
+const STARTS: &[&[u8]] = &[b"", b"a,b\n", b"p tw 3 2\n", b"\xff\xfe", b"\x1f\x8b\x08", PATH_XZ.split_at(24).0];
+
 proptest! {
     #[test]
     fn quoted_cells_come_back_exactly(
         rows in prop::collection::btree_set(prop::array::uniform2("[ab,|\"\n\t é\u{feff}]{0,4}x[\" ]{0,2}"), 0..6),
         separator in "[,|;\t]",
     ) {
-        let line = |row: &[String; 2]| row.each_ref().map(|cell| format!("\"{}\"", cell.replace('"', "\"\""))).join(&separator);
-        let content: String = rows.iter().map(|row| line(row) + "\n").collect();
+        let quoted = |cell: &String| format!("\"{}\"", cell.replace('"', "\"\""));
+        let content: String = rows.iter().map(|row| row.each_ref().map(quoted).join(&separator) + "\n").collect();
         prop_assume!(!content.contains("\n\u{feff}"));
         let mut fixture = Fixture::new();
         fixture.table("t.csv", format!("p{separator}q\n{content}")).unwrap();
@@ -334,7 +337,7 @@ proptest! {
 
     #[test]
     fn any_bytes_are_loaded_or_change_nothing(
-        start in prop::sample::select(vec![&b""[..], b"a,b\n", b"p tw 3 2\n", b"\xff\xfe", b"\x1f\x8b\x08", &PATH_XZ[..24]]),
+        start in prop::sample::select(STARTS),
         rest in prop_oneof![any::<Vec<u8>>(), "[12ac,;|\"# \t\r\né\u{a0}\u{feff}]{0,24}".prop_map(String::into_bytes)],
     ) {
         for load in [Fixture::digraph, Fixture::table] {

@@ -67,7 +67,7 @@ pub fn end_columns(row: &Records) -> Option<[usize; 2]> {
                 })
             })
         };
-        // `start_date` and `end_date` are not the ends of an edge, so a free suffix counts only in the first two columns.
+        // `start_date` and `end_date` are not the ends of an edge, so any other suffix counts only at the front.
         with_suffix(false).or_else(|| with_suffix(true).filter(|&column| column < 2))
     };
     END_NAMES.iter().find_map(|[from, to]| Some([find(from)?, find(to)?]))

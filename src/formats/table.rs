@@ -85,7 +85,12 @@ fn read_rows(
     }
     let declared =
         if has_header { tx.declare(name, column_names(&rows, width, loaded)) } else { tx.declare_arity(name, width) };
-    let relation = declared.map_err(|error| rows.blame(error))?;
+    let relation = declared.map_err(|error| match error.kind() {
+        ErrorKind::Syntax => {
+            rows.blame(error).with_hint("`--table NAME=FILE` gives it a name that is a word but no keyword")
+        }
+        _ => rows.blame(error),
+    })?;
 
     let mut strays = Strays::new(&rows, has_header, width, options);
     let mut more = !has_header || rows.advance()?;

@@ -34,6 +34,7 @@ fn a_bad_file_is_named() {
     let folder = Folder::new().with("t.csv", "a,b\n1,2\n3\n");
     folder.run(&["run", "--table", "t.csv"], "").failure(1, &["t.csv, line 3"]);
     folder.run(&["run", "--graph", "missing.txt"], "").failure(1, &["missing.txt"]);
+    folder.run(&["run", "--table", "count=t.csv"], "").failure(1, &["`count` cannot be", "NAME=FILE"]);
     folder.run(&["run", "missing.nf"], "").failure(1, &["missing.nf"]);
 }
 

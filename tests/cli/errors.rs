@@ -89,14 +89,16 @@ fn every_help_has_an_example() {
     }
 }
 
+const SCRIPTS: &str =
+    "(\\+ |- |list |test |ask list |drop |begin|commit|edge|q|é| where | after |:=|[ \n\t(),\"\\\\#=_1\u{a0}]){0,12}";
+
 proptest! {
     #![proptest_config(ProptestConfig::with_cases(128))]
 
     #[test]
-    fn any_script_succeeds_or_names_a_line(
-        text in "(\\+ |- |list |test |ask list |drop |begin|commit|edge|q|é| where | after |:=|[ \n\t(),\"\\\\#=_1\u{a0}]){0,12}",
-    ) {
+    fn any_script_succeeds_or_names_a_line(text in SCRIPTS) {
         let finished = on_path(&text);
-        prop_assert!(finished.code == Some(0) || finished.code == Some(1) && finished.stderr.contains(", line "), "{finished:?}");
+        let names_a_line = finished.code == Some(1) && finished.stderr.contains(", line ");
+        prop_assert!(finished.code == Some(0) || names_a_line, "{finished:?}");
     }
 }

@@ -24,6 +24,11 @@ list r
 }
 
 #[test]
+fn a_bare_word_may_have_any_letters() {
+    assert_eq!(script("+ straße(Zoë-2,\u{a0}東京)\nlist Straße\n").success(), "\nZoë-2\t東京\n\n");
+}
+
+#[test]
 fn a_symmetric_relation_holds_both_ways() {
     let text = "symmetric r\n+ r(1, 2)\ntest r(2, 1)\n+ s(1, 2)\nbegin\nsymmetric s\ncount s\ncommit\ncount s\n";
     assert_eq!(script(text).success(), "true\n1\n2\n");
@@ -51,7 +56,7 @@ fn declarations_and_definitions_do_not_wait_for_commit() {
 #[test]
 fn statements_go_on_over_lines() {
     let text = "q(x) := vertex(x)\n\n# why\n  and not edge(x, \"a\") # more\n\tand (x = \"a\" or\nx = \"c\")\ncount q\n\
-                ask count p(x) := (vertex(x)\nand edge(x, \"a\"))\n  count edge\n+ edge(a, # first\n  c\n)\ncount q";
+                ask count p(x) := (vertex(x)\nand edge(x, \"a\"))\n  count edge\n+ edge(a, # (first)\n  c\n)\ncount q";
     assert_eq!(on_path(text).success(), "2\n1\n6\n1\n");
 }
 

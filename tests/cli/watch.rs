@@ -40,6 +40,13 @@ fn the_stream_may_define_and_forget_queries() {
 }
 
 #[test]
+fn a_query_that_replaces_a_forgotten_one_is_followed() {
+    let updates = "p := true\nforget q\nq(x) := vertex(x)\n";
+    let expected = [count(0, "q", 1), count(0, "p", 1), count(0, "q", 5)];
+    assert_eq!(watch(&["--emit", "counts"], updates).success(), expected.concat());
+}
+
+#[test]
 fn a_sentence_flips_with_an_empty_row() {
     let folder = Folder::new().with("updates.nf", "+ edge(a, a)\n");
     let output = folder.run(&["watch", "--graph", "path.txt", "updates.nf", "s := forall x: not edge(x, x)"], "");

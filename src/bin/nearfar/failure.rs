@@ -7,7 +7,7 @@ use std::process::ExitCode;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use crate::output::visible;
+use crate::format::visible;
 use crate::script::Passage;
 
 /// The bytes of a long line that are shown on either side of the place to blame.

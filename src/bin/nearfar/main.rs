@@ -3,6 +3,7 @@
 mod commands;
 mod data;
 mod failure;
+mod format;
 mod jsonl;
 mod listing;
 mod output;

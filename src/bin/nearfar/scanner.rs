@@ -49,6 +49,7 @@ impl<'a> Scanner<'a> {
         self.rest
     }
 
+    #[inline]
     fn take(&mut self, length: usize) -> &'a str {
         let (token, rest) = self.rest.split_at(length);
         self.end = self.position() + length;
@@ -57,10 +58,17 @@ impl<'a> Scanner<'a> {
     }
 
     /// The length of the run of letters, digits and `_` here, with the punctuation that `also` admits.
-    fn run(&self, also: impl Fn(char) -> bool) -> usize {
-        self.rest.find(|c: char| !(c.is_alphanumeric() || c == '_' || also(c))).unwrap_or(self.rest.len())
+    #[inline]
+    fn run(&self, also: impl Fn(u8) -> bool) -> usize {
+        let admits = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || also(byte);
+        let ascii = self.rest.bytes().take_while(|&byte| admits(byte)).count();
+        if self.rest.as_bytes().get(ascii).is_none_or(u8::is_ascii) {
+            return ascii;
+        }
+        self.rest.find(|c: char| !(c.is_alphanumeric() || c.is_ascii() && admits(c as u8))).unwrap_or(self.rest.len())
     }
 
+    #[inline]
     pub fn accept(&mut self, symbol: char) -> bool {
         let found = self.rest.starts_with(symbol);
         if found {
@@ -112,7 +120,7 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn value(&mut self) -> Result<Cell<'a>, Problem> {
-        match self.run(|c| matches!(c, '-' | '+' | '.' | '/' | '@')) {
+        match self.run(|byte| matches!(byte, b'-' | b'+' | b'.' | b'/' | b'@')) {
             0 if self.rest.starts_with('"') => self.quoted().map(Some),
             0 => Err(self.expected("a value").with_hint("text goes in plain double quotes, and `_` is null")),
             length => Ok(Some(self.take(length)).filter(|&word| word != "_").map(Cow::Borrowed)),
@@ -180,7 +188,14 @@ impl<'a> Scanner<'a> {
 }
 
 /// Skips white space and comments.
+#[inline]
 fn skip_blanks(text: &str) -> &str {
+    // A stream of updates has little else between its tokens than one space or none.
+    let rest = text.strip_prefix(' ').unwrap_or(text);
+    if matches!(rest.as_bytes(), [] | [b'$'..=b'~', ..]) { rest } else { skip_any_blanks(rest) }
+}
+
+fn skip_any_blanks(text: &str) -> &str {
     let mut rest = text.trim_start();
     while rest.starts_with('#') {
         rest = rest.trim_start_matches(|c| c != '\n').trim_start();

@@ -110,6 +110,11 @@ impl Shape {
     }
 }
 
+/// Recognises the common line of a stream without working out its [`Shape`].
+fn is_whole_update(line: &str) -> bool {
+    matches!(line.as_bytes(), [b'+' | b'-', inside @ .., b')'] if !inside.contains(&b'#'))
+}
+
 /// The statements of a file or a pipe.
 pub struct Script {
     lines: Lines,
@@ -128,6 +133,9 @@ impl Script {
         while shape.is_blank() {
             if !lines.advance_with(|| out.flush_all())? {
                 return Ok(None);
+            }
+            if is_whole_update(lines.line()) {
+                return Ok(Some(Passage::line(lines)));
             }
             shape = Shape::of_line(lines.line());
         }

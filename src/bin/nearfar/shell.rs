@@ -1,5 +1,7 @@
 //! Statements typed at a terminal.
 
+use std::collections::VecDeque;
+
 use rustyline::error::ReadlineError;
 use rustyline::{Behavior, Config, DefaultEditor};
 
@@ -25,12 +27,13 @@ Statements:
 pub fn converse(session: &mut Session) -> Outcome {
     // Prompts belong on the terminal even when the results are sent to a file.
     let config = Config::builder().behavior(Behavior::PreferTerm).build();
-    let mut editor = DefaultEditor::with_config(config).map_err(broken)?;
+    let mut keyboard =
+        Keyboard { editor: DefaultEditor::with_config(config).map_err(broken)?, unread: VecDeque::new() };
     session.out.flush_all()?;
     failure::notice("`help` lists the statements, and `quit` or Ctrl-D leaves");
     let mut first_line = 1;
     loop {
-        let text = match read_statement(&mut editor, session.in_transaction()) {
+        let text = match keyboard.statement(session.in_transaction()) {
             Ok(text) => text,
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => break,
@@ -45,7 +48,13 @@ pub fn converse(session: &mut Session) -> Outcome {
         first_line += text.split('\n').count() as u64;
         session.out.flush_all()?;
         match outcome {
-            Err(Failure::Problem(problem)) => problem.report(),
+            Err(Failure::Problem(problem)) => {
+                problem.report();
+                // The rest of a paste, such as its `commit`, may rely on what failed.
+                if !std::mem::take(&mut keyboard.unread).is_empty() {
+                    failure::notice("the pasted lines after this one were not run");
+                }
+            }
             other => other?,
         }
     }
@@ -55,13 +64,28 @@ pub fn converse(session: &mut Session) -> Outcome {
     Ok(())
 }
 
-fn read_statement(editor: &mut DefaultEditor, in_transaction: bool) -> rustyline::Result<String> {
-    let mut text = editor.readline(if in_transaction { "nearfar*> " } else { "nearfar> " })?;
-    while Shape::of(&text).has_open_bracket() {
-        text = text + "\n" + &editor.readline("     ...> ")?;
+struct Keyboard {
+    editor: DefaultEditor,
+    /// A paste arrives as one entry of many lines.
+    unread: VecDeque<String>,
+}
+
+impl Keyboard {
+    fn statement(&mut self, in_transaction: bool) -> rustyline::Result<String> {
+        let mut text = self.line(if in_transaction { "nearfar*> " } else { "nearfar> " })?;
+        while Shape::of(&text).has_open_bracket() {
+            text = text + "\n" + &self.line("     ...> ")?;
+        }
+        self.editor.add_history_entry(&text)?;
+        Ok(text)
     }
-    editor.add_history_entry(&text)?;
-    Ok(text)
+
+    fn line(&mut self, prompt: &str) -> rustyline::Result<String> {
+        if self.unread.is_empty() {
+            self.unread = self.editor.readline(prompt)?.lines().map(str::to_owned).collect();
+        }
+        Ok(self.unread.pop_front().unwrap_or_default())
+    }
 }
 
 fn broken(cause: ReadlineError) -> Failure {

@@ -133,7 +133,7 @@ fn unknown_statement(word: &str, rest: &str) -> Problem {
     let nearest = KEYWORDS.split(' ').find(|keyword| strsim::osa_distance(&word, keyword) <= keyword.len() / 3);
     Problem::new(format!("unknown statement `{word}`")).with_hint(match nearest {
         _ if matches!(&*word, "and" | "or") => {
-            "a definition goes on only over lines that start with white space".into()
+            "a definition goes on while a bracket is open, or in a script over lines that start with white space".into()
         }
         _ if rest.starts_with('(') => "an update starts with `+` or `-`, and a definition has `:=`".into(),
         Some(keyword) => format!("did you mean `{keyword}`?"),

@@ -4,8 +4,8 @@ use clap::{ArgGroup, Args};
 
 use crate::data::Data;
 use crate::failure::{Outcome, Problem};
+use crate::format::Format;
 use crate::listing::check_arity;
-use crate::output::Format;
 use crate::scanner::Scanner;
 use crate::session::Session;
 
@@ -15,7 +15,8 @@ const EXAMPLE: &str = "Examples:
 
 /// Answers the last query defined
 #[derive(Args)]
-#[command(after_help = EXAMPLE, group = ArgGroup::new("definitions").args(["queries", "files"]).required(true).multiple(true))]
+#[command(after_help = EXAMPLE)]
+#[command(group = ArgGroup::new("definitions").args(["queries", "files"]).required(true).multiple(true))]
 pub struct Arguments {
     /// A definition, such as 'near(x, y) := dist(x, y) <= 2'
     #[arg(value_name = "QUERY", value_parser = definition)]

@@ -8,8 +8,9 @@ use nearfar::{Count, Database, Query};
 
 use crate::data::Data;
 use crate::failure::{self, Failure, Outcome};
+use crate::format::JsonRows;
 use crate::jsonl;
-use crate::output::{JsonRows, Output};
+use crate::output::Output;
 use crate::script::{self, Passage, STANDARD_INPUT};
 use crate::session::Session;
 
