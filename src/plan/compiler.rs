@@ -85,6 +85,7 @@ impl<'a> Compiler<'a> {
         for term in terms.into_iter().filter(|term| term.condition.truth() != Some(false)) {
             // An engine makes a rule of the whole term for each of its atoms.
             self.spend(term.condition.size().saturating_mul(term.condition.lookups().count() + 4))?;
+            let Some(term) = without_copies(term, head) else { continue };
             let vars = &term.vars() | &head.iter().copied().collect();
             let places: BTreeMap<Var, Var> =
                 head.iter().chain(vars.iter().filter(|var| !head.contains(var))).copied().zip((0..).map(Var)).collect();
@@ -151,6 +152,21 @@ impl<'a> Compiler<'a> {
         sieve.heavy.sort();
         Ok((sieve, args))
     }
+}
+
+/// The same term without the bound variables that only equal another, unless it turns out to be zero.
+fn without_copies(mut term: Term, head: &[Var]) -> Option<Term> {
+    let copy = |conjunct: &Formula| match conjunct.as_atom()? {
+        &Atom::Equal(left, right) if !head.contains(&right) => Some((right, left)),
+        &Atom::Equal(left, right) if !head.contains(&left) => Some((left, right)),
+        _ => None,
+    };
+    while let Some((from, to)) = term.condition.conjuncts().iter().find_map(copy) {
+        // The other variable must stay in the term even if it is in no other atom.
+        term.condition = Formula::and([term.condition.replacing(from, to), Formula::domain(to)]);
+        term.weights.iter_mut().for_each(|weight| *weight = weight.renamed(&|var| if var == from { to } else { var }));
+    }
+    (term.condition.truth() != Some(false)).then_some(term)
 }
 
 /// "The weight of this row is in the range."

@@ -143,17 +143,19 @@ impl Counter<'_, '_> {
                 _ => {}
             }
             let vars = term.vars();
-            self.compiler.spend(vars.len() * vars.len() * term.condition.size())?;
-            let steps = vars.iter().rev().filter_map(|&var| Step::new(var, &term));
-            let mut step = steps.min_by_key(|step| step.key.len());
-            if let Some(Step { key, summed, .. }) = &step
-                && (key.is_empty() || key.len() > 1 && key.len() + 1 == vars.len())
-            {
-                // A view over all the other variables saves no work, unless enumeration keeps it anyway.
-                let view = self.compiler.definition(key, vec![summed.clone()])?;
-                step = step.filter(|step| !step.key.is_empty() && self.compiler.views.find(&view).is_some());
+            self.compiler.spend(vars.len() * term.condition.size())?;
+            let mut steps = Vec::new();
+            for step in vars.iter().rev().filter_map(|&var| Step::new(var, &term)) {
+                let view = self.compiler.definition(&step.key, vec![step.summed.clone()])?;
+                let is_new = self.compiler.views.find(&view).is_none();
+                steps.push(((step.key.len(), is_new, step.summed.weights.len()), step));
             }
-            let Some(Step { key, summed, rest }) = step else {
+            // A view over all the other variables saves no work, unless it is unary or is kept anyway.
+            let pays =
+                |columns: usize, is_new: bool| columns == 1 || columns > 1 && (columns + 1 < vars.len() || !is_new);
+            let best = steps.into_iter().min_by_key(|(cost, _)| *cost);
+            let Some((_, Step { key, summed, rest })) = best.filter(|&((columns, is_new, _), _)| pays(columns, is_new))
+            else {
                 return Ok(Number::Total(self.compiler.sum(&[], vec![term])?.view));
             };
             term = rest;
