@@ -33,6 +33,17 @@ impl Subscriptions {
         self.queries.values().map(|subscription| &subscription.feed)
     }
 
+    /// What reading a query's changes costs, if it is subscribed to.
+    pub fn cost(&self, query: Query) -> Option<&'static str> {
+        self.queries.get(&query).map(|subscription| match subscription.feed.is_tight {
+            true => "\nReading its changes costs about what the commit did, plus a few steps for each change read.",
+            false => {
+                "\nIt has too many cases for a tight change feed. Reading its changes tests every tuple that touches \
+                 a changed row, and every tuple when a sentence flips, so that cost grows with the data."
+            }
+        })
+    }
+
     /// Takes over the journal of a commit, and leaves an empty one.
     #[inline]
     pub fn committed(&mut self, journal: &mut Journal, store: &Store, orphans: &[Element]) {
@@ -64,9 +75,9 @@ impl Database {
             return Ok(());
         }
         let (entry, since) = (self.reader.catalog.queries[query.0.place].clone(), self.reader.commit);
-        let outcome = entry.plan.feed(&mut self.views).and_then(|products| {
-            self.install(products.iter().flat_map(Product::views))?;
-            let feed = Feed::new(products, entry.plan.head.len(), &mut self.reader.store);
+        let outcome = entry.plan.feed(&mut self.views).and_then(|plan| {
+            self.install(plan.products.iter().flat_map(Product::views))?;
+            let feed = Feed::new(plan, entry.plan.head.len(), &mut self.reader.store);
             self.subscriptions.queries.insert(query, Subscription { feed, since });
             self.engine.journal().complete = true;
             Ok(())
@@ -84,7 +95,7 @@ impl Database {
     /// The answers that a subscribed query gained and lost in the last commit, net of that whole commit.
     ///
     /// Each comes once, in no promised order. They are found as they are read, at a cost that follows the number read
-    /// and the size of the commit.
+    /// and the size of the commit. For the rare query with too many cases for that, [`explain`](Self::explain) says so.
     ///
     /// ```
     /// # fn main() -> nearfar::Result<()> {

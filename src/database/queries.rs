@@ -85,11 +85,8 @@ impl Database {
                 }
             })
         };
-        Ok(format!(
-            "{}\n\n{}",
-            text.trim(),
-            plan::explain(plan, &self.views, &name, &|view| self.store.tables[view].rows())
-        ))
+        let words = plan::explain(plan, &self.views, &name, &|view| self.store.tables[view].rows());
+        Ok(format!("{}\n\n{words}{}", text.trim(), self.subscriptions.cost(query).unwrap_or_default()))
     }
 
     /// Builds every view afresh from the facts, and fails if a maintained one differs. That would be a bug in this

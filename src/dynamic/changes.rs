@@ -8,7 +8,7 @@ use super::deltas::Deltas;
 use super::join::{Flow, Join};
 use super::{Journal, Past};
 use crate::answers::{Indexer, Route, Steps, Tables, holds, is_true};
-use crate::plan::{Factor, Formula, Lookup, Product, Var, Vars};
+use crate::plan::{Factor, FeedPlan, Formula, Lookup, Product, Var, Vars};
 use crate::store::{Element, Elements, NULL, Store, Tuple, ViewId, Weight};
 
 /// Finds the rows of a factor under which one of its atoms changed.
@@ -20,6 +20,7 @@ struct Seed {
 /// The products of a query's changes, ready to be read.
 pub struct Feed {
     arity: usize,
+    pub is_tight: bool,
     products: Vec<Product>,
     /// For each factor of each product.
     seeds: Vec<Vec<Vec<Seed>>>,
@@ -30,7 +31,7 @@ pub struct Feed {
 }
 
 impl Feed {
-    pub fn new(products: Vec<Product>, arity: usize, store: &mut Store) -> Self {
+    pub fn new(FeedPlan { products, is_tight }: FeedPlan, arity: usize, store: &mut Store) -> Self {
         let mut indexer = Indexer::new(store);
         let mut seeds_of = |factor: &Factor| {
             let atoms: BTreeSet<Lookup> =
@@ -47,7 +48,15 @@ impl Feed {
         let past_routes = BTreeSet::from_iter(sources.filter(|source| source.before).map(|source| source.route));
         let lookups = products.iter().flat_map(Product::formulas).flat_map(Formula::lookups);
         let read = BTreeSet::from_iter(lookups.map(|lookup| lookup.view)).into_iter().collect();
-        Feed { arity, products, seeds, read, past_routes: Vec::from_iter(past_routes), routes: indexer.routes }
+        Feed {
+            arity,
+            is_tight,
+            products,
+            seeds,
+            read,
+            past_routes: Vec::from_iter(past_routes),
+            routes: indexer.routes,
+        }
     }
 
     pub fn views(&self) -> impl Iterator<Item = ViewId> {
@@ -125,8 +134,11 @@ impl<'a> FeedWalk<'a> {
         }
         self.wheels.sort_by_key(|wheel| wheel.most_rows(self.past.store()));
         for filter in &product.filters {
-            let needs = |wheel: &&mut Wheel<'_>| !filter.vars().is_disjoint(wheel.vars());
-            self.wheels.iter_mut().rfind(needs).into_iter().for_each(|wheel| wheel.filters.push(filter));
+            match self.wheels.iter_mut().rfind(|wheel| !filter.vars().is_disjoint(wheel.vars())) {
+                Some(wheel) => wheel.filters.push(filter),
+                None if holds(filter, &self.past, &[], steps) => {}
+                None => return false,
+            }
         }
         true
     }

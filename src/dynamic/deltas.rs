@@ -142,6 +142,13 @@ impl Queue {
         Some(view)
     }
 
+    /// Returns a view's buffer, so that each keeps the room that it needs.
+    #[inline]
+    pub fn give_back(&mut self, view: ViewId, batch: &mut Deltas) {
+        batch.clear();
+        std::mem::swap(&mut self.deltas[view], batch);
+    }
+
     pub fn clear(&mut self) {
         while self.pop(&mut Deltas::default()).is_some() {}
     }

@@ -121,7 +121,7 @@ impl Engine {
                     state.edit(node, store, view, |search, edits| covers.relist(view, *least, search, edits))
                 }
             };
-            batch.clear();
+            state.workspace.queue.give_back(view, batch);
             outcome?;
         }
         Ok(())

@@ -10,7 +10,8 @@ use crate::Result;
 /// Whether two cases may share a value. They may not when they are counted.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Overlap {
-    Allowed,
+    /// Of this variable.
+    Allowed(Var),
     Forbidden,
 }
 
@@ -64,11 +65,13 @@ pub fn branches<G: Ord>(formula: &Formula, overlap: Overlap, group: impl Fn(&For
     }
     let mut parts: Vec<Formula> = groups.into_values().map(Formula::and).chain(single).collect();
     // An order comparison comes after the atoms that tie it, and assumes them.
-    let compares = |part: &Formula| part.atoms().iter().any(|atom| matches!(atom, Atom::Order(..)));
-    parts.sort_by_cached_key(|part| (compares(part), compares(part) && part.lookups().next().is_none()));
+    parts.sort_by_cached_key(|part| (part.compares(), part.compares() && part.lookups().next().is_none()));
     let branch = |(place, part): (usize, &Formula)| {
-        let assumed = if overlap == Overlap::Forbidden || compares(part) { place } else { 0 };
-        Formula::and(parts[..assumed].iter().cloned().chain([!part.clone()]))
+        let is_assumed = |earlier: &&Formula| match overlap {
+            Overlap::Allowed(var) => part.compares() || !earlier.mentions(var),
+            Overlap::Forbidden => true,
+        };
+        Formula::and(parts[..place].iter().filter(is_assumed).cloned().chain([!part.clone()]))
     };
     parts.iter().enumerate().map(branch).collect()
 }

@@ -39,19 +39,15 @@ impl Compiler<'_> {
             return self.add_up(var, counted.map(|case| &case.values), range);
         };
         let mut outcomes = Vec::new();
-        for known in [open.outside.clone(), !open.outside.clone()] {
-            let assumed = |case: &Case| {
-                let outside = if case.outside == open.outside {
-                    Formula::constant(known == open.outside)
-                } else {
-                    case.outside.assuming(&known)
-                };
-                Case { outside, values: case.values.clone() }
-            };
+        for known in [true, false].map(|truth| open.outside.conjuncts()[0].signed().0.clone().is(truth)) {
+            let assumed = |case: &Case| Case { outside: case.outside.assuming(&known), values: case.values.clone() };
             let outcome = self.decide(var, &Vec::from_iter(cases.iter().map(assumed)), range, depth + 1)?;
-            outcomes.push(Formula::and([known, outcome]));
+            outcomes.push((known, outcome));
         }
-        self.charge(Formula::or(outcomes))
+        if outcomes[0].1 == outcomes[1].1 {
+            return Ok(outcomes.swap_remove(0).1);
+        }
+        self.charge(Formula::or(outcomes.into_iter().map(|(known, outcome)| Formula::and([known, outcome]))))
     }
 
     fn add_up<'v>(&mut self, var: Var, values: impl Iterator<Item = &'v Values>, range: Range) -> Result<Formula> {

@@ -29,7 +29,7 @@ impl Compiler<'_> {
         }
         let (inside, outside) = separate(body, var);
         let context = context.with(&outside);
-        let cases = self.cases(var, &inside, Overlap::Allowed, &context)?;
+        let cases = self.cases(var, &inside, Overlap::Allowed(var), &context)?;
         Ok(Formula::and([outside, self.any_case(var, &cases, &context)?]))
     }
 

@@ -4,6 +4,8 @@
 //! disjoint products. A factor's rows either touch a row that changed, and are found from there, or are the same in
 //! both states, and are read from a view.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use super::cases::{Overlap, replace};
 use super::compiler::Compiler;
 use super::formula::{Atom, Formula, Lookup, Var, first_vars};
@@ -17,7 +19,7 @@ pub struct Product {
     pub gained: bool,
     pub sentence: Formula,
     pub factors: Vec<Factor>,
-    /// Literals across the factors, each of which rules out few tuples.
+    /// Conditions across the factors. In a tight plan they are literals, each of which rules out few tuples.
     pub filters: Vec<Formula>,
 }
 
@@ -40,38 +42,101 @@ impl Product {
     }
 }
 
+/// How a query's changes are found.
+pub struct FeedPlan {
+    pub products: Vec<Product>,
+    /// The products hold little but changes. If not, they hold all tuples that touch a changed row, and filter them.
+    pub is_tight: bool,
+}
+
+/// The changes of one direction satisfy `holds` and not `fails`.
+struct Direction {
+    gained: bool,
+    holds: Formula,
+    fails: Formula,
+}
+
 impl Compiler<'_> {
-    pub fn feed(&mut self, formula: &Formula, arity: usize) -> Result<Vec<Product>> {
+    pub fn tight_feed(&mut self, formula: &Formula, arity: usize) -> Result<FeedPlan> {
+        let mut products = Vec::new();
+        for Direction { gained, holds, fails } in self.directions(formula, arity) {
+            // Cases that differ only in their sentences are split once. The largest go first, so that they meet.
+            let mut open = BTreeMap::<Formula, Vec<Formula>>::new();
+            let mut found = vec![(Formula::constant(true), Formula::and([holds, !fails]))];
+            loop {
+                for (sentence, case) in found.drain(..).filter(|(_, case)| case.truth() != Some(false)) {
+                    let (closed, rest): (Vec<_>, Vec<_>) =
+                        case.conjuncts().iter().cloned().partition(|it| it.vars().is_empty());
+                    let sentence = Formula::and(closed.into_iter().chain([sentence]));
+                    open.entry(self.charge(Formula::and(rest))?).or_default().push(self.charge(sentence)?);
+                }
+                let Some((case, sentences)) = open.pop_last() else { break };
+                let (sentence, parts) = (Formula::or(sentences), components(&case));
+                let loose =
+                    case.conjuncts().iter().find(|part| !part.is_literal() && component_of(&parts, part).is_none());
+                let branches = match (case.lookups().find(|lookup| lookup.args.is_empty()), loose) {
+                    _ if sentence.truth() == Some(false) => Vec::new(),
+                    (Some(asked), _) => [true, false]
+                        .map(|truth| Formula::and([case.clone(), Formula::from(asked.clone()).is(truth)]))
+                        .into(),
+                    (None, Some(loose)) => {
+                        let branches = self.branches(loose, Overlap::Forbidden, |part| component_of(&parts, part))?;
+                        branches.into_iter().map(|branch| replace(&case, loose, branch)).collect()
+                    }
+                    (None, None) => {
+                        products.push(self.product(gained, sentence, &case)?);
+                        continue;
+                    }
+                };
+                found.extend(branches.into_iter().map(|branch| (sentence.clone(), branch)));
+            }
+        }
+        Ok(FeedPlan { products, is_tight: true })
+    }
+
+    /// For a formula with too many cases: a changed tuple has a first atom that changed.
+    pub fn loose_feed(&mut self, formula: &Formula, arity: usize) -> Result<FeedPlan> {
+        let mut products = Vec::new();
+        for Direction { gained, holds, fails } in self.directions(formula, arity) {
+            let ties = Formula::and(holds.conjuncts().iter().filter(|conjunct| conjunct.is_tie()).cloned());
+            let mut filters = vec![holds.clone(), !fails.clone()];
+            for atom in BTreeSet::from_iter(holds.lookups()) {
+                let [now, before] = [false, true].map(|before| Formula::from(Lookup { before, ..atom.clone() }));
+                for truth in [true, false] {
+                    let change = Formula::and([now.clone().is(truth), before.clone().is(!truth)]);
+                    let (sentence, case) = match change.has_sentence() {
+                        true => (change, ties.clone()),
+                        false => (Formula::constant(true), Formula::and([change, ties.clone()])),
+                    };
+                    if case.truth() != Some(false) {
+                        let mut product = self.product(gained, sentence, &case)?;
+                        product.filters.extend(filters.iter().cloned());
+                        products.push(product);
+                    }
+                }
+                filters.push(Formula::iff(now, before));
+            }
+        }
+        Ok(FeedPlan { products, is_tight: false })
+    }
+
+    fn directions(&self, formula: &Formula, arity: usize) -> [Direction; 2] {
         let in_domain = first_vars(arity).into_iter().map(Formula::domain);
         let now = self.tidy(&Formula::and(in_domain.chain([formula.clone()])), &[]);
         let before = in_state(&now, true);
-        let mut products = Vec::new();
-        for (gained, [holds, fails]) in [(false, [&before, &now]), (true, [&now, &before])] {
-            let mut open = vec![Formula::and([holds.clone(), !fails.clone()])];
-            while let Some(case) = open.pop() {
-                let (case, parts) = (self.charge(case.clone())?, components(&case));
-                let place = |part: &Formula| {
-                    if part.vars().is_empty() { Some(None) } else { component_of(&parts, part).map(Some) }
-                };
-                let loose = case.conjuncts().iter().filter(|part| !part.is_literal() && place(part).is_none());
-                if let Some(loose) = loose.min_by_key(|loose| loose.size()) {
-                    let branches = self.branches(loose, Overlap::Forbidden, place)?;
-                    open.extend(branches.into_iter().map(|branch| replace(&case, loose, branch)));
-                } else if case.truth() != Some(false) {
-                    let at = |wanted| case.conjuncts().iter().filter(move |part| place(part) == wanted).cloned();
-                    let factors = (0..parts.len()).map(|part| self.factor(Formula::and(at(Some(Some(part))))));
-                    let mut factors = factors.collect::<Result<Vec<_>>>()?;
-                    factors.sort_by_key(|factor| factor.steady.is_some());
-                    products.push(Product {
-                        gained,
-                        sentence: Formula::and(at(Some(None))),
-                        factors,
-                        filters: at(None).collect(),
-                    });
-                }
-            }
-        }
-        Ok(products)
+        [
+            Direction { gained: false, holds: before.clone(), fails: now.clone() },
+            Direction { gained: true, holds: now, fails: before },
+        ]
+    }
+
+    fn product(&mut self, gained: bool, sentence: Formula, case: &Formula) -> Result<Product> {
+        let parts = &components(case);
+        let at = |place| case.conjuncts().iter().filter(move |part| component_of(parts, part) == place).cloned();
+        let factors = (0..parts.len()).map(|part| self.factor(Formula::and(at(Some(part)))));
+        let mut factors = factors.collect::<Result<Vec<_>>>()?;
+        factors.sort_by_key(|factor| factor.steady.is_some());
+        Ok(Product { gained, sentence, factors, filters: at(None).collect() })
     }
 
     fn factor(&mut self, condition: Formula) -> Result<Factor> {

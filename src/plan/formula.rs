@@ -1,9 +1,14 @@
 //! Boolean formulas over views: what is left of a query when its quantifiers are gone.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::cmp::Ordering;
+use std::collections::BTreeSet;
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::Not;
 use std::sync::Arc;
 
+use foldhash::fast::FixedState;
+
+use super::known::Known;
 use super::tally::Tally;
 use crate::store::ViewId;
 use crate::syntax::Sign;
@@ -69,11 +74,12 @@ pub enum Kind {
 }
 
 /// A formula with no quantifiers. The constructors simplify and sort, so equal formulas mostly look the same.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug)]
 pub struct Formula(Arc<Node>);
 
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug)]
 struct Node {
+    hash: u64,
     kind: Kind,
     vars: Vars,
     size: usize,
@@ -89,7 +95,8 @@ impl Formula {
             Kind::Atom(Atom::Null(var) | Atom::Value(var, ..)) => ([*var].into(), false),
             _ => (Vars::new(), false),
         };
-        let mut node = Node { kind, vars, size: 1, depth: 0, has_sentence };
+        let hash = FixedState::default().hash_one(&kind);
+        let mut node = Node { hash, kind, vars, size: 1, depth: 0, has_sentence };
         for part in parts(&node.kind) {
             node.vars.extend(part.vars());
             node.size = node.size.saturating_add(part.size());
@@ -132,17 +139,13 @@ impl Formula {
             parts = parts.iter().flat_map(Formula::conjuncts).cloned().collect();
             parts.sort();
             parts.dedup();
-            let mut known = BTreeMap::new();
-            for (core, truth) in parts.iter().map(Formula::signed) {
-                if core.truth().is_some() || known.insert(core, truth).is_some() {
-                    return Formula::constant(false);
-                }
-            }
+            let Some(known) = Known::new(&parts) else { return Formula::constant(false) };
             let simplify = |part: &Formula| {
                 let (core, truth) = part.signed();
                 core.rebuilt(&mut |inner| inner.given(&known)).map(|simpler| simpler.is(truth))
             };
             let simpler: Vec<Option<Formula>> = parts.iter().map(simplify).collect();
+            drop(known);
             if simpler.iter().all(Option::is_none) {
                 return if let [only] = &parts[..] { only.clone() } else { Formula::new(Kind::And(parts)) };
             }
@@ -228,6 +231,11 @@ impl Formula {
         matches!(self.as_atom(), Some(Atom::View(_) | Atom::Equal(..))) && !self.has_sentence()
     }
 
+    /// Does it compare two variables by their order?
+    pub fn compares(&self) -> bool {
+        self.atoms().iter().any(|atom| matches!(atom, Atom::Order(..)))
+    }
+
     /// Every atom, as often as it occurs.
     pub fn atoms(&self) -> Vec<&Atom> {
         let (mut atoms, mut stack) = (Vec::new(), vec![self]);
@@ -265,12 +273,12 @@ impl Formula {
 
     /// What is left of the formula where `known` holds.
     pub fn assuming(&self, known: &Formula) -> Formula {
-        self.given(&known.conjuncts().iter().map(Formula::signed).collect()).unwrap_or_else(|| self.clone())
+        Known::new(known.conjuncts()).and_then(|known| self.given(&known)).unwrap_or_else(|| self.clone())
     }
 
     /// `None` if no part of it is known.
-    fn given(&self, known: &BTreeMap<&Formula, bool>) -> Option<Formula> {
-        known.get(self).map(|&truth| Formula::constant(truth)).or_else(|| self.rebuilt(&mut |part| part.given(known)))
+    fn given(&self, known: &Known<'_>) -> Option<Formula> {
+        known.truth(self).map(Formula::constant).or_else(|| self.rebuilt(&mut |part| part.given(known)))
     }
 
     /// The formula with some of its direct parts replaced, or `None` if none is.
@@ -295,6 +303,34 @@ fn parts(kind: &Kind) -> impl Iterator<Item = &Formula> {
         Kind::Iff(left, right) => (std::slice::from_ref(left), Some(right)),
     };
     parts.iter().chain(last)
+}
+
+impl PartialEq for Formula {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0) || self.0.hash == other.0.hash && self.kind() == other.kind()
+    }
+}
+
+impl Eq for Formula {}
+
+impl Hash for Formula {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.hash);
+    }
+}
+
+/// Atoms come first, then their negations.
+impl Ord for Formula {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let by_kind = || if Arc::ptr_eq(&self.0, &other.0) { Ordering::Equal } else { self.kind().cmp(other.kind()) };
+        self.size().cmp(&other.size()).then_with(by_kind)
+    }
+}
+
+impl PartialOrd for Formula {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 impl Not for Formula {

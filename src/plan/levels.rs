@@ -51,7 +51,7 @@ impl Compiler<'_> {
         for var in (0..arity).rev().map(Var) {
             let (inside, outside) = separate(&self.tidy(&current, &[]), var);
             let context = Context::default().with(&outside);
-            let mut cases = self.cases(var, &inside, Overlap::Allowed, &context)?;
+            let mut cases = self.cases(var, &inside, Overlap::Allowed(var), &context)?;
             let (mut choices, is_only) = (Vec::new(), cases.len() == 1);
             for case in &mut cases {
                 // The level above has tested the prefix for all that the cases have in common.

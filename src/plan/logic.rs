@@ -65,7 +65,8 @@ impl Logic {
     /// view.
     pub fn exists(vars: &[Var], body: Logic, span: &Span) -> Self {
         let body = match body.form {
-            Form::Not(inner) if matches!(inner.form, Form::And(_)) => {
+            // A comparison must stay with the disjuncts that tie it.
+            Form::Not(inner) if matches!(inner.form, Form::And(_)) && !inner.compares() => {
                 return Logic::or(inner.conjuncts().into_iter().map(|part| Logic::exists(vars, !part, span)));
             }
             form => Logic { form, vars: body.vars },
@@ -80,6 +81,16 @@ impl Logic {
             left.retain(|&other| other != var);
             let body = Logic::and(conjuncts.extract_if(.., |conjunct| conjunct.vars.contains(&var)));
             conjuncts.push(Logic::count(var, body, Range::SOME, span));
+        }
+    }
+
+    fn compares(&self) -> bool {
+        match &self.form {
+            Form::Plain(formula) => formula.compares(),
+            Form::Near(_) => false,
+            Form::Not(inner) | Form::Count { body: inner, .. } => inner.compares(),
+            Form::And(parts) => parts.iter().any(Logic::compares),
+            Form::Iff(left, right) => left.compares() || right.compares(),
         }
     }
 

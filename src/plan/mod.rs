@@ -11,6 +11,7 @@ mod eliminate;
 mod explain;
 mod feed;
 mod formula;
+mod known;
 mod levels;
 mod logic;
 mod lower;
@@ -23,7 +24,7 @@ mod views;
 use std::collections::BTreeSet;
 
 pub use explain::explain;
-pub use feed::{Factor, Product};
+pub use feed::{Factor, FeedPlan, Product};
 pub use formula::{Atom, Formula, Kind, Lookup, Var, Vars, first_vars};
 pub use levels::{Level, Supply};
 pub use polynomial::{Number, Polynomial};
@@ -67,8 +68,9 @@ impl Plan {
     }
 
     /// The plan of the change feed, which adds views in the same way.
-    pub fn feed(&self, views: &mut Views) -> Result<Vec<Product>> {
-        Compiler::new(views, self.head.clone()).feed(&self.formula, self.head.len())
+    pub fn feed(&self, views: &mut Views) -> Result<FeedPlan> {
+        let tight = Compiler::new(views, self.head.clone()).tight_feed(&self.formula, self.head.len());
+        tight.or_else(|_| Compiler::new(views, self.head.clone()).loose_feed(&self.formula, self.head.len()))
     }
 
     /// The views that are read directly.

@@ -106,18 +106,29 @@ impl Page {
         self.spans[slot] = Span { start: start as u16, len: span.len, room: room as u8 };
     }
 
+    /// Closes the gaps between the lists, and makes room for `extra` words and some more.
     #[cold]
     fn pack(&mut self, extra: usize, bytes: &mut usize) {
-        let short = |span: &Span| span.room != Span::HUB;
-        let live: usize = self.spans.iter().filter(|span| short(span)).map(|span| usize::from(span.len)).sum();
-        let mut words = Vec::with_capacity(live + live / 2 + 2 * extra);
-        for span in self.spans.iter_mut().filter(|span| short(span)) {
-            let start = words.len() as u16;
-            words.extend_from_slice(&self.words[span.range()]);
-            *span = Span { start, len: span.len, room: span.len };
+        let mut order: [u32; ANCHORS] =
+            std::array::from_fn(|slot| u32::from(self.spans[slot].start) << 16 | slot as u32);
+        order.sort_unstable();
+        let mut end = 0;
+        for slot in order.map(|place| place as u16) {
+            let span = &mut self.spans[usize::from(slot)];
+            if span.room != Span::HUB {
+                self.words.copy_within(span.range(), end);
+                *span = Span { start: end as u16, len: span.len, room: span.len };
+                end += usize::from(span.len);
+            }
         }
-        *bytes = (*bytes + 4 * words.capacity()).saturating_sub(4 * self.words.capacity());
-        self.words = words;
+        self.words.truncate(end);
+        let (old, wanted) = (self.words.capacity(), end + end / 2 + 2 * extra);
+        if old < end + end / 8 + extra {
+            self.words.reserve_exact(wanted - end);
+        } else if old > 4 * wanted {
+            self.words.shrink_to(wanted);
+        }
+        *bytes = (*bytes + 4 * self.words.capacity()).saturating_sub(4 * old);
     }
 
     #[cold]
