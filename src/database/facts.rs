@@ -73,7 +73,7 @@ impl Facts {
 
     #[inline]
     pub fn shelf_of(&self, fact: &[Element]) -> &Shelf {
-        if fact.iter().any(|&cell| cell == NULL) { &self.partial } else { &self.whole }
+        if fact.contains(&NULL) { &self.partial } else { &self.whole }
     }
 
     pub fn len(&self, store: &Store) -> usize {

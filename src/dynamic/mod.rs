@@ -12,6 +12,8 @@ mod journal;
 mod memory;
 mod past;
 mod rules;
+#[cfg(test)]
+mod tests;
 
 pub use changes::{Feed, FeedWalk};
 pub use journal::Journal;
