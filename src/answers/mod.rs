@@ -1,5 +1,6 @@
 //! Count, test and enumeration over the tables of a store, whichever engine filled them.
 
+mod answerer;
 mod evaluate;
 mod indexer;
 mod skip;
@@ -7,6 +8,7 @@ mod walk;
 
 use smallvec::SmallVec;
 
+pub use answerer::Answerer;
 pub use evaluate::{Tables, gather, holds, is_true};
 pub use indexer::{Indexer, Route};
 pub use skip::{LEVELS, LIGHT, Sifter, Stretch};

@@ -1,10 +1,11 @@
 //! Enumeration in lexicographic order. One step, `seek`, gives the next answer, a fixed prefix and a cursor.
 
 use std::cmp::Ordering;
+use std::sync::Arc;
 
 use smallvec::smallvec;
 
-use super::{Indexer, Route, Sifter, Steps, Stretch, gather, holds};
+use super::{Answerer, Indexer, Route, Sifter, Steps, Stretch, gather, holds};
 use crate::plan::{Formula, Level, Supply, Var, first_vars};
 use crate::store::{Element, IndexId, NULL, Store, Tuple, ViewId};
 
@@ -30,6 +31,7 @@ enum Values {
     Prefixed(Route),
     List(Route, Vec<Var>),
     Sifted(Sifter, Vec<Var>),
+    Answered(Arc<dyn Answerer>),
 }
 
 impl Lister {
@@ -60,6 +62,13 @@ impl Lister {
         Lister { levels: (0..arity).map(|_| views.iter().map(choice).collect()).collect(), sentence }
     }
 
+    /// Lists what an answerer finds.
+    pub fn of_answerer(answerer: &Arc<dyn Answerer>, arity: usize, steps: &mut Steps) -> Self {
+        let level = |_| vec![Choice { condition: None, values: Values::Answered(answerer.clone()) }];
+        let sentence = Formula::constant(arity == 0 && answerer.contains(&[], steps));
+        Lister { levels: (0..arity).map(level).collect(), sentence }
+    }
+
     /// The least value from `from` on that follows `prefix`, which starts some answer, in an answer.
     #[inline]
     fn seek(&self, store: &Store, prefix: &[Element], from: Element, steps: &mut Steps) -> Option<Element> {
@@ -77,6 +86,7 @@ impl Lister {
                     let mut values: Tuple = args.iter().map(|var| prefix[var.0]).chain([NULL]).collect();
                     sifter.first_free(store, &mut values, from, Stretch::ALL, steps)
                 }
+                Values::Answered(answerer) => answerer.seek(prefix, from, steps),
             };
             least = found.filter(|&found| least.is_none_or(|least| found < least)).or(least);
         }

@@ -8,7 +8,7 @@ use slab::Slab;
 use super::facts::Facts;
 use super::{Query, Relation, Source};
 use crate::Result;
-use crate::answers::{Lister, Route};
+use crate::answers::{Answerer, Lister, Route};
 use crate::error::unknown;
 use crate::plan::{Meaning, Named, Plan, Schema};
 
@@ -30,6 +30,8 @@ pub struct QueryEntry {
     pub lister: Lister,
     /// The indexes that the lister needs.
     pub routes: Vec<Route>,
+    /// What answers it, if the views of its plan are not stored.
+    pub answerer: Option<Arc<dyn Answerer>>,
 }
 
 /// Frozen readers share it, so it is copied when it changes.

@@ -125,6 +125,7 @@ impl Database {
                 plan,
                 lister,
                 routes: indexer.routes,
+                answerer: None,
             }));
             Ok(handle)
         });

@@ -43,9 +43,10 @@ impl Reader {
     #[inline]
     pub(super) fn count_with(&self, source: Source, steps: &mut Steps) -> Count {
         let count = match source {
-            Source::Query(query) => {
-                self.catalog.query(query).map(|it| answers::count(&it.plan.count, &self.store, steps))
-            }
+            Source::Query(query) => self.catalog.query(query).map(|entry| match &entry.answerer {
+                None => answers::count(&entry.plan.count, &self.store, steps),
+                Some(answerer) => answerer.count(steps),
+            }),
             Source::Relation(relation) => self.catalog.relation(relation).map(|it| it.facts.len(&self.store).into()),
         };
         Count::new(count.unwrap_or(Weight::ZERO))
@@ -62,7 +63,10 @@ impl Reader {
         let found = match source {
             Source::Query(query) => self.catalog.query(query).is_some_and(|entry| {
                 let is_over_domain = tuple.len() == entry.plan.head.len() && !tuple.contains(&NULL);
-                is_over_domain && answers::holds(&entry.plan.formula, &self.store, tuple, &mut steps)
+                match &entry.answerer {
+                    None => is_over_domain && answers::holds(&entry.plan.formula, &self.store, tuple, &mut steps),
+                    Some(answerer) => is_over_domain && answerer.contains(tuple, &mut steps),
+                }
             }),
             Source::Relation(relation) => self.catalog.relation(relation).is_some_and(|entry| {
                 tuple.len() == entry.facts.arity && self.store.tables[entry.facts.shelf_of(tuple).view].holds(tuple)
