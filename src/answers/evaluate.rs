@@ -37,7 +37,7 @@ pub fn gather<T>(vars: &[Var], values: &[Element], use_row: impl FnOnce(&[Elemen
     }
 }
 
-#[inline(always)]
+#[inline(never)]
 pub fn is_true(lookup: &Lookup, tables: &impl Tables, values: &[Element]) -> bool {
     let table = &tables.store().tables[lookup.view];
     gather(&lookup.args, values, |row| match tables.other_weight(lookup, row) {

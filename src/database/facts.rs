@@ -4,7 +4,7 @@ use crate::Result;
 use crate::answers::Route;
 use crate::dynamic::Engine;
 use crate::plan::{View, Views};
-use crate::store::{Element, IndexId, NULL, Shape, Store, Table, Tuple, ViewId, Weight};
+use crate::store::{Element, IndexId, NULL, Reach, Shape, Store, Table, Tuple, ViewId, Weight};
 
 /// The tables of one relation.
 #[derive(Clone, Copy)]
@@ -137,6 +137,9 @@ impl Writer<'_> {
     #[inline]
     pub fn set(&mut self, facts: &Facts, fact: &[Element], present: bool) -> Result<bool> {
         let shelf = facts.shelf_of(fact);
+        self.engine.warm(self.store, shelf.view, fact, Reach::Page);
+        fact.iter().for_each(|element| self.engine.warm(self.store, ViewId::DOMAIN, &[*element], Reach::Page));
+        self.engine.warm(self.store, shelf.view, fact, Reach::Entries);
         let changed = self.set_row(shelf, fact, present)?;
         // A relation that became symmetric after a query began to read it has a table that does not mirror itself.
         if facts.symmetric && !self.store.tables[shelf.view].shape().symmetric {
@@ -157,10 +160,7 @@ impl Writer<'_> {
         };
         self.engine.write(self.store, shelf.view, fact, &old, &new)?;
         for &element in fact.iter().filter(|&&element| element != NULL) {
-            let old = self.store.tables[ViewId::DOMAIN].weight(&[element]);
-            let new = &old + &Weight::Small(if present { 1 } else { -1 });
-            self.engine.write(self.store, ViewId::DOMAIN, &[element], &old, &new)?;
-            if new.is_zero() {
+            if self.engine.add(self.store, ViewId::DOMAIN, element, &Weight::Small(if present { 1 } else { -1 }))? {
                 self.orphans.push(element);
             }
         }

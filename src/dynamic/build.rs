@@ -1,14 +1,16 @@
 //! Installs views: fills their tables from their inputs, and wires them to those inputs.
 
 use std::collections::BTreeSet;
+use std::iter::empty;
 
 use super::covers::Covers;
 use super::deltas::{Deltas, Ranked};
-use super::rules::{Listener, Reaction, Rule, drivers};
+use super::listener::{Listener, Scale};
+use super::rules::{Reaction, Rule};
 use super::{BATCH_BYTES, Engine, Node, Upkeep};
 use crate::Result;
 use crate::answers::{Indexer, LIGHT, Route};
-use crate::plan::{Term, Var, View, Views};
+use crate::plan::{Sieve, Term, Var, View, Views};
 use crate::store::{Element, IndexId, NULL, Store, Table, Tuple, ViewId, Weight};
 
 /// A build that has grown by this much estimates where it will end, so as to refuse early.
@@ -37,6 +39,7 @@ impl Engine {
     pub fn add_table(&mut self, store: &mut Store, view: ViewId, table: Table) {
         store.tables.set(view, table);
         self.nodes.set(view, Node { is_installed: true, ..Node::default() });
+        self.nodes[view].summarise(view, store);
         self.state.workspace.queue.add_view(view);
     }
 
@@ -47,9 +50,11 @@ impl Engine {
             self.nodes.set(view, Node::default());
         }
         let (dead, mut held) = (BTreeSet::from_iter(dead), BTreeSet::from_iter(held));
-        for (_, node) in self.nodes.iter_mut() {
-            node.reactions.retain(|(target, _)| !dead.contains(target));
-            node.listeners.retain(|(target, _)| !dead.contains(&target.view));
+        for (view, node) in self.nodes.iter_mut() {
+            node.reactions.retain(|reaction| !dead.contains(&reaction.target));
+            node.scales.retain(|scale| !dead.contains(&scale.heavy));
+            node.listeners.retain(|listener| !dead.contains(&listener.target.view));
+            node.summarise(view, store);
             held.extend(&node.routes);
         }
         store
@@ -69,51 +74,61 @@ impl Engine {
                     values.resize(values.len().max(term.vars().last().map_or(0, |last| last.0 + 1)), NULL);
                     let inputs = term.condition.lookups().chain(&term.weights).map(|lookup| lookup.view);
                     for input in BTreeSet::from_iter(inputs) {
-                        self.nodes[input].reactions.push((view, Reaction::new(target, term, input, &mut indexer)));
+                        self.nodes[input].reactions.push(Reaction::new(target, term, input, &mut indexer));
+                        self.nodes[input].summarise(input, indexer.store);
                     }
                     self.fill(indexer.store, target, term)?;
                 }
             }
             &View::Heavy { view: input, column } => {
                 let (route, columns) = indexer.route_by(input, |other| other == column);
-                self.nodes[input].listeners.push((target, Listener::Weighs { route, columns }));
-                self.state.workspace.queue.push(target, &[], count_heavy(route, indexer.store).into());
+                let blocker = columns[..columns.len() - 1].iter().copied().map(Var).collect();
+                self.nodes[input].scales.push(Scale { heavy: view, route, blocker });
+                self.state.workspace.queue.push(target, empty(), &count_heavy(route, indexer.store).into());
             }
             // Equalities hide one entry each, and need no pointers.
             View::Skips(sieve) if sieve.heavy.is_empty() => {}
             View::Skips(sieve) => {
-                for lookup in sieve.lookups() {
-                    self.nodes[lookup.view]
-                        .listeners
-                        .push((target, Listener::marks(lookup, sieve.key_len(), sieve.entry)));
-                }
+                let marked: Vec<Var> = (0..sieve.key_len()).map(Var).chain([sieve.entry]).collect();
+                self.listen(target, sieve, &marked, None);
                 let covers = Covers::new(sieve, view, &mut indexer);
                 if covers.needs_pointers(indexer.store) {
                     let (list, queue) = (covers.list(), &mut self.state.workspace.queue);
-                    list.table(indexer.store).for_each(list.index, &[], |mark| queue.push(target, mark, Weight::ONE));
+                    let mark = |row: &[Element]| queue.push(target, row.iter().copied(), &Weight::ONE);
+                    list.table(indexer.store).for_each(list.index, &[], mark);
                 }
                 self.nodes[view].upkeep = Upkeep::Repair(Box::new(covers));
             }
             View::Blocked { sieve, skips, least } => {
-                for lookup in sieve.lookups() {
-                    self.nodes[lookup.view].listeners.push((target, Listener::Marks(Vec::new())));
-                }
-                self.nodes[view].upkeep = Upkeep::Relist(Box::new(Covers::new(sieve, *skips, &mut indexer)), *least);
-                self.state.workspace.queue.push(target, &[], Weight::ONE);
+                let covers = Covers::new(sieve, *skips, &mut indexer);
+                self.listen(target, sieve, &[], Some(least.saturating_add(covers.light_total() as u64)));
+                self.nodes[view].upkeep = Upkeep::Relist(Box::new(covers), *least);
+                self.state.workspace.queue.push(target, empty(), &Weight::ONE);
             }
         }
         self.nodes[view].routes = indexer.routes;
         self.settle(store)
     }
 
+    fn listen(&mut self, target: Ranked, sieve: &Sieve, marked: &[Var], short: Option<u64>) {
+        for lookup in sieve.lookups() {
+            self.nodes[lookup.view].listeners.push(Listener {
+                target,
+                columns: marked.iter().map(|var| lookup.args.iter().position(|arg| arg == var)).collect(),
+                signs: sieve.heavy.iter().copied().chain([target.view]).collect(),
+                short: short.map(|rows| (sieve.list.view, rows)),
+            });
+        }
+    }
+
     /// Adds a term to its view, starting from each row of its smallest positive atom.
     fn fill(&mut self, store: &mut Store, target: Ranked, term: &Term) -> Result<()> {
         let conjuncts = term.conjuncts();
-        let Some((place, driver)) = drivers(&conjuncts).min_by_key(|(_, lookup)| store.tables[lookup.view].rows())
-        else {
+        let drivers = conjuncts.iter().enumerate().filter_map(|(place, conjunct)| Some((place, conjunct.as_lookup()?)));
+        let Some((place, driver)) = drivers.min_by_key(|(_, lookup)| store.tables[lookup.view].rows()) else {
             return Ok(());
         };
-        let rule = Rule::new(target, term, &driver.args, Some(place), &[], &mut Indexer::new(store));
+        let rule = Rule::new(target, term, &driver.args, Some(place), &mut Indexer::new(store));
         let (rows, is_weight) = (store.tables[driver.view].clone(), place >= term.condition.conjuncts().len());
         let (mut outcome, mut estimate_at) = (Ok(()), LARGE_BYTES);
         let mut add = |row: &[Element]| {
@@ -142,7 +157,7 @@ impl Engine {
 
     /// Refuses a term whose rows, to judge by those of some anchors, will not fit.
     fn check_estimate(&mut self, store: &mut Store, target: Ranked, term: &Term) -> Result<()> {
-        let rule = Rule::new(target, term, &[Var(0)], None, &[], &mut Indexer::new(store));
+        let rule = Rule::new(target, term, &[Var(0)], None, &mut Indexer::new(store));
         let (slots, table, mut sizes) = (store.elements.highest(), &store.tables[target.view], Vec::new());
         for sample in 1..=SAMPLES {
             // Steps of the golden ratio spread evenly, and fall in with no period of the data.

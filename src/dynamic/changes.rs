@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use smallvec::smallvec;
 
 use super::deltas::Deltas;
-use super::join::{Flow, Join};
+use super::join::Flow;
+use super::stages::Join;
 use super::{Journal, Past};
 use crate::answers::{Indexer, Route, Steps, Tables, holds, is_true};
 use crate::plan::{Factor, FeedPlan, Formula, Lookup, Product, Var, Vars};
@@ -36,16 +37,14 @@ impl Feed {
         let mut seeds_of = |factor: &Factor| {
             let atoms: BTreeSet<Lookup> =
                 factor.condition.lookups().map(|atom| Lookup { before: false, ..atom.clone() }).collect();
-            let seed = |atom: Lookup| Seed {
-                join: Join::new(factor.condition.conjuncts(), &atom.args, &[], &mut indexer),
-                atom,
-            };
+            let seed =
+                |atom: Lookup| Seed { join: Join::new(factor.condition.conjuncts(), &atom.args, &mut indexer), atom };
             atoms.into_iter().map(seed).collect::<Vec<_>>()
         };
         let seeds: Vec<Vec<_>> =
             products.iter().map(|product| product.factors.iter().map(&mut seeds_of).collect()).collect();
-        let sources = seeds.iter().flatten().flatten().flat_map(|seed| seed.join.sources());
-        let past_routes = BTreeSet::from_iter(sources.filter(|source| source.before).map(|source| source.route));
+        let lists = seeds.iter().flatten().flatten().flat_map(|seed| seed.join.lists());
+        let past_routes = BTreeSet::from_iter(lists.filter_map(|(route, _, before)| before.then_some(route)));
         let lookups = products.iter().flat_map(Product::formulas).flat_map(Formula::lookups);
         let read = BTreeSet::from_iter(lookups.map(|lookup| lookup.view)).into_iter().collect();
         Feed {
@@ -153,8 +152,7 @@ impl<'a> FeedWalk<'a> {
                 }
                 let keep = |values: &[Element]| {
                     if !factor.steady.as_ref().is_some_and(|steady| is_true(steady, store, values)) {
-                        let row: Tuple = factor.condition.vars().iter().map(|var| values[var.0]).collect();
-                        fresh.push(&row, Weight::ONE);
+                        fresh.push(factor.condition.vars().iter().map(|var| values[var.0]), &Weight::ONE);
                     }
                     Flow::Continue(())
                 };

@@ -115,6 +115,10 @@ impl Covers {
         self.has_heavy_blocker(store) || store.tables[self.sifter.skips].rows() > 0
     }
 
+    pub fn light_total(&self) -> usize {
+        self.sifter.light_total()
+    }
+
     /// The keys and entries of the list, in the form of marks.
     pub fn list(&self) -> Route {
         self.sifter.list
@@ -138,10 +142,10 @@ impl Covers {
         let (mut full, key_len) = (Deltas::default(), self.sifter.key_len);
         for (mark, once) in marks.iter() {
             if !mark.contains(&NULL) {
-                full.push(mark, once.clone());
+                full.push(mark.iter().copied(), once);
                 continue;
             }
-            self.keys.extend(search.store, mark[key_len], mark, search.steps, |mark| full.push(&mark, once.clone()));
+            self.keys.extend(search.store, mark[key_len], mark, search.steps, |mark| full.push(mark.into_iter(), once));
         }
         full.consolidate();
         full

@@ -20,15 +20,17 @@ pub struct Deltas {
 
 impl Deltas {
     #[inline(always)]
-    pub fn push(&mut self, row: &[Element], weight: Weight) {
+    pub fn push(&mut self, row: impl ExactSizeIterator<Item = Element>, weight: &Weight) {
+        let start = self.cells.len();
         self.width = row.len();
-        let last = &self.cells[self.cells.len().saturating_sub(row.len())..];
+        self.cells.extend(row);
+        let (last, row) = self.cells[start.saturating_sub(self.width)..].split_at(self.width.min(start));
         match self.weights.last_mut() {
-            Some(sum) if last.iter().zip(row).all(|(old, new)| old == new) => *sum += &weight,
-            _ => {
-                row.iter().for_each(|&cell| self.cells.push(cell));
-                self.weights.push(weight);
+            Some(sum) if last.iter().zip(row).fold(true, |same, (old, new)| same & (old == new)) => {
+                *sum += weight;
+                self.cells.truncate(start);
             }
+            _ => self.weights.push(weight.clone()),
         }
     }
 
@@ -43,6 +45,19 @@ impl Deltas {
     #[inline(always)]
     fn row(&self, place: usize) -> &[Element] {
         &self.cells[place * self.width..][..self.width]
+    }
+
+    /// The rows in the order of arrival.
+    #[inline(always)]
+    pub fn arrived(&self) -> impl Iterator<Item = &[Element]> {
+        (0..self.len()).map(|place| self.row(place))
+    }
+
+    /// Might some changes cancel?
+    #[inline(always)]
+    pub fn is_mixed(&self) -> bool {
+        let is_gain = |weight: &Weight| weight.small().map(i64::is_positive);
+        self.weights.iter().any(|weight| is_gain(weight) != is_gain(&self.weights[0]))
     }
 
     /// Sorts the rows and gives the first of equal rows the weight of them all.
@@ -118,14 +133,14 @@ impl Queue {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, target: Ranked, row: &[Element], weight: Weight) {
+    pub fn push(&mut self, target: Ranked, row: impl ExactSizeIterator<Item = Element>, weight: &Weight) {
         let deltas = &mut self.deltas[target.view];
         let before = deltas.len();
         if before == 0 {
             self.waiting.push(Reverse(target));
         }
         deltas.push(row, weight);
-        self.bytes += (deltas.len() - before) * row_bytes(row.len());
+        self.bytes += (deltas.len() - before) * row_bytes(deltas.width);
     }
 
     #[inline]

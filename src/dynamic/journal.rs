@@ -25,17 +25,23 @@ pub struct Journal {
     entries: Vec<Entry>,
     cells: Vec<Element>,
     /// The store after the last entry, once there are too many.
-    copy: Option<Store>,
+    copy: Option<Box<Store>>,
     /// Every write gets an entry, since a change feed will read them.
     pub complete: bool,
 }
 
 impl Journal {
-    /// Notes a write that is about to happen.
+    /// Will the next record copy the store? Then it must come before its write.
+    #[inline(always)]
+    pub fn needs_copy(&self) -> bool {
+        self.entries.len() >= LONG && !self.complete && self.copy.is_none()
+    }
+
+    /// Notes a write.
     #[inline(always)]
     pub fn record(&mut self, store: &Store, view: ViewId, row: &[Element], old: &Weight) {
         if self.entries.len() >= LONG && !self.complete {
-            self.copy.get_or_insert_with(|| store.clone());
+            self.copy.get_or_insert_with(|| Box::new(store.clone()));
             return;
         }
         self.entries.push(Entry { view, arity: row.len() as u32, old: old.clone() });
@@ -57,7 +63,7 @@ impl Journal {
     /// Puts every table back as it was.
     pub fn undo(&mut self, store: &mut Store) {
         if let Some(copy) = self.copy.take() {
-            *store = copy;
+            *store = *copy;
         }
         for Write { view, row, old } in self.writes() {
             let table = &mut store.tables[view];

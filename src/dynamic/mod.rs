@@ -9,9 +9,11 @@ mod covers;
 mod deltas;
 mod join;
 mod journal;
+mod listener;
 mod memory;
 mod past;
 mod rules;
+mod stages;
 #[cfg(test)]
 mod tests;
 
@@ -21,12 +23,13 @@ pub use past::Past;
 
 use crate::Result;
 use crate::answers::{Route, Steps};
-use crate::store::{Element, PerView, Store, ViewId, Weight};
+use crate::store::{Element, PerView, Reach, Store, ViewId, Weight};
 use covers::{Covers, Edits, Search};
-use deltas::{Deltas, Ranked};
+use deltas::Deltas;
 use join::Flow;
+use listener::{Listener, Scale};
 use memory::Memory;
-use rules::{Change, Listener, Reaction, Workspace};
+use rules::{Change, Reaction, Workspace};
 
 /// A long transaction or a build empties the queue whenever it holds this many bytes.
 const BATCH_BYTES: usize = 1 << 18;
@@ -36,11 +39,39 @@ const BATCH_BYTES: usize = 1 << 18;
 struct Node {
     is_installed: bool,
     upkeep: Upkeep,
-    /// The terms that read it, with their views.
-    reactions: Vec<(ViewId, Reaction)>,
-    listeners: Vec<(Ranked, Listener)>,
+    /// The terms that read it.
+    reactions: Vec<Reaction>,
+    scales: Vec<Scale>,
+    listeners: Vec<Listener>,
     /// The indexes of its inputs that it needs.
     routes: Vec<Route>,
+    /// Some reaction cares about more than whether a row is there.
+    is_weighed: bool,
+    /// The lists that a write to it touches first, with the column of the row that anchors each.
+    first_lists: Vec<(Route, usize)>,
+}
+
+impl Node {
+    fn summarise(&mut self, view: ViewId, store: &Store) {
+        /// More misses than these do not overlap.
+        const MOST: usize = 6;
+        let shape = store.tables[view].shape();
+        let own = (0..shape.arity.min(1 + usize::from(shape.symmetric))).map(|column| (Route::primary(view), column));
+        self.first_lists.clear();
+        for list in own.chain(self.reactions.iter().flat_map(Reaction::first_lists)) {
+            if self.first_lists.len() < MOST && !self.first_lists.contains(&list) {
+                self.first_lists.push(list);
+            }
+        }
+        self.is_weighed = !self.reactions.iter().all(Reaction::ignores_weights);
+    }
+
+    #[inline(always)]
+    fn warm(&self, store: &Store, row: &[Element], reach: Reach) {
+        for (route, column) in &self.first_lists {
+            route.table(store).warm(route.index, row[*column], reach);
+        }
+    }
 }
 
 /// What the rows queued for a view mean.
@@ -86,6 +117,23 @@ impl Engine {
     #[inline]
     pub fn take_steps(&mut self) -> Steps {
         std::mem::take(&mut self.state.workspace.steps)
+    }
+
+    /// Starts to load what a write to this row will touch.
+    #[inline(always)]
+    pub fn warm(&self, store: &Store, view: ViewId, row: &[Element], reach: Reach) {
+        self.nodes[view].warm(store, row, reach);
+    }
+
+    /// Adds to the weight of a row of a weighted unary view, and says whether the row is gone.
+    #[inline(always)]
+    pub fn add(&mut self, store: &mut Store, view: ViewId, element: Element, delta: &Weight) -> Result<bool> {
+        if self.state.adjust(&self.nodes[view], store, view, element, delta) {
+            return Ok(false);
+        }
+        let old = store.tables[view].weight(&[element]);
+        let new = &old + delta;
+        self.write(store, view, &[element], &old, &new).map(|()| new.is_zero())
     }
 
     /// Changes a row of a stored view from `old` to `new`. After an error, only a rollback may follow.
@@ -138,32 +186,69 @@ impl Engine {
 }
 
 impl State {
-    #[inline]
     fn write(&mut self, node: &Node, store: &mut Store, view: ViewId, change: Change<'_>) -> Result<()> {
-        self.react(node, store, &change, false)?;
-        for row in change.rows() {
-            self.workspace.steps.tick();
-            if !self.is_building {
-                self.journal.record(store, view, row, change.old);
-            }
-            store.tables[view].set(row, change.old, change.new);
+        let reacts = !node.reactions.is_empty() && (node.is_weighed || change.flips());
+        if reacts {
+            self.react(node, store, &change, false)?;
         }
-        self.react(node, store, &change, true)?;
-        if change.flips() {
-            node.listeners
-                .iter()
-                .for_each(|(target, listener)| listener.hear(*target, store, &change, &mut self.workspace));
+        self.set(store, view, change.row, change.old, change.new);
+        if let Some(mirror) = change.mirror {
+            self.set(store, view, mirror, change.old, change.new);
+        }
+        if reacts {
+            self.react(node, store, &change, true)?;
+        }
+        if !(node.scales.is_empty() && node.listeners.is_empty()) && change.flips() {
+            self.tell(node, store, &change);
         }
         if self.memory.is_due() { self.measure(store) } else { Ok(()) }
     }
 
     #[inline(always)]
+    fn set(&mut self, store: &mut Store, view: ViewId, row: &[Element], old: &Weight, new: &Weight) {
+        self.workspace.steps.tick();
+        if !self.is_building {
+            self.journal.record(store, view, row, old);
+        }
+        store.tables[view].set(row, old, new);
+    }
+
+    /// Changes a weight in a unary view in one go, if nothing above can notice. Says whether it did.
+    #[inline(always)]
+    fn adjust(&mut self, node: &Node, store: &mut Store, view: ViewId, element: Element, delta: &Weight) -> bool {
+        if node.is_weighed || self.journal.needs_copy() {
+            return false;
+        }
+        let Some(old) = store.tables[view].adjust(element, delta) else { return false };
+        self.workspace.steps.tick();
+        if !self.is_building {
+            self.journal.record(store, view, &[element], &old);
+        }
+        true
+    }
+
+    #[inline(never)]
     fn react(&mut self, node: &Node, store: &Store, change: &Change<'_>, written: bool) -> Result<()> {
-        let flow = node
-            .reactions
-            .iter()
-            .try_for_each(|(_, reaction)| reaction.run(store, change, written, &mut self.workspace));
-        self.within_room(flow)
+        for reaction in &node.reactions {
+            let flow = reaction.run(store, change, written, &mut self.workspace);
+            self.within_room(flow)?;
+        }
+        Ok(())
+    }
+
+    fn tell(&mut self, node: &Node, store: &mut Store, change: &Change<'_>) {
+        for scale in &node.scales {
+            for row in change.rows() {
+                if let Some(delta) = scale.weigh(store, row, change.old.is_zero()) {
+                    let old = store.tables[scale.heavy].total().clone();
+                    self.set(store, scale.heavy, &[], &old, &(&old + &delta));
+                }
+            }
+        }
+        for listener in &node.listeners {
+            change.rows().for_each(|row| listener.hear(store, row, &mut self.workspace.queue));
+        }
+        self.workspace.steps.0 += (node.scales.len() + node.listeners.len()) as u64;
     }
 
     #[inline(always)]
@@ -182,12 +267,26 @@ impl State {
     fn add(&mut self, node: &Node, store: &mut Store, view: ViewId, batch: &mut Deltas) -> Result<()> {
         /// So many rows are written sooner in their order.
         const MANY: usize = 64;
+        if batch.len() <= MANY {
+            for reach in [Reach::Page, Reach::Entries] {
+                batch.arrived().for_each(|row| node.warm(store, row, reach));
+            }
+        }
         // A row that goes and comes back must not disturb the views above.
-        if batch.len() > MANY || !node.reactions.is_empty() || !node.listeners.is_empty() {
+        if batch.len() > MANY
+            || node.is_weighed
+            || batch.is_mixed() && !(node.reactions.is_empty() && node.listeners.is_empty())
+        {
             batch.consolidate();
         }
         let weighted = store.tables[view].shape().weighted;
         for (row, delta) in batch.iter() {
+            if let &[element] = row
+                && weighted
+                && self.adjust(node, store, view, element, delta)
+            {
+                continue;
+            }
             let old = if weighted { store.tables[view].weight(row) } else { (*delta != Weight::ONE).into() };
             self.write(node, store, view, Change { row, mirror: None, old: &old, new: &(&old + delta) })?;
         }

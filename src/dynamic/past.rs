@@ -2,8 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::join::{Flow, Lists, Source};
+use super::join::{Flow, Lists};
 use super::journal::{Journal, Write};
+use super::stages::Source;
 use crate::answers::{Route, Steps, Tables};
 use crate::plan::Lookup;
 use crate::store::{Element, Elements, Store, ViewId, Weight};
@@ -78,8 +79,6 @@ impl Tables for Past<'_> {
 
 impl Lists for Past<'_> {
     /// An earlier list is read as the present one and what left it.
-    const EXACT: bool = false;
-
     fn each(&self, source: &Source, prefix: &[Element], mut visit: impl FnMut(Element) -> Flow) -> Flow {
         self.store.each(source, prefix, &mut visit)?;
         let removed = if source.before { &self.removed[..] } else { &[] };

@@ -1,7 +1,5 @@
 //! Conditions on the weight of a row.
 
-use num_bigint::BigInt;
-
 use crate::store::Weight;
 
 /// "The weight, or its remainder, is from `least` to `most`." It never accepts zero, so an atom with a tally is true
@@ -22,17 +20,26 @@ impl Tally {
         Tally { modulus: None, least, most: None }
     }
 
-    #[inline]
-    pub fn accepts(self, weight: &Weight) -> bool {
-        let number = match (weight, self.modulus) {
-            (Weight::Small(number), None) => *number as u64,
-            (Weight::Small(number), Some(modulus)) => *number as u64 % modulus,
-            (Weight::Big(number), modulus) => {
-                let reduced = modulus.map_or_else(|| BigInt::clone(number), |modulus| &**number % modulus);
-                let Ok(number) = u64::try_from(reduced) else { return self.most.is_none() };
-                number
-            }
+    #[inline(always)]
+    pub fn accepts(&self, weight: &Weight) -> bool {
+        match (weight, self.modulus) {
+            (Weight::Small(number), None) => self.spans(*number as u64),
+            _ => self.accepts_remainder_or_big(weight),
+        }
+    }
+
+    #[inline(never)]
+    fn accepts_remainder_or_big(&self, weight: &Weight) -> bool {
+        let number = match (weight.small(), self.modulus) {
+            (Some(number), Some(modulus)) => Ok(number as u64 % modulus),
+            (_, Some(modulus)) => u64::try_from(weight.big() % modulus),
+            (_, None) => u64::try_from(weight.big()),
         };
+        number.map_or(self.most.is_none(), |number| self.spans(number))
+    }
+
+    #[inline(always)]
+    fn spans(&self, number: u64) -> bool {
         self.least <= number && self.most.is_none_or(|most| number <= most)
     }
 }

@@ -15,9 +15,48 @@ const TEXT: i64 = i64::MIN;
 /// The highest slot. One more is the end of every list.
 const LAST: Element = Element::MAX - 1;
 
+/// Consecutive integers in the first slots, as the ids of a table or the vertices of a graph often arrive. They take no
+/// room, and finding one touches no memory.
+#[derive(Clone, Default)]
+struct Serial {
+    /// A slot plus this is its number.
+    offset: i64,
+    last: Element,
+    /// The slots up to `last` that have since been freed.
+    holes: BitSet,
+}
+
+impl Serial {
+    #[inline(always)]
+    fn has(&self, element: Element) -> bool {
+        element != NULL && element <= self.last && !self.holes.contains(element)
+    }
+
+    /// The slot that the value would have.
+    #[inline(always)]
+    fn slot(&self, value: Value<'_>) -> Option<Element> {
+        Element::try_from(value.as_i64()?.wrapping_sub(self.offset)).ok()
+    }
+
+    /// Takes in a new element if it is the next one, or fills a hole as before.
+    fn add(&mut self, value: Value<'_>, element: Element) -> bool {
+        if let Some(number) = value.as_i64().filter(|_| self.last == NULL) {
+            self.offset = number.wrapping_sub(1);
+        }
+        let fits = self.slot(value) == Some(element) && element <= self.last + 1;
+        if fits && element <= self.last {
+            self.holes.set(element, false);
+        } else if fits {
+            self.last = element;
+        }
+        fits
+    }
+}
+
 /// Values and their slots. A new value takes the lowest free slot and keeps it until it is released.
 #[derive(Clone, Default)]
 pub struct Elements {
+    serial: Serial,
     keys: Keys,
     numbers: Array<i64>,
     texts: Array<Option<Arc<str>>>,
@@ -30,11 +69,18 @@ pub struct Elements {
 impl Elements {
     #[inline]
     pub fn find(&self, value: Value<'_>) -> Option<Element> {
-        if value.is_null() { Some(NULL) } else { self.keys.find(value, |element| self.value(element) == value) }
+        match self.serial.slot(value) {
+            Some(element) if self.serial.has(element) => Some(element),
+            _ if value.is_null() => Some(NULL),
+            _ => self.keys.find(value, |element| self.value(element) == value),
+        }
     }
 
     #[inline]
     pub fn value(&self, element: Element) -> Value<'_> {
+        if self.serial.has(element) {
+            return Value::from(self.serial.offset.wrapping_add(element.into()));
+        }
         match self.numbers.get(element) {
             Some(&number) if number != TEXT && element != NULL => Value::from(number),
             _ => self.texts.get(element).and_then(Option::as_deref).map_or(Value::NULL, Value::from),
@@ -54,6 +100,9 @@ impl Elements {
             }
             None => return Err(Error::new(ErrorKind::Limit, format!("a database holds at most {LAST} elements"))),
         };
+        if self.serial.add(value, element) {
+            return Ok(element);
+        }
         *self.numbers.get_mut(element) = match value.0 {
             Repr::Integer(number) if number != TEXT => number,
             _ => {
@@ -73,6 +122,7 @@ impl Elements {
             return;
         }
         match self.numbers.get(element) {
+            _ if self.serial.has(element) => self.serial.holes.set(element, true),
             Some(&number) if number != TEXT => self.keys.remove(Value::from(number), element),
             _ => {
                 let Some(text) = self.texts.get_mut(element).take() else { return };
@@ -89,7 +139,8 @@ impl Elements {
     }
 
     pub fn bytes(&self) -> usize {
-        self.keys.bytes() + self.numbers.bytes() + self.texts.bytes() + self.text_bytes + self.free.bytes()
+        let values = self.numbers.bytes() + self.texts.bytes() + self.text_bytes;
+        values + self.keys.bytes() + self.free.bytes() + self.serial.holes.bytes()
     }
 }
 
@@ -104,8 +155,9 @@ mod tests {
 
     #[test]
     fn values_keep_their_slots_and_holes_fill_from_below() {
-        let texts: Vec<String> = (0..300i64)
-            .flat_map(|i| [i.to_string(), (i << 40 | 1 << 39).to_string(), format!("v{i}")])
+        let texts: Vec<String> = (-40..0)
+            .map(|serial: i64| serial.to_string())
+            .chain((0..300i64).flat_map(|i| [i.to_string(), (i << 40 | 1 << 39).to_string(), format!("v{i}")]))
             .chain([i64::MIN.to_string(), u64::MAX.to_string(), String::new()])
             .collect();
         let values: Vec<Value<'_>> = texts.iter().map(|text| Value::from(&text[..])).collect();
@@ -119,5 +171,9 @@ mod tests {
             assert!(slot % 2 == 0 || elements.value(slot) == value);
         }
         assert_eq!(elements.add(Value::from("new")).unwrap(), 2);
+        for (slot, number) in [(4, -37), (6, -39)] {
+            assert_eq!(elements.add(Value::from(number)).unwrap(), slot);
+            assert_eq!((elements.find(Value::from(number)), elements.value(slot)), (Some(slot), Value::from(number)));
+        }
     }
 }

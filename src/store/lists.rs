@@ -3,6 +3,7 @@
 use super::bitset::BitSet;
 use super::hub::Hub;
 use super::pages::Pages;
+use super::prefetch::{Reach, prefetch};
 use super::{Element, Tuple};
 
 /// Anchors in a page.
@@ -90,6 +91,7 @@ impl Default for Page {
 
 impl Page {
     /// Moves a short list to where it has room for `len` words and some more.
+    #[inline(never)]
     fn relocate(&mut self, slot: usize, len: usize, width: usize, bytes: &mut usize) {
         let room = (len + width + len / 4).min(SHORT);
         if self.words.len() + room > self.words.capacity().min(usize::from(u16::MAX)) {
@@ -182,16 +184,29 @@ impl Lists {
         }
     }
 
+    #[inline(always)]
+    pub fn warm(&self, anchor: Element, reach: Reach) {
+        let Some(page) = self.pages.get(anchor as usize / ANCHORS) else { return };
+        let span = &page.spans[anchor as usize % ANCHORS];
+        if reach == Reach::Page {
+            prefetch(&page.words);
+            prefetch(span);
+        } else {
+            let ends = [span.range().start, span.range().end];
+            ends.into_iter().filter_map(|at| page.words.get(at)).for_each(prefetch);
+        }
+    }
+
     /// The least anchor with a row that is at least `from`.
     #[inline]
     pub fn next_anchor(&self, from: Element) -> Option<Element> {
         self.anchors.next(from)
     }
 
-    /// Stores `entry`, in place of any with its key.
-    #[inline]
-    pub fn put(&mut self, anchor: Element, entry: &[u32]) {
-        let (layout, slot) = (self.layout, anchor as usize % ANCHORS);
+    /// Stores `entry`, in place of any with its key. The caller repeats the layout, so that it can be a constant here.
+    #[inline(always)]
+    pub fn put(&mut self, anchor: Element, entry: &[u32], key: usize) {
+        let (layout, slot) = (Layout { key, width: entry.len() }, anchor as usize % ANCHORS);
         let page = self.pages.get_mut(anchor as usize / ANCHORS);
         let span = page.spans[slot];
         if span.room != Span::HUB {
@@ -224,9 +239,9 @@ impl Lists {
     }
 
     /// Removes the entry with this key, which is present.
-    #[inline]
-    pub fn remove(&mut self, anchor: Element, key: &[u32]) {
-        let (layout, slot) = (self.layout, anchor as usize % ANCHORS);
+    #[inline(always)]
+    pub fn remove(&mut self, anchor: Element, key: &[u32], width: usize) {
+        let (layout, slot) = (Layout { key: key.len(), width }, anchor as usize % ANCHORS);
         let page = self.pages.get_mut(anchor as usize / ANCHORS);
         let span = page.spans[slot];
         if span.room == Span::HUB {
@@ -254,7 +269,7 @@ impl Lists {
 }
 
 /// The sorted entries of one anchor.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct List<'a> {
     layout: Layout,
     /// Empty for a hub.
@@ -266,7 +281,9 @@ impl<'a> List<'a> {
     /// The number of entries.
     #[inline]
     pub fn len(self) -> usize {
-        self.hub.map_or(self.words.len(), Hub::words) / self.layout.width
+        let words = self.hub.map_or(self.words.len(), Hub::words);
+        // A division would cost more than the rest of a lookup.
+        if self.layout.width <= 2 { words >> (self.layout.width / 2) } else { words / self.layout.width }
     }
 
     /// Is this list short enough to lie in its page? No list that is short is long enough to be worth avoiding.
@@ -289,6 +306,16 @@ impl<'a> List<'a> {
     pub fn find(self, key: &[u32]) -> Option<&'a [u32]> {
         let run = self.run(key);
         starts_with(run, key).then(|| &run[..self.layout.width])
+    }
+
+    /// Does some entry start with this word?
+    #[inline(always)]
+    pub fn contains(self, first: Element) -> bool {
+        if self.layout.width == 1 && self.words.len() <= 8 && self.is_short() {
+            // With no early exit there is one branch fewer to mispredict.
+            return self.words.iter().fold(false, |found, &word| found | (word == first));
+        }
+        self.run(&[first]).first() == Some(&first)
     }
 
     /// The least word from `from` on that follows `prefix` in some entry.

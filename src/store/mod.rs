@@ -7,6 +7,7 @@ mod hub;
 mod keys;
 mod lists;
 mod pages;
+mod prefetch;
 mod table;
 mod weight;
 
@@ -15,6 +16,8 @@ use std::ops::{Index, IndexMut};
 use smallvec::SmallVec;
 
 pub use elements::Elements;
+pub use lists::List;
+pub use prefetch::Reach;
 pub use table::{IndexId, Shape, Table};
 pub use weight::Weight;
 

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::bitset::BitSet;
 use super::lists::{Layout, Lists};
 use super::pages::Array;
+use super::prefetch::{Reach, prefetch};
 use super::{Element, NULL, Tuple, Weight};
 
 /// Stands in a row for a weight that is in `large`.
@@ -88,7 +89,18 @@ impl Table {
         match row {
             [] => self.rows > 0,
             [element] => self.members.contains(*element),
+            [anchor, only] => self.primary.list(*anchor).contains(*only),
             [anchor, rest @ ..] => self.primary.list(*anchor).find(rest).is_some(),
+        }
+    }
+
+    /// Prefetches the rows that start with `anchor` in the order of an index.
+    #[inline(always)]
+    pub fn warm(&self, index: IndexId, anchor: Element, reach: Reach) {
+        if self.shape.arity > 1 {
+            self.lists(index).warm(anchor, reach);
+        } else if reach == Reach::Page && self.shape.weighted {
+            self.member_weights.get(anchor).into_iter().for_each(prefetch);
         }
     }
 
@@ -99,6 +111,7 @@ impl Table {
             _ if !self.shape.weighted => return self.holds(row).into(),
             [] => return self.total.clone(),
             [element] => self.member_weights.get(*element).copied(),
+            [anchor, only] => self.primary.list(*anchor).find(&[*only]).map(|entry| entry[1]),
             [anchor, rest @ ..] => self.primary.list(*anchor).find(rest).map(|entry| entry[rest.len()]),
         };
         match word.unwrap_or(0) {
@@ -113,7 +126,6 @@ impl Table {
     }
 
     /// Changes the weight of a row from `old`, which it has now, to `new`, which is another.
-    #[inline]
     pub fn set(&mut self, row: &[Element], old: &Weight, new: &Weight) {
         debug_assert!(*old == self.weight(row) && old != new, "a change starts from the stored weight");
         debug_assert!(self.shape.weighted || matches!(new, Weight::Small(0 | 1)), "a set holds a row once");
@@ -135,13 +147,37 @@ impl Table {
             return;
         }
         match *rest {
-            _ if word == 0 => self.primary.remove(anchor, rest),
-            _ if !self.shape.weighted => self.primary.put(anchor, rest),
-            [only] => self.primary.put(anchor, &[only, word]),
-            _ => self.primary.put(anchor, &rest.iter().copied().chain([word]).collect::<Tuple>()),
+            [only] if word == 0 => self.primary.remove(anchor, &[only], 1 + usize::from(self.shape.weighted)),
+            [only] if self.shape.weighted => self.primary.put(anchor, &[only, word], 1),
+            [only] => self.primary.put(anchor, &[only], 1),
+            _ => self.set_wide(anchor, rest, word),
         }
         if flips {
             self.indexes.iter_mut().for_each(|index| index.set(row, word != 0));
+        }
+    }
+
+    /// Adds to the weight of a unary row, if it is there before and after and both weights are small. Returns the old
+    /// one. Most changes to the domain and to counters are of this kind.
+    #[inline(always)]
+    pub fn adjust(&mut self, element: Element, change: &Weight) -> Option<Weight> {
+        let word = self.member_weights.get_mut(element);
+        let (old, new) = (*word, u32::try_from(i64::from(*word).checked_add(change.small()?)?).ok()?);
+        if [old, new].iter().any(|weight| matches!(*weight, 0 | LARGE)) {
+            return None;
+        }
+        *word = new;
+        self.total += change;
+        Some(Weight::Small(old.into()))
+    }
+
+    #[inline(never)]
+    fn set_wide(&mut self, anchor: Element, rest: &[Element], word: u32) {
+        let entry: Tuple = rest.iter().copied().chain(self.shape.weighted.then_some(word)).collect();
+        if word == 0 {
+            self.primary.remove(anchor, rest, entry.len())
+        } else {
+            self.primary.put(anchor, &entry, rest.len())
         }
     }
 
@@ -269,8 +305,15 @@ impl Table {
 impl Index {
     fn set(&mut self, row: &[Element], present: bool) {
         let Some((&anchor, rest)) = self.columns.split_first() else { return };
-        let entry: Tuple = rest.iter().map(|&column| row[column]).collect();
-        if present { self.lists.put(row[anchor], &entry) } else { self.lists.remove(row[anchor], &entry) }
+        match *rest {
+            [only] if present => self.lists.put(row[anchor], &[row[only]], 1),
+            [only] => self.lists.remove(row[anchor], &[row[only]], 1),
+            _ => {
+                let entry: Tuple = rest.iter().map(|&column| row[column]).collect();
+                let (anchor, width) = (row[anchor], entry.len());
+                if present { self.lists.put(anchor, &entry, width) } else { self.lists.remove(anchor, &entry, width) }
+            }
+        }
     }
 }
 
