@@ -7,7 +7,7 @@ use super::join::Flow;
 use super::stages::{Join, schedule};
 use crate::answers::{Indexer, Route, Steps, gather};
 use crate::plan::{Formula, Lookup, Tally, Term, Var};
-use crate::store::{Element, Store, ViewId, Weight};
+use crate::store::{Element, IndexId, Reach, Store, ViewId, Weight};
 
 /// A row whose weight goes from `old` to `new`.
 #[derive(Clone, Copy)]
@@ -163,6 +163,9 @@ impl Rule {
         };
         for Output { head, avoided, is_mirrored } in &self.outputs {
             if !(*is_mirrored && row[0] == row[1] || avoided.iter().any(reads_row)) {
+                if let Some(anchor) = head.first() {
+                    store.tables[self.target.view].warm(IndexId::PRIMARY, values[anchor.0], Reach::Page);
+                }
                 queue.push(self.target, head.iter().map(|var| values[var.0]), &value);
             }
         }
@@ -184,8 +187,9 @@ impl Reaction {
         let (conjuncts, arity) = (term.conjuncts(), indexer.store.tables[target.view].shape().arity);
         let atoms =
             conjuncts.iter().enumerate().flat_map(|(place, conjunct)| conjunct.lookups().map(move |it| (place, it)));
+        let symmetric = indexer.store.tables[view].shape().symmetric;
         let (places, atoms): (Vec<usize>, Vec<Lookup>) =
-            atoms.filter(|(_, it)| it.view == view).map(|(at, it)| (at, it.clone())).unzip();
+            atoms.filter(|(_, it)| it.view == view).map(|(at, it)| (at, Lookup { symmetric, ..it.clone() })).unzip();
         let mut searches = BTreeMap::<(Role, Search), Vec<Output>>::new();
         for (number, (&place, atom)) in places.iter().zip(&atoms).enumerate() {
             let (conjunct, is_weight) = (&conjuncts[place], place >= term.condition.conjuncts().len());

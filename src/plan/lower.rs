@@ -90,16 +90,20 @@ impl Compiler<'_> {
         self.spread(near, start, &[end, centre], context)
     }
 
-    /// Moves the first variable of `head` up to the radius away from where `reached` holds, with a view for each link.
-    fn spread(&mut self, near: &Near, mut reached: Formula, head: &[Var], context: &Context) -> Result<Formula> {
-        let (end, middle) = (head[0], self.fresh("_"));
-        let link = Formula::from(Lookup { args: vec![middle, end], ..near.link.clone() });
+    /// Moves the first variable of `head` up to the radius away from where `start` holds, with a view for each link.
+    fn spread(&mut self, near: &Near, start: Formula, head: &[Var], context: &Context) -> Result<Formula> {
+        let (end, mut ways) = (head[0], vec![start]);
         for step in 1..=near.radius {
-            let wanted = Formula::and(context.guards(&[end].into()).filter(|_| step == near.radius));
-            let further = Formula::and([reached.replacing(end, middle), link.clone()]);
-            let terms = [reached, further].map(|term| Term::new(Formula::and([term, wanted.clone()])));
-            reached = self.sum(head, terms.into())?.into();
+            let middle = self.fresh("_");
+            let link = Formula::from(Lookup { args: vec![middle, end], ..near.link.clone() });
+            ways.extend(ways.last().map(|longest| Formula::and([longest.replacing(end, middle), link])));
+            // The pairs after one link would be little more than a copy of the links.
+            if step == near.radius || step > 1 || head.len() == 1 {
+                let wanted = Formula::and(context.guards(&[end].into()).filter(|_| step == near.radius));
+                let terms = ways.into_iter().map(|way| Term::new(Formula::and([way, wanted.clone()])));
+                ways = vec![self.sum(head, terms.collect())?.into()];
+            }
         }
-        Ok(reached)
+        Ok(Formula::or(ways))
     }
 }
