@@ -34,11 +34,12 @@ pub mod limits;
 mod plan;
 mod store;
 mod syntax;
+mod types;
 mod value;
 
 pub use database::{
-    Answers, Change, Changes, Commit, Count, Cursor, Database, Options, Query, QueryStats, Reader, Relation,
-    RelationStats, Row, Source, Stats, ToRelation, Transaction, Work,
+    Answers, Ball, BallFact, Census, Change, Changes, Commit, Count, Cursor, Database, Options, Query, QueryStats,
+    Reader, Relation, RelationStats, Row, Source, Stats, ToRelation, Transaction, Type, TypeOptions, TypeStats, Work,
 };
 pub use error::{Error, ErrorKind, Result};
 pub use value::{ToValue, Value};

@@ -23,6 +23,16 @@ pub const PLAN_VIEWS: usize = 2_000;
 /// Steps that the compiler may spend on one query.
 pub const PLAN_STEPS: usize = 2_000_000;
 
+/// Elements in a ball, and facts that link an element inside its rim. A larger ball is no error: it gives its centre a
+/// neighbourhood type of its own.
+pub const BALL_ELEMENTS: usize = 255;
+
+/// Facts of two or more columns in a ball, likewise. A symmetric fact and its reverse count as one.
+pub const BALL_FACTS: usize = 1024;
+
+/// Steps to find the canonical form of a ball, likewise.
+pub const BALL_STEPS: usize = 1 << 22;
+
 /// Bytes in one line of a file, and in one row or statement that goes on over several lines.
 pub const LINE_BYTES: usize = 16 << 20;
 

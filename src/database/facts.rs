@@ -4,7 +4,7 @@ use crate::Result;
 use crate::answers::Route;
 use crate::dynamic::Engine;
 use crate::plan::{View, Views};
-use crate::store::{Element, IndexId, NULL, Reach, Shape, Store, Table, Tuple, ViewId, Weight};
+use crate::store::{Element, Finder, IndexId, Ledger, NULL, Reach, Shape, Store, Table, Tuple, ViewId, Weight};
 
 /// The tables of one relation.
 #[derive(Clone, Copy)]
@@ -21,28 +21,7 @@ pub struct Facts {
 #[derive(Clone, Copy)]
 pub struct Shelf {
     pub view: ViewId,
-    finder: Finder,
-}
-
-#[derive(Clone, Copy)]
-enum Finder {
-    /// There is one column at most.
-    Itself,
-    /// There are two, and this index starts with the second.
-    Reverse(IndexId),
-    Ledger(Ledger),
-}
-
-/// Numbers the facts of a wide table, which keeps each fact's number as its weight. An index for each column would
-/// take room in the square of the arity.
-#[derive(Clone, Copy)]
-struct Ledger {
-    /// An element and the number of a fact that mentions it.
-    mentions: ViewId,
-    /// A number and its fact.
-    numbered: ViewId,
-    /// Numbers that were in use.
-    vacant: ViewId,
+    pub finder: Finder,
 }
 
 impl Facts {
@@ -101,11 +80,7 @@ impl Facts {
                     table.for_each(IndexId::PRIMARY, &[element], &mut visit);
                     table.for_each(index, &[element], |reversed| visit(&[reversed[1], reversed[0]]));
                 }
-                Finder::Ledger(ledger) => {
-                    store.tables[ledger.mentions].for_each(IndexId::PRIMARY, &[element], |mention| {
-                        store.tables[ledger.numbered].for_each(IndexId::PRIMARY, &mention[1..], |row| visit(&row[1..]));
-                    })
-                }
+                Finder::Ledger(ledger) => ledger.facts(store, element).for_each(&mut visit),
             }
         }
     }

@@ -1,7 +1,9 @@
 //! The public face: a database, its transactions, and the readers of its answers.
 
 mod answers;
+mod asking;
 mod catalog;
+mod census;
 mod changes;
 mod count;
 mod cursor;
@@ -14,25 +16,29 @@ mod reader;
 mod schema;
 mod stats;
 mod transaction;
+mod types;
 
 use std::fmt;
 use std::ops::Deref;
 
 pub use answers::{Answers, Row};
+pub use census::{Ball, BallFact, Census, Type};
 pub use changes::{Change, Changes};
 pub use count::Count;
 pub use cursor::Cursor;
 pub use handles::{Query, Relation, Source, ToRelation};
 pub use options::Options;
 pub use reader::Reader;
-pub use stats::{QueryStats, RelationStats, Stats, Work};
+pub use stats::{QueryStats, RelationStats, Stats, TypeStats, Work};
 pub use transaction::{Commit, Transaction};
+pub use types::TypeOptions;
 
 use crate::dynamic::Engine;
 use crate::plan::Views;
 use crate::store::{Element, Table, ViewId};
 use crate::{Result, ToValue};
 use changes::Subscriptions;
+use types::{Keeper, Types};
 
 /// A set of facts, and the queries that are kept answered over it.
 ///
@@ -61,6 +67,8 @@ pub struct Database {
     orphans: Vec<Element>,
     /// Elements that gained a fact in the open transaction, if degrees are limited.
     grown: Vec<Element>,
+    /// There is one just while the reader has types.
+    keeper: Option<Box<Keeper>>,
 }
 
 impl Database {
@@ -70,11 +78,13 @@ impl Database {
     }
 
     /// An empty database.
-    pub fn with_options(options: Options) -> Self {
+    pub fn with_options(mut options: Options) -> Self {
         let (mut reader, views, mut engine) = (Reader::empty(), Views::default(), Engine::new(options.max_memory));
         engine.add_table(&mut reader.store, ViewId::DOMAIN, Table::new(views.get(ViewId::DOMAIN).shape()));
         let (subscriptions, orphans, grown) = Default::default();
-        Database { reader, views, engine, options, subscriptions, orphans, grown }
+        reader.types = options.types.take().map(Types::new);
+        let keeper = reader.types.is_some().then(Box::default);
+        Database { reader, views, engine, options, subscriptions, orphans, grown, keeper }
     }
 
     /// Inserts a fact, and says whether it is new. The first fact under a name declares the relation.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::asking::adviser;
 use super::catalog::QueryEntry;
 use super::handles::Handle;
 use super::{Database, Query, Reader, Source};
@@ -59,6 +60,9 @@ impl Database {
 
     /// Answers a definition once: builds it, lets `read` look at it, and forgets it. Its name may be one in use.
     ///
+    /// If [types](crate::Options::types) are kept and the definition fits them, nothing is built, and the time follows
+    /// the number of types. [`explain_ask`](Self::explain_ask) says which it will be.
+    ///
     /// ```
     /// # fn main() -> nearfar::Result<()> {
     /// let mut db = nearfar::Database::new();
@@ -67,6 +71,10 @@ impl Database {
     /// # Ok(()) }
     /// ```
     pub fn ask<T>(&mut self, definition: &str, read: impl FnOnce(&Reader, Query) -> T) -> Result<T> {
+        self.ask_by_types(definition, read)?.or_else(|read| self.ask_views(definition, read))
+    }
+
+    pub(super) fn ask_views<T>(&mut self, definition: &str, read: impl FnOnce(&Reader, Query) -> T) -> Result<T> {
         let query = self.build(&parse(definition)?, definition)?;
         let outcome = read(&self.reader, query);
         self.discard(query);
@@ -86,21 +94,22 @@ impl Database {
             })
         };
         let words = plan::explain(plan, &self.views, &name, &|view| self.store.tables[view].rows());
-        Ok(format!("{}\n\n{words}{}", text.trim(), self.subscriptions.cost(query).unwrap_or_default()))
+        let feed = self.subscriptions.cost(query).unwrap_or_default();
+        Ok(format!("{}\n\n{words}{feed}\n\n{}", text.trim(), self.route_words(plan)))
     }
 
-    /// Builds every view afresh from the facts, and fails if a maintained one differs. That would be a bug in this
-    /// library. It takes as long, and as much memory again, as registering every query.
+    /// Builds every view and type afresh from the facts, and fails if a maintained one differs. That would be a bug in
+    /// this library. It takes as long, and as much memory again, as registering every query.
     pub fn verify(&self) -> Result<()> {
         let mut fresh = Store { elements: self.store.elements.clone(), ..Store::default() };
         let (mut engine, live) = (Engine::new(usize::MAX), self.views.closure(self.roots()));
         for &view in live.iter().filter(|&&view| matches!(self.views.get(view), View::Stored(_))) {
             engine.add_table(&mut fresh, view, self.store.tables[view].clone());
         }
-        engine.install(&mut fresh, &self.views, live.iter().copied())?;
+        engine.install(&mut fresh, &self.views, live.iter().copied(), &|_, _| None)?;
         match live.into_iter().find(|&view| !self.store.tables[view].same_rows(&fresh.tables[view])) {
             Some(view) => Err(Error::new(ErrorKind::Data, format!("view v{} differs from a fresh build", view.0))),
-            None => Ok(()),
+            None => self.verify_types(),
         }
     }
 
@@ -134,8 +143,10 @@ impl Database {
     }
 
     pub(super) fn install(&mut self, roots: impl IntoIterator<Item = ViewId>) -> Result<()> {
-        let outcome = self.engine.install(&mut self.reader.store, &self.views, roots);
-        self.reader.work.build += self.engine.take_steps().0;
+        let Reader { store, catalog, types, work, .. } = &mut self.reader;
+        let adviser = adviser(types.as_deref(), catalog, store, &self.views);
+        let outcome = self.engine.install(store, &self.views, roots, &adviser);
+        work.build += self.engine.take_steps().0;
         outcome
     }
 
@@ -163,6 +174,6 @@ impl Database {
     }
 }
 
-fn parse(text: &str) -> Result<Definition> {
+pub(super) fn parse(text: &str) -> Result<Definition> {
     syntax::parse(text).map_err(|error| error.in_text(text))
 }

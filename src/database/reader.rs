@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::catalog::Catalog;
 use super::stats::Counters;
 use super::transaction::is_a_query;
+use super::types::Types;
 use super::{Answers, Count, Cursor, Query, Relation, Source};
 use crate::answers::{self, Steps};
 use crate::error::unknown;
@@ -24,11 +25,12 @@ pub struct Reader {
     pub(super) catalog: Arc<Catalog>,
     pub(super) commit: u64,
     pub(super) work: Counters,
+    pub(super) types: Option<Box<Types>>,
 }
 
 impl Reader {
     pub(super) fn empty() -> Self {
-        Reader { store: Store::default(), catalog: Arc::default(), commit: 0, work: Counters::default() }
+        Reader { store: Store::default(), catalog: Arc::default(), commit: 0, work: Counters::default(), types: None }
     }
 
     /// The number of answers or facts. A sentence has one answer or none.

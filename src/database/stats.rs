@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use serde::Serialize;
 
+use super::types::Types;
 use super::{Count, Database, Query, Reader};
 use crate::answers::Steps;
 use crate::plan::View;
@@ -19,7 +20,7 @@ pub struct Stats {
     pub elements: usize,
     /// The facts of all relations. A symmetric one counts both directions.
     pub facts: usize,
-    /// The memory held by elements, facts and views, which is what the memory limit applies to.
+    /// The memory held by elements, facts, views and types, which is what the memory limit applies to.
     pub bytes: usize,
     /// The views that are maintained. One that queries share counts once.
     pub views: usize,
@@ -27,6 +28,8 @@ pub struct Stats {
     pub relations: Vec<RelationStats>,
     /// In the order of registration.
     pub queries: Vec<QueryStats>,
+    /// `None` unless types are kept.
+    pub types: Option<TypeStats>,
     /// The steps taken so far.
     pub work: Work,
 }
@@ -64,6 +67,20 @@ pub struct QueryStats {
     pub bytes: usize,
 }
 
+/// The size of the index of neighbourhood types.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct TypeStats {
+    /// The radius of the balls.
+    pub radius: u32,
+    /// The types that occur.
+    pub types: usize,
+    /// Those among them that one element has to itself because its ball is past the limits.
+    pub oversized: usize,
+    /// The memory held by the index.
+    pub bytes: usize,
+}
+
 /// The steps spent so far on each kind of operation: lookups, list entries visited and rows written.
 ///
 /// They do not depend on the machine, so a test can assert on how they grow. What one step is may change in a later
@@ -71,9 +88,9 @@ pub struct QueryStats {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Work {
-    /// Building the views of new queries.
+    /// Building the views of new queries, building types, and preparing an `ask` from them.
     pub build: u64,
-    /// Applying updates.
+    /// Applying updates, retyping included.
     pub update: u64,
     /// Counting.
     pub count: u64,
@@ -143,10 +160,16 @@ impl Database {
             commit: self.commit,
             elements: store.tables[ViewId::DOMAIN].rows(),
             facts: relations.iter().map(|relation| relation.facts).sum(),
-            bytes: store.bytes(),
+            bytes: store.bytes() + self.type_bytes(),
             views: self.views.derived(),
             relations,
             queries: self.queries().into_iter().map(|query| self.query_stats(query)).collect(),
+            types: self.types.as_deref().map(|Types { index, .. }| TypeStats {
+                radius: index.radius,
+                types: index.types(),
+                oversized: index.oversized(),
+                bytes: index.bytes(),
+            }),
             work: self.work(),
         }
     }

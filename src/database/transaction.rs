@@ -115,6 +115,9 @@ impl<'a> Transaction<'a> {
         if let Some(most) = db.options.max_degree {
             db.check_degrees(most)?;
         }
+        if db.keeper.is_some() {
+            db.retype()?;
+        }
         db.reader.commit += 1;
         db.subscriptions.committed(db.engine.journal(), &db.reader.store, &db.orphans);
         self.close();
@@ -137,6 +140,9 @@ impl<'a> Transaction<'a> {
     fn close(&mut self) {
         let db = &mut *self.db;
         db.reader.work.update += db.engine.take_steps().0;
+        if let Some(keeper) = &mut db.keeper {
+            db.reader.work.update += keeper.typist.close().0;
+        }
         db.grown.clear();
         if !db.orphans.is_empty() {
             db.release_orphans();
@@ -155,12 +161,15 @@ impl<'a> Transaction<'a> {
     #[inline]
     pub(super) fn set(&mut self, relation: Relation, fact: &[Element], present: bool) -> Result<bool> {
         self.check()?;
-        let Database { reader, engine, orphans, grown, options, .. } = &mut *self.db;
+        let Database { reader, engine, orphans, grown, options, keeper, .. } = &mut *self.db;
         if present && options.max_degree.is_some() && fact.len() > 1 {
             grown.extend(fact.iter().filter(|&&element| element != NULL));
         }
         let facts: &Facts = &reader.catalog.relations[relation.0.place].facts;
         let outcome = Writer { engine, store: &mut reader.store, orphans }.set(facts, fact, present);
+        if let (Some(keeper), Ok(true)) = (keeper, &outcome) {
+            keeper.typist.note(relation.0.place, fact);
+        }
         outcome.inspect_err(|error| self.failure = Some(error.clone()))
     }
 

@@ -5,6 +5,7 @@ use std::iter::empty;
 
 use super::covers::Covers;
 use super::deltas::{Deltas, Ranked};
+use super::head_start::{Adviser, Filling};
 use super::listener::{Listener, Scale};
 use super::rules::{Reaction, Rule};
 use super::{BATCH_BYTES, Engine, Node, Upkeep};
@@ -22,17 +23,27 @@ const OUTLIERS: usize = 2;
 
 impl Engine {
     /// Installs the views that `roots` need and that are not there yet. After an error the caller collects the garbage.
-    pub fn install(&mut self, store: &mut Store, views: &Views, roots: impl IntoIterator<Item = ViewId>) -> Result<()> {
+    pub fn install(
+        &mut self,
+        store: &mut Store,
+        views: &Views,
+        roots: impl IntoIterator<Item = ViewId>,
+        adviser: Adviser<'_>,
+    ) -> Result<()> {
         let was_building = std::mem::replace(&mut self.state.is_building, true);
         let outcome = views.closure(roots).into_iter().try_for_each(|view| {
-            if self.nodes.get(view).is_some_and(|node| node.is_installed) {
+            if self.is_installed(view) {
                 return Ok(());
             }
             self.add_table(store, view, Table::new(views.get(view).shape()));
-            self.derive(store, views, view)
+            self.derive(store, views, view, adviser)
         });
         self.state.is_building = was_building;
         outcome.and_then(|()| self.state.measure(store)).inspect_err(|_| self.state.workspace.queue.clear())
+    }
+
+    pub fn is_installed(&self, view: ViewId) -> bool {
+        self.nodes.get(view).is_some_and(|node| node.is_installed)
     }
 
     /// Installs a stored view.
@@ -64,7 +75,7 @@ impl Engine {
         self.state.memory.reset(store.bytes());
     }
 
-    fn derive(&mut self, store: &mut Store, views: &Views, view: ViewId) -> Result<()> {
+    fn derive(&mut self, store: &mut Store, views: &Views, view: ViewId, adviser: Adviser<'_>) -> Result<()> {
         let (target, mut indexer) = (Ranked { rank: views.rank(view), view }, Indexer::new(store));
         match views.get(view) {
             View::Stored(_) => {}
@@ -77,7 +88,7 @@ impl Engine {
                         self.nodes[input].reactions.push(Reaction::new(target, term, input, &mut indexer));
                         self.nodes[input].summarise(input, indexer.store);
                     }
-                    self.fill(indexer.store, target, term)?;
+                    self.fill(indexer.store, target, term, adviser)?;
                 }
             }
             &View::Heavy { view: input, column } => {
@@ -122,12 +133,16 @@ impl Engine {
     }
 
     /// Adds a term to its view, starting from each row of its smallest positive atom.
-    fn fill(&mut self, store: &mut Store, target: Ranked, term: &Term) -> Result<()> {
+    fn fill(&mut self, store: &mut Store, target: Ranked, term: &Term, adviser: Adviser<'_>) -> Result<()> {
         let conjuncts = term.conjuncts();
         let drivers = conjuncts.iter().enumerate().filter_map(|(place, conjunct)| Some((place, conjunct.as_lookup()?)));
         let Some((place, driver)) = drivers.min_by_key(|(_, lookup)| store.tables[lookup.view].rows()) else {
             return Ok(());
         };
+        let (arity, joins) = (store.tables[target.view].shape().arity, store.tables[driver.view].rows());
+        if let Some(start) = adviser(Filling { store, term, arity, joins }, &mut self.state.workspace.steps) {
+            return self.fill_from(store, target, term, start);
+        }
         let rule = Rule::new(target, term, &driver.args, Some(place), &mut Indexer::new(store));
         let (rows, is_weight) = (store.tables[driver.view].clone(), place >= term.condition.conjuncts().len());
         let (mut outcome, mut estimate_at) = (Ok(()), LARGE_BYTES);

@@ -12,13 +12,15 @@ pub struct Memory {
     limit: usize,
     /// At the last measurement.
     used: usize,
-    /// Writes until the next one.
+    /// What is held outside the store.
+    pub aside: usize,
+    /// Writes until the next measurement.
     countdown: usize,
 }
 
 impl Memory {
     pub fn new(limit: usize) -> Self {
-        Memory { limit, used: 0, countdown: 0 }
+        Memory { limit, used: 0, aside: 0, countdown: 0 }
     }
 
     /// Counts a write, and says whether to measure. Near the limit, where a page may matter, it always does.
@@ -32,7 +34,7 @@ impl Memory {
     pub fn measured(&mut self, bytes: usize) -> Result<()> {
         let grew = bytes > self.used;
         self.reset(bytes);
-        if grew && bytes > self.limit { Err(self.exceeded()) } else { Ok(()) }
+        if grew && bytes + self.aside > self.limit { Err(self.exceeded()) } else { Ok(()) }
     }
 
     pub fn reset(&mut self, bytes: usize) {
@@ -41,7 +43,7 @@ impl Memory {
     }
 
     pub fn free(&self) -> usize {
-        self.limit.saturating_sub(self.used)
+        self.limit.saturating_sub(self.used + self.aside)
     }
 
     /// The bytes that work in progress may take.

@@ -7,6 +7,7 @@ mod build;
 mod changes;
 mod covers;
 mod deltas;
+mod head_start;
 mod join;
 mod journal;
 mod listener;
@@ -18,8 +19,10 @@ mod stages;
 mod tests;
 
 pub use changes::{Feed, FeedWalk};
+pub use head_start::{Filling, HeadStart};
 pub use journal::Journal;
 pub use past::Past;
+pub use stages::schedule;
 
 use crate::Result;
 use crate::answers::{Route, Steps};
@@ -111,6 +114,17 @@ impl Engine {
 
     pub fn journal(&mut self) -> &mut Journal {
         &mut self.state.journal
+    }
+
+    /// Counts this much memory outside the store against the limit, in place of what was counted before.
+    pub fn set_aside(&mut self, bytes: usize) {
+        self.state.memory.aside = bytes;
+    }
+
+    /// Refuses to let that memory grow beyond the limit.
+    pub fn admit_aside(&self, bytes: usize) -> Result<()> {
+        let memory = &self.state.memory;
+        if bytes.saturating_sub(memory.aside) > memory.free() { Err(memory.exceeded()) } else { Ok(()) }
     }
 
     /// The work since this was last called.

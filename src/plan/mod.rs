@@ -26,7 +26,7 @@ use std::collections::BTreeSet;
 pub use explain::explain;
 pub use feed::{Factor, FeedPlan, Product};
 pub use formula::{Atom, Formula, Kind, Lookup, Var, Vars, first_vars};
-pub use levels::{Level, Supply};
+pub use levels::{Choice, Level, Supply};
 pub use polynomial::{Number, Polynomial};
 pub use resolve::{Meaning, Named, Schema};
 pub use tally::Tally;

@@ -3,6 +3,7 @@
 
 mod bitset;
 mod elements;
+mod finder;
 mod hub;
 mod keys;
 mod lists;
@@ -16,7 +17,9 @@ use std::ops::{Index, IndexMut};
 use smallvec::SmallVec;
 
 pub use elements::Elements;
+pub use finder::{Finder, Ledger};
 pub use lists::List;
+pub use pages::Array;
 pub use prefetch::Reach;
 pub use table::{IndexId, Shape, Table};
 pub use weight::Weight;

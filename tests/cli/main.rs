@@ -6,4 +6,5 @@ mod pipes;
 mod query;
 mod statements;
 mod support;
+mod types;
 mod watch;

@@ -14,4 +14,5 @@ mod relations;
 mod shapes;
 mod support;
 mod transactions;
+mod types;
 mod work;

@@ -6,7 +6,7 @@ use bytesize::ByteSize;
 use clap::builder::BoolishValueParser;
 use clap::{Args, ValueEnum};
 use nearfar::formats::{self, Loaded, ReadOptions};
-use nearfar::{Database, Options};
+use nearfar::{Database, Options, TypeOptions};
 
 use crate::failure::{self, Outcome};
 
@@ -45,6 +45,14 @@ pub struct Data {
     #[arg(long, value_name = "SIZE")]
     max_memory: Option<ByteSize>,
 
+    /// Keep the index of neighbourhood types of radius R, which `ask` is answered from
+    #[arg(long, value_name = "R")]
+    types: Option<u32>,
+
+    /// The relations that types describe [default: all]
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    describe: Vec<String>,
+
     /// Which engine builds the queries; answers never differ
     #[arg(long, default_value = "auto")]
     engine: Engine,
@@ -80,7 +88,27 @@ impl Data {
             let (name, path) = named.map_or((None, table.as_path()), |(name, path)| (Some(name), Path::new(path)));
             report(formats::load_table(&mut db, name, path, &options)?);
         }
+        db.set_types(self.types.map(|radius| self.type_options(radius)))?;
         Ok(db)
+    }
+
+    pub fn type_options(&self, radius: u32) -> TypeOptions {
+        let options = TypeOptions::new(radius);
+        if self.describe.is_empty() {
+            options
+        } else {
+            options.describing(self.describe.iter().map(|name| name.trim()))
+        }
+    }
+
+    /// Remarks on what `--describe` names in vain. A later statement may still declare it.
+    pub fn check_described(&self, db: &Database) {
+        if self.types.is_none() && !self.describe.is_empty() {
+            return failure::notice("`--describe` has no effect without `--types`");
+        }
+        for error in self.describe.iter().filter_map(|name| db.relation(name.trim()).err()) {
+            failure::notice(&format!("in `--describe`: {error}"));
+        }
     }
 
     fn options(&self) -> Options {

@@ -22,14 +22,31 @@ pub enum Format {
     Jsonl,
 }
 
+/// What a line of output is made from.
+pub trait Cells: Clone {
+    fn cells(&self) -> impl Iterator<Item = Value<'_>>;
+}
+
+impl Cells for Row<'_> {
+    fn cells(&self) -> impl Iterator<Item = Value<'_>> {
+        self.iter()
+    }
+}
+
+impl<const N: usize> Cells for [String; N] {
+    fn cells(&self) -> impl Iterator<Item = Value<'_>> {
+        self.iter().map(|text| Value::from(text.as_str()))
+    }
+}
+
 impl Format {
     /// Writes all of `rows`, and returns the last.
-    pub fn write<'a>(
+    pub fn write<R: Cells>(
         self,
         out: &mut impl Write,
         header: &[String],
-        rows: impl Iterator<Item = Row<'a>>,
-    ) -> io::Result<Option<Row<'a>>> {
+        rows: impl Iterator<Item = R>,
+    ) -> io::Result<Option<R>> {
         let names = header.iter().map(|name| Value::from(name.as_str()));
         match self {
             Format::Table => {
@@ -38,11 +55,11 @@ impl Format {
             }
             Format::Tsv => {
                 record(out, names, b'\t', tsv_cell)?;
-                each(rows, |row| record(out, row.iter(), b'\t', tsv_cell))
+                each(rows, |row| record(out, row.cells(), b'\t', tsv_cell))
             }
             Format::Csv => {
                 record(out, names, b',', csv_cell)?;
-                each(rows, |row| record(out, row.iter(), b',', csv_cell))
+                each(rows, |row| record(out, row.cells(), b',', csv_cell))
             }
             Format::Jsonl => {
                 let json = JsonRows::new(header);
@@ -52,10 +69,7 @@ impl Format {
     }
 }
 
-fn each<'a>(
-    rows: impl Iterator<Item = Row<'a>>,
-    mut write: impl FnMut(&Row<'a>) -> io::Result<()>,
-) -> io::Result<Option<Row<'a>>> {
+fn each<R>(rows: impl Iterator<Item = R>, mut write: impl FnMut(&R) -> io::Result<()>) -> io::Result<Option<R>> {
     let mut last = None;
     for row in rows {
         write(&row)?;
@@ -87,8 +101,8 @@ fn integer(out: &mut impl Write, number: i64) -> io::Result<()> {
     Ok(serde_json::to_writer(out, &number)?)
 }
 
-fn table<'a>(out: &mut impl Write, header: &[String], rows: impl Iterator<Item = Row<'a>>) -> io::Result<()> {
-    let mut rows = rows.map(|row| row.iter().map(|value| visible(&value.text()).into_owned()).collect());
+fn table<R: Cells>(out: &mut impl Write, header: &[String], rows: impl Iterator<Item = R>) -> io::Result<()> {
+    let mut rows = rows.map(|row| row.cells().map(|value| visible(&value.text()).into_owned()).collect());
     let mut first: Vec<Vec<String>> = rows.by_ref().take(MEASURED_ROWS).collect();
     let columns = first.first().map_or(header.len(), Vec::len);
     if columns == 0 {
@@ -146,9 +160,9 @@ impl JsonRows {
         JsonRows { keys: header.iter().enumerate().map(key).collect() }
     }
 
-    pub fn write(&self, out: &mut impl Write, row: &Row<'_>) -> io::Result<()> {
+    pub fn write(&self, out: &mut impl Write, row: &impl Cells) -> io::Result<()> {
         out.write_all(b"{")?;
-        for (key, value) in self.keys.iter().zip(row.iter()) {
+        for (key, value) in self.keys.iter().zip(row.cells()) {
             out.write_all(key.as_bytes())?;
             if let Some(number) = value.as_i64() {
                 out.write_all(b"\"")?;

@@ -18,8 +18,9 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use commands::{query, run, watch};
-use failure::Failure;
+use commands::{query, run, types, watch};
+use data::Data;
+use failure::{Failure, Outcome};
 use session::Session;
 
 /// Keeps any first-order query answered over a changing sparse graph or set of tables.
@@ -29,6 +30,7 @@ enum Command {
     Query(query::Arguments),
     Run(run::Arguments),
     Watch(watch::Arguments),
+    Types(types::Arguments),
 }
 
 const EXAMPLE: &str = "Example:
@@ -36,9 +38,18 @@ const EXAMPLE: &str = "Example:
 
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
-        Command::Query(arguments) => Session::with(&arguments.data, |session| query::main(&arguments, session)),
-        Command::Run(arguments) => Session::with(&arguments.data, |session| run::main(&arguments, session)),
-        Command::Watch(arguments) => Session::with(&arguments.data, |session| watch::main(&arguments, session)),
+        Command::Query(arguments) => with(&arguments.data, |session| query::main(&arguments, session)),
+        Command::Run(arguments) => with(&arguments.data, |session| run::main(&arguments, session)),
+        Command::Watch(arguments) => with(&arguments.data, |session| watch::main(&arguments, session)),
+        Command::Types(arguments) => Session::with(&arguments.data, |session| types::main(&arguments, session)),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+/// For the commands in which types are optional.
+fn with(data: &Data, command: impl FnOnce(&mut Session) -> Outcome) -> Outcome {
+    Session::with(data, |session| {
+        data.check_described(&session.db);
+        command(session)
+    })
 }

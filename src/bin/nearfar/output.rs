@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 use nearfar::{Answers, Row};
 
 use crate::failure::{self, Outcome};
-use crate::format::Format;
+use crate::format::{Cells, Format};
 
 /// A query may have 10¹⁴ answers, so a terminal gets this many unless it asks for a number.
 const TERMINAL_ROWS: usize = 100;
@@ -50,13 +50,13 @@ impl Output {
     }
 
     /// Prints answers, and returns the last.
-    pub fn answers<'a>(
+    pub fn answers<R: Cells>(
         &mut self,
         header: &[String],
-        mut answers: Answers<'a>,
+        mut answers: impl Iterator<Item = R>,
         limit: Option<usize>,
         format: Option<Format>,
-    ) -> Outcome<Option<Row<'a>>> {
+    ) -> Outcome<Option<R>> {
         let bounded = self.terminal && limit.is_none() && format.is_none();
         let limit = limit.unwrap_or(if bounded { TERMINAL_ROWS } else { usize::MAX });
         let format = format.unwrap_or(if self.terminal { Format::Table } else { Format::Tsv });

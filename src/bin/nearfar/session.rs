@@ -94,10 +94,13 @@ impl Session {
                 out.line(db.contains(source, &values.item))
             }
             Statement::List(list) => self.bookmarks.list(db, find(&list.name)?, list, out),
-            Statement::AskCount(definition) => ask(db, definition, |reader, query| out.line(reader.count(query))),
-            Statement::AskList(definition) => ask(db, definition, |reader, query| {
-                out.listing(reader.columns(query), reader.answers(query), None).map(drop)
-            }),
+            Statement::AskCount(definition) => out.line(asked(definition, db.ask_count(definition.text))?),
+            Statement::AskList(definition) => {
+                let list =
+                    |reader: &Reader, query| out.listing(reader.columns(query), reader.answers(query), None).map(drop);
+                asked(definition, db.ask(definition.text, list))?
+            }
+            Statement::AskExplain(definition) => out.line(asked(definition, db.explain_ask(definition.text))?),
             Statement::Explain(name) => {
                 let plan = db.query(name.item).and_then(|query| db.explain(query));
                 out.line(plan.map_err(|error| name.blame(error))?.trim_end())
@@ -145,6 +148,6 @@ impl Session {
     }
 }
 
-fn ask(db: &mut Database, definition: &Definition<'_>, print: impl FnOnce(&Reader, Query) -> Outcome) -> Outcome {
-    db.ask(definition.text, print).map_err(|error| Failure::from(Problem::in_definition(error, definition.start)))?
+fn asked<T>(definition: &Definition<'_>, outcome: nearfar::Result<T>) -> Outcome<T> {
+    outcome.map_err(|error| Failure::from(Problem::in_definition(error, definition.start)))
 }

@@ -20,7 +20,7 @@ Statements:
   forget q                     unregister it
   count q   test q(a)          the number of answers; whether this is one
   list q [where x = a] [after (a)] [limit N]
-  ask count q(x) := ...        answer once, without registering; also ask list
+  ask count q(x) := ...        answer once, without registering; also ask list, ask explain
   explain q   stats            the plan and its costs; sizes and work counters";
 
 /// Runs statements until `quit` or the end of input. An error is shown, and the shell goes on.

@@ -21,6 +21,7 @@ pub enum Statement<'a> {
     List(Box<List<'a>>),
     AskCount(Definition<'a>),
     AskList(Definition<'a>),
+    AskExplain(Definition<'a>),
     Explain(Name<'a>),
     Stats,
 }
@@ -90,8 +91,10 @@ fn ask(mut scanner: Scanner<'_>) -> Result<Statement<'_>, Problem> {
         Statement::AskCount
     } else if scanner.accept_keyword("list") {
         Statement::AskList
+    } else if scanner.accept_keyword("explain") {
+        Statement::AskExplain
     } else {
-        return Err(scanner.expected("`count` or `list`").with_hint("as in `ask count q(x) := edge(x, x)`"));
+        return Err(scanner.expected("`count`, `list` or `explain`").with_hint("as in `ask count q(x) := edge(x, x)`"));
     };
     Ok(statement(Definition { text: scanner.rest(), start: scanner.position() }))
 }

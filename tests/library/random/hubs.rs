@@ -72,7 +72,7 @@ fn tie(formulas: &mut Formulas<'_>, outer: &[Variable], entry: Term) -> Formula 
 }
 
 /// The entries of a list that none of up to three blockers hides: listed, counted or asked for.
-fn unhidden(formulas: &mut Formulas<'_>, name: QueryName) -> Definition {
+pub fn unhidden(formulas: &mut Formulas<'_>, name: QueryName) -> Definition {
     let mut head = Vec::from_iter(Variable::all().take(formulas.dice.pick(&[0, 1, 1, 1, 2, 2, 2])));
     let variable = Variable(head.len());
     let entry = Term::Variable(variable);

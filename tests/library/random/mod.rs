@@ -12,11 +12,13 @@ mod replay;
 mod script;
 mod scripts;
 mod shrink;
+mod types;
 
 use proptest::test_runner::{Config, RngSeed, TestRunner, contextualize_config};
 
 use crate::dice::Dice;
 use formulas::Logic;
+pub use replay::{apply, declared};
 use script::Script;
 
 /// The environment overrides each of these settings.

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use nearfar::{Cursor, Database, ErrorKind, Query, Reader, Transaction};
+use nearfar::{Cursor, Database, ErrorKind, Query, Reader, Transaction, TypeOptions};
 use proptest::test_runner::{TestCaseError, TestCaseResult};
 use proptest::{prop_assert, prop_assert_eq};
 
@@ -110,6 +110,10 @@ impl Replay {
                 let (order, dice) = (&self.order, &mut self.dice);
                 let read = |reader: &Reader, query| Reads { reader, order, query, expected }.check(dice);
                 self.db.ask(&definition.to_string(), read).unwrap_or_else(|error| check_refusal(&error))?;
+                match self.db.ask_count(&definition.to_string()) {
+                    Ok(count) => prop_assert_eq!(count, expected.len() as u64, "the count alone"),
+                    Err(error) => check_refusal(&error)?,
+                }
             }
             Step::Register(_) | Step::Ask(_) => {}
             Step::Forget(name) => self.forget(*name)?,
@@ -124,6 +128,9 @@ impl Replay {
                     self.db.unsubscribe(registered.query);
                     registered.feed = Feed::Off;
                 }
+            }
+            Step::Types(radius, tables) => {
+                self.db.set_types(Some(TypeOptions::new(*radius).describing(tables.iter().map(|it| it.name()))))?
             }
             Step::Freeze => {
                 let expected = self.queries.values().map(|it| (it.query, it.expected.clone())).collect();

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::oracle::{Definition, QueryName, Update};
+use crate::oracle::{Definition, QueryName, Table, Update};
 
 #[derive(Clone)]
 pub struct Script(pub Vec<Step>);
@@ -16,6 +16,8 @@ pub enum Step {
     Forget(QueryName),
     Subscribe(QueryName),
     Unsubscribe(QueryName),
+    /// Keeps types of this radius, which describe these relations.
+    Types(u32, Vec<Table>),
     Freeze,
     /// Drops the oldest frozen copy.
     Thaw,
@@ -54,6 +56,7 @@ impl fmt::Display for Step {
             Step::Forget(name) => write!(f, "forget {name}"),
             Step::Subscribe(name) => write!(f, "# subscribe {name}"),
             Step::Unsubscribe(name) => write!(f, "# unsubscribe {name}"),
+            Step::Types(radius, tables) => write!(f, "# --types {radius} for {tables:?}"),
             Step::Freeze => f.write_str("# freeze"),
             Step::Thaw => f.write_str("# drop the oldest frozen copy"),
         }

@@ -65,6 +65,11 @@ impl<'a> Author<'a> {
         self.defined.push(definition);
     }
 
+    pub fn ask(&mut self, logic: Logic, write: impl Fn(&mut Formulas<'_>, QueryName) -> Definition) {
+        let definition = self.definition(logic, write);
+        self.push(Step::Ask(definition));
+    }
+
     /// One step that is no update.
     pub fn administer(&mut self, logic: Logic) {
         let name = (!self.defined.is_empty()).then(|| self.dice.pick(&self.defined).name);
@@ -79,10 +84,7 @@ impl<'a> Author<'a> {
             (3, Some(name)) => self.push(Step::Unsubscribe(name)),
             (4..6, _) => self.push(Step::Freeze),
             (6, _) => self.push(Step::Thaw),
-            (7, _) => {
-                let definition = self.definition(logic, |formulas, name| formulas.definition(name));
-                self.push(Step::Ask(definition));
-            }
+            (7, _) => self.ask(logic, |formulas, name| formulas.definition(name)),
             _ => self.register(logic, |formulas, name| formulas.definition(name)),
         }
     }

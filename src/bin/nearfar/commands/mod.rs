@@ -2,4 +2,5 @@
 
 pub mod query;
 pub mod run;
+pub mod types;
 pub mod watch;

@@ -1,0 +1,203 @@
+//! What neighbourhood types cost and save: `cargo bench --bench types -- [GRAPH]`.
+//!
+//! GRAPH is any file that `--graph` reads. Without one, it runs on a full lattice.
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use fastrand::Rng;
+use nearfar::formats::{self, ReadOptions};
+use nearfar::{Database, Result, TypeOptions};
+
+/// `cargo test --benches` runs this with assertions on, and only to see that it works.
+const SIDE: usize = if cfg!(debug_assertions) { 20 } else { 500 };
+const UPDATES: usize = if cfg!(debug_assertions) { 100 } else { 20_000 };
+
+/// The chance that a vertex has each colour.
+const COLOURS: [(&str, f64); 2] = [("red", 0.1), ("blue", 0.05)];
+
+/// Each with the radius that counting it needs, and whether it reads colours.
+const QUERIES: [(u32, bool, &str); 7] = [
+    (1, false, "triangle(x, y, z) := edge(x, y) and edge(y, z) and edge(z, x)"),
+    (1, false, "wedge(x, y, z) := edge(x, y) and edge(y, z) and not edge(x, z) and x != z"),
+    (1, false, "junction(x) := count(y: edge(x, y)) >= 3"),
+    (1, true, "lonely(x) := red(x) and not exists y: blue(y) and edge(x, y)"),
+    (1, true, "apart(x, y) := red(x) and blue(y) and dist(x, y) > 1"),
+    (2, false, "twohop(x, y) := exists z: edge(x, z) and edge(z, y)"),
+    (2, true, "far(x, y) := blue(y) and dist(x, y) > 2 and exists z: edge(x, z) and blue(z)"),
+];
+
+/// The same graph in flat arrays, which is as fast as a ball can be visited.
+struct Arrays {
+    names: Vec<String>,
+    starts: Vec<usize>,
+    neighbours: Vec<u32>,
+    colours: Vec<u8>,
+    /// The last visit that reached each vertex, and the vertices of the current one.
+    stamps: Vec<u32>,
+    visit: u32,
+    ball: Vec<u32>,
+}
+
+impl Arrays {
+    fn new(db: &Database) -> Result<Self> {
+        let names = Vec::from_iter(db.answers(db.relation("vertex")?).flat_map(|row| row.to_strings()));
+        let places: hashbrown::HashMap<&String, u32> = names.iter().zip(0..).collect();
+        let (edge, mut starts, mut neighbours) = (db.relation("edge")?, vec![0], Vec::new());
+        for name in &names {
+            neighbours.extend(db.answers(edge).starting_with([name]).map(|row| places[&row.to_strings()[1]]));
+            starts.push(neighbours.len());
+        }
+        let (colours, stamps) = (vec![0; names.len()], vec![0; names.len()]);
+        drop(places);
+        Ok(Arrays { names, starts, neighbours, colours, stamps, visit: 0, ball: Vec::new() })
+    }
+
+    /// Finds a ball, and reads its colours and the edges within it.
+    fn visit(&mut self, centre: u32, radius: u32) -> usize {
+        let Arrays { starts, neighbours, colours, stamps, visit, ball, .. } = self;
+        *visit += 1;
+        stamps[centre as usize] = *visit;
+        ball.clear();
+        ball.push(centre);
+        let (mut start, mut facts) = (0, 0);
+        for depth in 0..=radius {
+            for place in std::mem::replace(&mut start, ball.len())..ball.len() {
+                let vertex = ball[place] as usize;
+                facts += usize::from(colours[vertex]);
+                for &other in &neighbours[starts[vertex]..starts[vertex + 1]] {
+                    if depth < radius && std::mem::replace(&mut stamps[other as usize], *visit) != *visit {
+                        ball.push(other);
+                    }
+                    facts += usize::from(stamps[other as usize] == *visit);
+                }
+            }
+        }
+        facts
+    }
+
+    /// The vertices whose balls hold an edge.
+    fn impacted(&mut self, [from, to]: [u32; 2], radius: u32) -> Vec<u32> {
+        self.visit(from, radius);
+        let near = self.ball.clone();
+        self.visit(to, radius);
+        near.into_iter().filter(|vertex| self.ball.contains(vertex)).collect()
+    }
+
+    fn random_edge(&self, rng: &mut Rng) -> [u32; 2] {
+        let place = rng.usize(..self.neighbours.len());
+        [self.starts.partition_point(|&start| start <= place) as u32 - 1, self.neighbours[place]]
+    }
+}
+
+/// The median seconds of some runs.
+fn seconds<T>(runs: usize, mut run: impl FnMut() -> Result<T>) -> Result<f64> {
+    let timed = |_| {
+        let start = Instant::now();
+        black_box(run()?);
+        Ok(start.elapsed().as_secs_f64())
+    };
+    let mut times = (0..runs).map(timed).collect::<Result<Vec<f64>>>()?;
+    times.sort_by(f64::total_cmp);
+    Ok(times[runs / 2])
+}
+
+/// Deletes each edge and inserts them all again, one a commit, and gives the seconds for one update.
+fn toggle(db: &mut Database, arrays: &Arrays, edges: &[[u32; 2]]) -> Result<f64> {
+    let relation = db.relation("edge")?;
+    let edges =
+        Vec::from_iter(edges.iter().map(|edge| edge.map(|end| nearfar::Value::from(&*arrays.names[end as usize]))));
+    let round = || {
+        edges.iter().try_for_each(|edge| db.delete(relation, edge).map(drop))?;
+        edges.iter().try_for_each(|edge| db.insert(relation, edge).map(drop))
+    };
+    Ok(seconds(3, round)? / (2 * edges.len()) as f64)
+}
+
+/// Gives a row of the table of costs, and the rows of the table of queries.
+fn measure(db: &mut Database, arrays: &mut Arrays, coloured: bool, radius: u32) -> Result<(String, String)> {
+    let (vertices, mut rng) = (arrays.names.len() as f64, Rng::with_seed(2));
+    let mut edges = Vec::from_iter((0..UPDATES / 2).map(|_| arrays.random_edge(&mut rng)));
+    let mut seen = hashbrown::HashSet::new();
+    edges.retain(|&[from, to]| seen.insert([from.min(to), from.max(to)]));
+    let queries = Vec::from_iter(QUERIES.iter().filter(|(needed, reads, _)| *needed <= radius && (coloured || !reads)));
+    let ask_all = |db: &mut Database| {
+        let timed = |(.., text): &&(u32, bool, &str)| {
+            let register = seconds(3, || db.register(text).and_then(|query| db.forget(query)))?;
+            Ok((db.ask_count(text)?, seconds(7, || db.ask_count(text))?, register))
+        };
+        queries.iter().map(timed).collect::<Result<Vec<_>>>()
+    };
+
+    db.set_types(None)?;
+    let (plain_update, plain_asks) = (toggle(db, arrays, &edges)?, ask_all(db)?);
+    let build = seconds(3, || db.set_types(Some(TypeOptions::new(radius))))?;
+    let (stats, asks) = (db.stats().types.expect("types are kept"), ask_all(db)?);
+    let update = toggle(db, arrays, &edges)?;
+
+    let impacted = Vec::from_iter(edges.iter().flat_map(|&edge| arrays.impacted(edge, radius)));
+    let visit_all = seconds(3, || Ok((0..vertices as u32).map(|vertex| arrays.visit(vertex, radius)).sum::<usize>()))?;
+    let visit_impacted = seconds(3, || Ok(impacted.iter().map(|&vertex| arrays.visit(vertex, radius)).sum::<usize>()))?;
+    let (visit, each) = (visit_impacted / edges.len() as f64, impacted.len() as f64 / edges.len() as f64);
+
+    let case = format!("| {} | {radius} |", if coloured { "two" } else { "none" });
+    let costs = format!(
+        "{case} {} | {:.2} s | {:.0} ns, {:.1}x | {:.1} | {:.2} µs | {:.2} µs | {each:.1} | {:.0} ns, {:.1}x |\n",
+        stats.types,
+        build,
+        build / vertices * 1e9,
+        build / visit_all,
+        stats.bytes as f64 / vertices,
+        plain_update * 1e6,
+        update * 1e6,
+        (update - plain_update) / each * 1e9,
+        (update - plain_update) / visit,
+    );
+    let mut rows = String::new();
+    for (((.., text), plain), typed) in queries.iter().zip(plain_asks).zip(asks) {
+        assert_eq!(plain.0, typed.0, "the count of {text}");
+        let (name, [slow, fast, built, begun]) =
+            (text.split('(').next().unwrap_or(text), [plain.1, typed.1, plain.2, typed.2].map(|it| it * 1e3));
+        rows += &format!("{case} `{name}` | {slow:.1} | {fast:.3} | {:.1}x | {built:.1} | {begun:.1} |\n", slow / fast);
+    }
+    Ok((costs, rows))
+}
+
+fn main() -> Result<()> {
+    let mut db = Database::new();
+    if let Some(path) = std::env::args().skip(1).find(|argument| !argument.starts_with("--")) {
+        formats::load_graph(&mut db, std::path::Path::new(&path), &ReadOptions::new())?;
+    } else {
+        let along = (0..SIDE * SIDE).filter(|vertex| (vertex + 1) % SIDE > 0).map(|vertex| (vertex, vertex + 1));
+        let mut edges = along.chain((SIDE..SIDE * SIDE).map(|vertex| (vertex - SIDE, vertex)));
+        db.transaction(|tx| edges.try_for_each(|(from, to)| tx.add_edge(from, to).map(drop)))?;
+    }
+    let (mut arrays, mut rng) = (Arrays::new(&db)?, Rng::with_seed(1));
+    let (mut costs, mut asks) = (String::new(), String::new());
+    for coloured in [false, true] {
+        for (name, bits) in arrays.names.iter().zip(&mut arrays.colours).filter(|_| coloured) {
+            for (bit, (colour, _)) in COLOURS.iter().enumerate().filter(|(_, (_, chance))| rng.f64() < *chance) {
+                db.insert(colour, [name])?;
+                *bits |= 1 << bit;
+            }
+        }
+        for radius in [1, 2] {
+            let (cost, rows) = measure(&mut db, &mut arrays, coloured, radius)?;
+            (costs, asks) = (costs + &cost, asks + &rows);
+        }
+    }
+    println!(
+        "{} vertices and {} edges. A factor is over visiting the same balls.\n",
+        arrays.names.len(),
+        arrays.neighbours.len() / 2
+    );
+    println!(
+        "| colours | R | types | build | per vertex | bytes per vertex | update, no types | update | impacted | per impacted |"
+    );
+    println!("| --- |{}\n{costs}", " ---: |".repeat(9));
+    println!(
+        "| colours | R | query | ask, no types (ms) | ask (ms) | factor | register, no types (ms) | register (ms) |"
+    );
+    println!("| --- | ---: | --- |{}\n{asks}", " ---: |".repeat(5));
+    Ok(())
+}

@@ -1,0 +1,206 @@
+//! Queries that are answered once: from the types where those serve, and otherwise by building views.
+
+use std::sync::Arc;
+
+use super::catalog::{Catalog, QueryEntry};
+use super::handles::Handle;
+use super::queries::parse;
+use super::types::Types;
+use super::{Count, Database, Query, Reader, TypeOptions};
+use crate::Result;
+use crate::answers::{Answerer, Lister, Steps};
+use crate::dynamic::{Filling, HeadStart};
+use crate::error::counted;
+use crate::plan::{Plan, Views};
+use crate::store::Store;
+use crate::syntax::Definition;
+use crate::types::{self, Need, Obstacle, Prepared, Program, Question, Setting};
+
+/// With more types than this, they serve only while they have two members on average.
+const FEW_TYPES: usize = 1 << 10;
+
+/// The steps that surveys may take, and how many more for each element and fact. Beyond that views are built sooner.
+const LEAST_BUDGET: u64 = 1 << 20;
+const BUDGET_PER_ROW: u64 = 8;
+
+/// Why a query is not answered from the types.
+enum Detour {
+    NoTypes,
+    Unfit,
+    TooManyTypes,
+    OverBudget(u64),
+}
+
+impl Database {
+    /// Counts the answers of a definition once, as [`ask`](Self::ask) would. Types can often count a query at a smaller
+    /// radius than they need to list it, so this is never slower.
+    ///
+    /// ```
+    /// # fn main() -> nearfar::Result<()> {
+    /// let mut db = nearfar::Database::new();
+    /// for vertex in 0..1000 {
+    ///     db.add_edge(vertex, (vertex + 1) % 1000)?;
+    /// }
+    /// db.set_types(Some(nearfar::TypeOptions::new(1)))?;
+    /// assert_eq!(db.ask_count("path(x, y, z) := edge(x, y) and edge(y, z) and x != z")?, 2000);
+    /// # Ok(()) }
+    /// ```
+    pub fn ask_count(&mut self, definition: &str) -> Result<Count> {
+        match self.ask_types(&parse(definition)?, definition, Question::Count)? {
+            Some((_, prepared)) => {
+                let mut steps = Steps::default();
+                let count = prepared.count(&mut steps);
+                self.work.count.add(steps);
+                Ok(Count::new(count))
+            }
+            None => self.ask_views(definition, |reader, query| reader.count(query)),
+        }
+    }
+
+    /// Describes, for people, the radius that a definition needs and the route that asking it takes now. It stores no
+    /// view. The wording may change.
+    pub fn explain_ask(&mut self, definition: &str) -> Result<String> {
+        let words = self.with_plan(&parse(definition)?, definition, |db, plan| db.route_words(&plan))?;
+        Ok(format!("{}\n\n{words}", definition.trim()))
+    }
+
+    /// Lets `read` look at a reader that answers the definition from the types, or gives it back.
+    pub(super) fn ask_by_types<T, F>(&mut self, text: &str, read: F) -> Result<Result<T, F>>
+    where
+        F: FnOnce(&Reader, Query) -> T,
+    {
+        let definition = parse(text)?;
+        let Some((plan, prepared)) = self.ask_types(&definition, text, Question::All)? else { return Ok(Err(read)) };
+        let (mut reader, answerer) = (self.freeze(), Arc::new(prepared) as Arc<dyn Answerer>);
+        let lister = Lister::of_answerer(&answerer, plan.head.len(), &mut Steps::default());
+        let slot = Arc::make_mut(&mut reader.catalog).queries.vacant_entry();
+        let (handle, name, text) = (Query(Handle::new(slot.key())), definition.name.text, text.to_owned());
+        slot.insert(Arc::new(QueryEntry {
+            handle,
+            name,
+            text,
+            plan,
+            lister,
+            routes: Vec::new(),
+            answerer: Some(answerer),
+        }));
+        let outcome = read(&reader, handle);
+        self.reader.work = reader.work;
+        Ok(Ok(outcome))
+    }
+
+    fn ask_types(
+        &mut self,
+        definition: &Definition,
+        text: &str,
+        question: Question,
+    ) -> Result<Option<(Plan, Prepared)>> {
+        if self.types.is_none() {
+            return Ok(None);
+        }
+        self.with_plan(definition, text, |db, plan| {
+            let (mut steps, is_built) = (Steps::default(), plan.roots().all(|view| db.engine.is_installed(view)));
+            let prepared = if is_built { None } else { db.prepare(&plan, question, &mut steps).ok() };
+            db.reader.work.build += steps.0;
+            prepared.map(|prepared| (plan, prepared))
+        })
+    }
+
+    /// Lends out a plan whose views are defined meanwhile, and not built.
+    fn with_plan<T>(
+        &mut self,
+        definition: &Definition,
+        text: &str,
+        borrow: impl FnOnce(&mut Self, Plan) -> T,
+    ) -> Result<T> {
+        let outcome = Plan::compile(definition, &*self.reader.catalog, &mut self.views).map(|plan| borrow(self, plan));
+        self.collect_garbage();
+        outcome.map_err(|error| error.in_text(text))
+    }
+
+    fn prepare(&self, plan: &Plan, question: Question, steps: &mut Steps) -> Result<Prepared, Detour> {
+        let types = self.types.as_ref().ok_or(Detour::NoTypes)?;
+        let (index, signature) = (&types.index, &types.options.signature(&self.catalog, &self.store));
+        let setting = Setting { store: &self.store, views: &self.views, signature, radius: index.radius };
+        let program = Program::new(plan, question, setting).ok().filter(|program| program.radius <= index.radius);
+        let program = program.ok_or(Detour::Unfit)?;
+        if index.types() > FEW_TYPES.max(index.elements() / 2) && program.visits_types() {
+            return Err(Detour::TooManyTypes);
+        }
+        let rows = index.elements() + signature.all().map(|shelf| self.store.tables[shelf.view].rows()).sum::<usize>();
+        let budget = LEAST_BUDGET + BUDGET_PER_ROW * rows as u64;
+        Prepared::new(program, index, signature, budget, steps).ok_or(Detour::OverBudget(budget))
+    }
+
+    /// What a plan needs of the types, and what asking it once would do.
+    pub(super) fn route_words(&self, plan: &Plan) -> String {
+        let options = self.types.as_ref().map_or(TypeOptions::new(0), |types| (*types.options).clone());
+        let signature = &options.signature(&self.catalog, &self.store);
+        let setting = Setting { store: &self.store, views: &self.views, signature, radius: options.radius() };
+        let mut lines = vec![match self.census() {
+            Some(census) => {
+                format!("Asked once, with {} of radius {}:", counted(census.len(), "type"), options.radius())
+            }
+            None => "Asked once, with no types kept:".into(),
+        }];
+        let mut is_served = false;
+        for (question, label) in [(Question::Count, "a count"), (Question::All, "a list or a test")] {
+            let need = self.need_words(Program::new(plan, question, setting).map(|program| program.radius));
+            let mut steps = Steps::default();
+            let route = match self.prepare(plan, question, &mut steps) {
+                _ if plan.roots().all(|view| self.engine.is_installed(view)) => "reads tables that are there".into(),
+                Ok(Prepared { singles, .. }) => {
+                    is_served = true;
+                    let near =
+                        format!(", with {} near constants or blockers taken singly", counted(singles, "element"));
+                    format!("is answered from the types in {} steps{}", steps.0, if singles > 0 { &near } else { "" })
+                }
+                Err(Detour::NoTypes | Detour::Unfit) => "builds views".into(),
+                Err(Detour::TooManyTypes) => "builds views, since the types are too many to save work".into(),
+                Err(Detour::OverBudget(budget)) => format!("builds views, after the types have taken {budget} steps"),
+            };
+            lines.push(format!("  {label} {need}, and {route}"));
+        }
+        lines.push(
+            "Building views takes time in proportion to the number of elements, times a power of the degree.".into(),
+        );
+        if is_served {
+            lines.push(
+                "From the types, those steps follow the number of types and the size of a ball. After them a count is \
+                 known, and\na test or the next answer joins round its tuple, at a cost that follows the degrees there."
+                    .into(),
+            );
+        }
+        lines.join("\n")
+    }
+
+    fn need_words(&self, need: Need) -> String {
+        match need {
+            Ok(radius) => format!("needs types of radius {radius}"),
+            Err(Obstacle::Comparison) => "compares values, which no type shows".into(),
+            Err(Obstacle::Complexity) => "has a plan that is too complex for types".into(),
+            Err(Obstacle::Undescribed(place)) => {
+                format!("needs types that describe `{}`", self.catalog.relations[place].name)
+            }
+        }
+    }
+}
+
+/// What the types can tell the dynamic engine as it builds views.
+pub(super) fn adviser<'a>(
+    types: Option<&'a Types>,
+    catalog: &Catalog,
+    store: &Store,
+    views: &'a Views,
+) -> impl Fn(Filling<'_>, &mut Steps) -> Option<HeadStart> + use<'a> {
+    let known = types.map(|types| (&types.index, types.options.signature(catalog, store)));
+    move |filling, steps| {
+        let (index, signature) = known.as_ref()?;
+        types::head_start(
+            filling,
+            Setting { store: filling.store, views, signature, radius: index.radius },
+            index,
+            steps,
+        )
+    }
+}

@@ -1,0 +1,147 @@
+//! Keeping the index of types: its options, its build, and its part in a commit.
+
+use std::sync::Arc;
+
+use super::catalog::Catalog;
+use super::{Database, Reader};
+use crate::store::{Shape, Store};
+use crate::types::{Graph, Shelf, Signature, TypeIndex, Typist};
+use crate::{Error, ErrorKind, Result};
+
+/// Which neighbourhood types a database keeps. See [`Census`](crate::Census).
+///
+/// ```
+/// use nearfar::{Database, Options, TypeOptions};
+///
+/// let types = TypeOptions::new(2).describing(["edge", "blue"]);
+/// let db = Database::with_options(Options::new().types(types));
+/// assert_eq!(db.census().unwrap().options().radius(), 2);
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TypeOptions {
+    radius: u32,
+    relations: Option<Vec<String>>,
+}
+
+impl TypeOptions {
+    /// The types of balls of this radius, with the facts of every relation.
+    pub fn new(radius: u32) -> Self {
+        TypeOptions { radius, relations: None }
+    }
+
+    /// Leaves all other relations out of the balls, and out of distances. These need not be declared yet.
+    #[must_use]
+    pub fn describing(mut self, relations: impl IntoIterator<Item: AsRef<str>>) -> Self {
+        self.relations = Some(relations.into_iter().map(|name| name.as_ref().to_lowercase()).collect());
+        self
+    }
+
+    /// The radius of the balls.
+    pub fn radius(&self) -> u32 {
+        self.radius
+    }
+
+    /// The relations that types describe, in lower case, or `None` for all.
+    pub fn relations(&self) -> Option<&[String]> {
+        self.relations.as_deref()
+    }
+
+    pub(super) fn signature(&self, catalog: &Catalog, store: &Store) -> Signature {
+        let mut signature = Signature::default();
+        for (relation, entry) in catalog.relations.iter().enumerate() {
+            let is_described = self.relations().is_none_or(|names| names.contains(&entry.name.to_lowercase()));
+            for (shelf, has_nulls) in entry.facts.shelves().into_iter().zip([false, true]) {
+                let (view, finder, Shape { arity, symmetric, .. }) =
+                    (shelf.view, shelf.finder, store.tables[shelf.view].shape());
+                signature.add(Shelf { relation, view, arity, symmetric, has_nulls, finder }, is_described);
+            }
+        }
+        signature
+    }
+}
+
+/// What a reader has of the types.
+#[derive(Clone)]
+pub(super) struct Types {
+    pub options: Arc<TypeOptions>,
+    pub index: TypeIndex,
+}
+
+/// What only the writer has.
+#[derive(Default)]
+pub(super) struct Keeper {
+    pub typist: Typist,
+    signature: Signature,
+    /// The catalog that the signature is for. While this is held, any change gives the database another.
+    catalog: Arc<Catalog>,
+}
+
+impl Database {
+    /// Builds an index of types from the facts and keeps it from now on, in place of any other. `None` drops the index.
+    ///
+    /// It takes about as long as a few visits to every element's ball, and fails only at the memory limit.
+    ///
+    /// ```
+    /// # fn main() -> nearfar::Result<()> {
+    /// let mut db = nearfar::Database::new();
+    /// for vertex in 0..100 {
+    ///     db.add_edge(vertex, vertex + 1)?;
+    /// }
+    /// db.set_types(Some(nearfar::TypeOptions::new(1)))?;
+    /// assert_eq!(db.census().unwrap().len(), 2);
+    /// # Ok(()) }
+    /// ```
+    pub fn set_types(&mut self, options: Option<TypeOptions>) -> Result<()> {
+        let Database { reader, engine, .. } = self;
+        let mut keeper = Keeper::default();
+        let build = |options: TypeOptions| {
+            let graph = Graph { store: &reader.store, signature: &options.signature(&reader.catalog, &reader.store) };
+            let index = keeper.typist.build(graph, options.radius, &|bytes| engine.admit_aside(bytes))?;
+            Ok(Box::new(Types { options: Arc::new(options), index }))
+        };
+        let types = options.map(build).transpose();
+        reader.work.build += keeper.typist.close().0;
+        reader.types = types.map_err(too_many)?;
+        engine.set_aside(reader.type_bytes());
+        self.keeper = self.types.is_some().then(|| Box::new(keeper));
+        Ok(())
+    }
+
+    /// The last step of a commit that can be refused. If it is, the index is as it was.
+    #[inline(never)]
+    pub(super) fn retype(&mut self) -> Result<()> {
+        let Database { reader: Reader { store, catalog, types, .. }, engine, keeper, orphans, .. } = self;
+        let (Some(types), Some(keeper)) = (types, keeper) else { return Ok(()) };
+        if !Arc::ptr_eq(catalog, &keeper.catalog) {
+            (keeper.signature, keeper.catalog) = (types.options.signature(catalog, store), catalog.clone());
+        }
+        let graph = Graph { store, signature: &keeper.signature };
+        let outcome = keeper.typist.commit(graph, &mut types.index, orphans, &|bytes| engine.admit_aside(bytes));
+        engine.set_aside(types.index.bytes());
+        outcome.map_err(too_many)
+    }
+
+    pub(super) fn verify_types(&self) -> Result<()> {
+        let Some(Types { options, index }) = self.types.as_deref() else { return Ok(()) };
+        let graph = Graph { store: &self.store, signature: &options.signature(&self.catalog, &self.store) };
+        let is_right = index.agrees_with(&Typist::default().build(graph, options.radius, &|_| Ok(()))?);
+        if is_right { Ok(()) } else { Err(Error::new(ErrorKind::Data, "the types differ from a fresh build")) }
+    }
+}
+
+impl Types {
+    pub fn new(options: TypeOptions) -> Box<Types> {
+        Box::new(Types { index: TypeIndex::new(options.radius), options: Arc::new(options) })
+    }
+}
+
+impl Reader {
+    pub(super) fn type_bytes(&self) -> usize {
+        self.types.as_ref().map_or(0, |types| types.index.bytes())
+    }
+}
+
+fn too_many(error: Error) -> Error {
+    error.with_hint("raise the limit, or let the types have a smaller radius or fewer relations")
+}

@@ -1,0 +1,61 @@
+//! What a build can be told of a term, so that it need not join from every row of an atom.
+
+use std::iter::{empty, once};
+
+use super::deltas::Ranked;
+use super::rules::Rule;
+use super::{BATCH_BYTES, Engine};
+use crate::Result;
+use crate::answers::{Indexer, Steps};
+use crate::plan::{Term, Var};
+use crate::store::{Element, Store, Weight};
+
+pub enum HeadStart {
+    /// The sum of the term, in a view with no columns.
+    Total(Weight),
+    /// Its rows, in a view with one.
+    Weights(Vec<(Element, Weight)>),
+    /// All the values that a variable has in some assignment.
+    Anchors(Var, Vec<Element>),
+}
+
+/// A term that is about to be added to a view.
+#[derive(Clone, Copy)]
+pub struct Filling<'a> {
+    pub store: &'a Store,
+    pub term: &'a Term,
+    pub arity: usize,
+    /// The rows from which the build would start joins.
+    pub joins: usize,
+}
+
+/// Gives a head start where that saves work.
+pub type Adviser<'a> = &'a dyn Fn(Filling<'_>, &mut Steps) -> Option<HeadStart>;
+
+impl Engine {
+    pub(super) fn fill_from(&mut self, store: &mut Store, target: Ranked, term: &Term, start: HeadStart) -> Result<()> {
+        match start {
+            HeadStart::Total(total) if total.is_zero() => {}
+            HeadStart::Total(total) => self.state.workspace.queue.push(target, empty(), &total),
+            HeadStart::Weights(rows) => {
+                for (element, weight) in rows {
+                    self.state.workspace.queue.push(target, once(element), &weight);
+                    self.settle_if_full(store)?;
+                }
+            }
+            HeadStart::Anchors(var, anchors) => {
+                let rule = Rule::new(target, term, &[var], None, &mut Indexer::new(store));
+                for anchor in anchors {
+                    let flow = rule.run(store, &[anchor], &Weight::ONE, &mut self.state.workspace);
+                    self.state.within_room(flow)?;
+                    self.settle_if_full(store)?;
+                }
+            }
+        }
+        self.settle(store)
+    }
+
+    fn settle_if_full(&mut self, store: &mut Store) -> Result<()> {
+        if self.state.workspace.queue.bytes() > BATCH_BYTES { self.settle(store) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,54 @@
+//! Lets the types shorten the build of a view that is to be maintained.
+
+use super::evaluator::{Evaluator, Memo};
+use super::locality::{Inputs, lookups, width};
+use super::planner::{Measure, Planner, Setting};
+use super::probe::Goal;
+use crate::answers::Steps;
+use crate::dynamic::{Filling, HeadStart};
+use crate::plan::Var;
+use crate::store::NULL;
+use crate::types::index::TypeIndex;
+
+/// A survey is tried only if it has this many times fewer types to visit than the build has joins to start.
+const SAVING: usize = 16;
+
+/// `None` if the term does not fit, or the types would save nothing. A survey that takes about as many steps as the
+/// build would is abandoned.
+pub fn head_start(
+    filling: Filling<'_>,
+    setting: Setting<'_>,
+    index: &TypeIndex,
+    steps: &mut Steps,
+) -> Option<HeadStart> {
+    let (Filling { term, arity, joins, .. }, terms) = (filling, std::slice::from_ref(filling.term));
+    let is_worthwhile = width(term) > arity.min(1) && index.types() * SAVING <= joins;
+    // The engine lists a blocked view in its own way, and what is built on one must agree with that.
+    if !is_worthwhile || !Inputs::of(terms, setting.views).blocked.is_empty() {
+        return None;
+    }
+    let mut planner = Planner::new(setting, lookups(term).map(|lookup| lookup.view)).ok()?;
+    let is_weighed = arity == 1 && planner.locality.radius(term, Var(0)).is_ok_and(|radius| radius <= index.radius);
+    let anchor = if is_weighed { Var(0) } else { planner.centre(term, arity)?.1 };
+    let survey = match arity {
+        0 => planner.total(term.clone(), arity, Measure::Total)?,
+        _ => planner.survey(terms, anchor, if is_weighed { Goal::Sum } else { Goal::Any }),
+    };
+    planner.need.ok().filter(|&radius| radius <= index.radius)?;
+    let (Planner { store, probes, .. }, memo) = (&planner, &mut Memo::default());
+    let limit = steps.0 + 4 * joins as u64;
+    let mut evaluator = Evaluator { store, index, probes, findings: &[], memo, steps, limit };
+    let finding = survey.run(&mut evaluator, setting.signature);
+    if evaluator.is_spent() || arity > 0 && !is_weighed && 2 * finding.found > joins {
+        return None;
+    }
+    if arity == 0 {
+        return Some(HeadStart::Total(finding.total));
+    }
+    let elements = finding.window(index, NULL, usize::MAX, steps).elements;
+    if !is_weighed {
+        return Some(HeadStart::Anchors(anchor, elements));
+    }
+    let row = |element| Some((element, finding.weight(index, element)?.clone()));
+    Some(HeadStart::Weights(elements.into_iter().filter_map(row).collect()))
+}

@@ -1,0 +1,24 @@
+//! Answers a query from the types, with no view stored (Theorem 5.2).
+//!
+//! A view is evaluated on demand round real elements, by a *probe*. Only what spans the whole domain needs the types:
+//! the size of a view, a list with no key, and a sentence. Each of those is a *survey*, which runs a probe on one member
+//! of each type. `locality` says what radius that takes, `planner` and `joins` make the probes and surveys of a
+//! `program`, and `evaluator`, `survey` and `blocked` run them.
+
+mod blocked;
+mod evaluator;
+mod flatten;
+mod head_start;
+mod joins;
+mod locality;
+mod planner;
+mod prepared;
+mod probe;
+mod program;
+mod survey;
+
+pub use head_start::head_start;
+pub use locality::{Need, Obstacle};
+pub use planner::Setting;
+pub use prepared::Prepared;
+pub use program::{Program, Question};

@@ -1,0 +1,92 @@
+//! A plan, translated so that none of its views is stored.
+
+use super::locality::Obstacle;
+use super::planner::{Measure, Planner, Setting, Task};
+use super::probe::{Blocker, Listing, Probe, Test};
+use crate::plan::{self, Formula, Lookup, Number, Plan, Polynomial, Supply, Var};
+use crate::store::Store;
+
+/// How much will be asked of a query.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Question {
+    Count,
+    /// Its count, tests and its list.
+    All,
+}
+
+pub struct Program {
+    /// The least at which types serve it.
+    pub radius: u32,
+    pub(super) store: Store,
+    pub(super) probes: Vec<Probe>,
+    pub(super) agenda: Vec<Task>,
+    /// Over counters.
+    pub(super) count: Polynomial,
+    pub(super) test: Test,
+    pub(super) levels: Vec<Vec<Choice>>,
+}
+
+pub(super) struct Choice {
+    pub condition: Test,
+    pub values: Values,
+}
+
+pub(super) enum Values {
+    Same(Var),
+    Listed(Listing),
+    /// The list and the blockers are over the variables of a sieve, which stand for `args`.
+    Sifted {
+        list: Listing,
+        blockers: Vec<Blocker>,
+        args: Vec<Var>,
+    },
+}
+
+impl Program {
+    pub fn new(plan: &Plan, question: Question, setting: Setting<'_>) -> Result<Program, Obstacle> {
+        let mut planner = Planner::new(setting, plan.roots())?;
+        let number = |number: &Number| match number {
+            Number::Rows(view) => Number::Total(planner.counter(*view, Measure::Rows)),
+            Number::Total(view) => Number::Total(planner.counter(*view, Measure::Total)),
+            Number::Holds(sentence) => Number::Holds(planner.sentence(sentence)),
+            other => other.clone(),
+        };
+        let count = Polynomial(plan.count.0.iter().map(number).collect());
+        let (mut test, mut levels) = (Test::Plain(Formula::constant(false)), Vec::new());
+        if question == Question::All {
+            test = planner.test(&plan.formula);
+            for (place, level) in plan.levels.iter().enumerate() {
+                levels.push(level.0.iter().map(|choice| planner.choice(choice, Var(place))).collect());
+            }
+        }
+        let Planner { need, store, probes, agenda, .. } = planner;
+        Ok(Program { radius: need?, store, probes, agenda, count, test, levels })
+    }
+
+    /// Does it probe a member of every type?
+    pub fn visits_types(&self) -> bool {
+        let visits =
+            |task: &Task| matches!(task, Task::Total { survey, .. } | Task::Find(survey) if !survey.needs_mark);
+        self.agenda.iter().any(visits)
+    }
+}
+
+impl Planner<'_> {
+    fn choice(&mut self, choice: &plan::Choice, var: Var) -> Choice {
+        let values = match &choice.supply {
+            Supply::Same(earlier) => Values::Same(*earlier),
+            Supply::List { view, columns, key } => {
+                let mut args = vec![var; columns.len()];
+                let in_order = key.iter().copied().chain((var.0..).map(Var));
+                columns.iter().zip(in_order).for_each(|(&column, arg)| args[column] = arg);
+                Values::Listed(self.listing(&Lookup::new(*view, args), |arg| arg < var, var))
+            }
+            Supply::Sieve { sieve, args, .. } => Values::Sifted {
+                list: self.listing(&sieve.list, |arg| arg != sieve.entry, sieve.entry),
+                blockers: sieve.blockers.iter().map(|blocker| self.blocker(blocker, sieve.entry)).collect(),
+                args: args.clone(),
+            },
+        };
+        Choice { condition: self.test(&choice.condition), values }
+    }
+}
