@@ -79,6 +79,8 @@ pub struct TypeStats {
     pub oversized: usize,
     /// The memory held by the index.
     pub bytes: usize,
+    /// How often an element has been typed, in the build and since.
+    pub typings: u64,
 }
 
 /// The steps spent so far on each kind of operation: lookups, list entries visited and rows written.
@@ -169,6 +171,7 @@ impl Database {
                 types: index.types(),
                 oversized: index.oversized(),
                 bytes: index.bytes(),
+                typings: index.typings,
             }),
             work: self.work(),
         }

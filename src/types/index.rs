@@ -22,6 +22,8 @@ const FORM_BYTES: usize = 24;
 #[derive(Clone)]
 pub struct TypeIndex {
     pub radius: u32,
+    /// How often an element has been typed, in the build and since.
+    pub typings: u64,
     /// The elements with more links than a ball can have elements.
     pub(super) hubs: Table,
     /// Zero for no type.
@@ -42,7 +44,7 @@ impl TypeIndex {
     pub fn new(radius: u32) -> Self {
         let [hubs, members, hashes, vacant] = [1, 2, 3, 1].map(|arity| Table::new(Shape { arity, ..Shape::default() }));
         let (types, forms) = Default::default();
-        TypeIndex { radius, hubs, types, members, forms, hashes, vacant, highest: 0, form_bytes: 0 }
+        TypeIndex { radius, typings: 0, hubs, types, members, forms, hashes, vacant, highest: 0, form_bytes: 0 }
     }
 
     /// The number of types.

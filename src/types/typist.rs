@@ -119,6 +119,7 @@ impl Typist {
 
     fn move_impacted(&mut self, graph: Graph<'_>, index: &mut TypeIndex, scales: Scales<'_>) -> Result<()> {
         let Typist { ball, recent, impacted, moved, steps, .. } = self;
+        index.typings += impacted.len() as u64;
         for &element in &*impacted {
             let old = index.type_of(element);
             let new = graph.store.tables[ViewId::DOMAIN].holds(&[element]).then(|| {

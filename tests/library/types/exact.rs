@@ -186,3 +186,37 @@ fn hubs_on_the_rim_and_across_the_limit() {
         }
     }
 }
+
+/// Balls too large for brute force, made of repeated pieces at two levels, under many numberings.
+#[test]
+fn shuffled_copies_of_symmetric_balls() {
+    let mut dice = Dice::fixed();
+    // Copies of a few random pieces, each with its first element joined to element 0. The pieces may be such sums too.
+    fn sum(dice: &mut Dice, levels: usize) -> (usize, Vec<[usize; 2]>) {
+        if levels == 0 {
+            let size = dice.within(1..=5);
+            let ring = (0..size).map(|at| [at, (at + 1) % size]).collect();
+            return (size, if dice.percent(60) { ring } else { (1..size).map(|at| [dice.below(at), at]).collect() });
+        }
+        let (mut size, mut edges) = (1, Vec::new());
+        for _ in 0..dice.within(1..=2) {
+            let ((own, piece), is_cone) = (sum(dice, levels - 1), dice.percent(50));
+            for _ in 0..dice.within(1..=3) {
+                edges.extend(piece.iter().map(|edge| edge.map(|end| size + end)));
+                edges.extend((0..if is_cone { own } else { 1 }).map(|at| [0, size + at]));
+                size += own;
+            }
+        }
+        (size, edges)
+    }
+    for _ in 0..100 {
+        let ((size, edges), table) = (sum(&mut dice, 2), dice.pick(&[Table::Edge, Table::Edge, Table::Arc]));
+        let (mut pair, mut updates) = (Pair::new(&[table], 9), Vec::new());
+        let copies = [0, 1].map(|copy| dice.shuffled(copy * size..(copy + 1) * size));
+        updates
+            .extend(copies.iter().flat_map(|names| edges.iter().map(|edge| insert(table, edge.map(|end| names[end])))));
+        pair.commit(&dice.shuffled(updates));
+        let type_of = |copy: usize, at: usize| pair.db.census().unwrap().type_of(Element::nth(copies[copy][at]));
+        (0..size).for_each(|at| assert_eq!(type_of(0, at), type_of(1, at), "element {at} of {edges:?}"));
+    }
+}

@@ -1,6 +1,6 @@
 //! Hubs and balls with many automorphisms take few steps.
 
-use nearfar::limits::{BALL_ELEMENTS, BALL_STEPS};
+use nearfar::limits::BALL_ELEMENTS;
 
 use super::{graph, sizes, typed};
 use crate::dice::Dice;
@@ -52,12 +52,14 @@ fn a_clique_of_twelve_edge_by_edge() {
 #[test]
 fn hypercubes() {
     for (dimension, radius) in [(4, 4), (7, 7), (10, 2), (9, 3)] {
-        let vertices = 1 << dimension;
+        let vertices: usize = 1 << dimension;
         let edges = (0..vertices).flat_map(|vertex| (0..dimension).map(move |bit| (vertex, vertex ^ 1 << bit)));
         let db = graph(radius, Dice::fixed().shuffled(edges));
         assert_eq!(sizes(&db), [vertices]);
-        let each = db.work().update / vertices as u64;
-        assert!(each <= BALL_STEPS as u64 / 20, "{each} steps a ball in dimension {dimension}");
+        // The automorphisms of a ball are as many as the factorial of the dimension. The passes over it are far fewer.
+        let facts = db.census().unwrap().commonest()[0].ball().unwrap().facts;
+        let passes = db.work().update as usize / vertices / facts.iter().map(|fact| fact.cells.len()).sum::<usize>();
+        assert!(passes <= 2 * usize::pow(dimension, 3), "{passes} passes in dimension {dimension}");
     }
 }
 

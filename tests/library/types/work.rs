@@ -108,16 +108,20 @@ fn explain_names_the_radius_and_the_route() {
 #[test]
 fn an_update_retypes_only_the_impacted_elements() {
     let mut db = lattice(50, Some(2));
-    let (ball, middle) = (db.work().build / 2500, 25 * 50 + 25);
-    // A ball with no symmetry takes fewer steps than those of the lattice.
-    for (impacted, update) in [
-        (13, (|db, at| db.add_colour(at, "red")) as fn(&mut Database, usize) -> _),
-        (8, |db, at| db.remove_edge(at, at + 1)),
-    ] {
-        assert!(steps(&mut db, |db| assert!(update(db, middle).unwrap())) < 2 * impacted * ball);
-    }
+    let (at, typings) = (25 * 50 + 25, |db: &Database| db.stats().types.unwrap().typings);
+    let retyped = |db: &mut Database, update: &dyn Fn(&mut Database) -> nearfar::Result<bool>| {
+        let before = typings(db);
+        assert!(update(db).unwrap());
+        typings(db) - before
+    };
+    // A ball has 13 vertices, and 8 balls hold any one edge.
+    assert_eq!(retyped(&mut db, &|db| db.relabel(at, "blue", "red")), 13);
+    assert_eq!(retyped(&mut db, &|db| db.remove_edge(at, at + 1)), 8);
+    assert_eq!(retyped(&mut db, &|db| db.insert("edge", [at, at + 1])), 8);
+    assert_eq!(retyped(&mut db, &|db| db.remove_element(at)), 13);
     db.set_types(Some(TypeOptions::new(2).describing(["edge"]))).unwrap();
-    assert!(steps(&mut db, |db| assert!(db.insert("blue", [middle + 1]).unwrap())) < 10);
+    assert_eq!(retyped(&mut db, &|db| db.insert("red", [at + 1])), 0);
+    assert_eq!(retyped(&mut db, &|db| db.insert("red", ["new"])), 1);
 }
 
 #[test]
