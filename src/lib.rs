@@ -32,14 +32,16 @@ mod error;
 pub mod formats;
 pub mod limits;
 mod plan;
+mod rebuild;
 mod store;
 mod syntax;
 mod types;
 mod value;
 
 pub use database::{
-    Answers, Ball, BallFact, Census, Change, Changes, Commit, Count, Cursor, Database, Options, Query, QueryStats,
-    Reader, Relation, RelationStats, Row, Source, Stats, ToRelation, Transaction, Type, TypeOptions, TypeStats, Work,
+    Answers, Ball, BallFact, Census, Change, Changes, Commit, Count, Cursor, Database, Engine, Options, Query,
+    QueryStats, Reader, Relation, RelationStats, Row, Source, Sparsity, SparsityAt, Stats, ToRelation, Transaction,
+    Type, TypeOptions, TypeStats, Work,
 };
 pub use error::{Error, ErrorKind, Result};
 pub use value::{ToValue, Value};

@@ -33,6 +33,9 @@ pub const BALL_FACTS: usize = 1024;
 /// Steps to find the canonical form of a ball, likewise.
 pub const BALL_STEPS: usize = 1 << 22;
 
+/// Steps that measuring the sparsity of the data may spend on one radius. Beyond them that radius is left out.
+pub const REACH_STEPS: u64 = 2_000_000_000;
+
 /// Bytes in one line of a file, and in one row or statement that goes on over several lines.
 pub const LINE_BYTES: usize = 16 << 20;
 

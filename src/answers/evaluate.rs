@@ -1,9 +1,9 @@
 //! The truth of a formula under an assignment.
 
-use super::Steps;
+use super::{Route, Steps};
 use crate::Value;
-use crate::plan::{Atom, Formula, Kind, Lookup, Tally, Var};
-use crate::store::{Element, Elements, NULL, Store, Tuple, Weight};
+use crate::plan::{Atom, Formula, Kind, Lookup, Pair, Tally, Var};
+use crate::store::{Element, Elements, NULL, Store, Tuple, ViewId, Weight};
 
 /// Where lookups are answered.
 pub trait Tables {
@@ -16,6 +16,12 @@ pub trait Tables {
     /// The weight of a row, if it is not the one in the store.
     fn other_weight(&self, _lookup: &Lookup, _row: &[Element]) -> Option<&Weight> {
         None
+    }
+
+    /// The least element from `from` on that follows `prefix` in a row that some lookup may be true of.
+    #[inline(always)]
+    fn next(&self, route: Route, prefix: &[Element], from: Element) -> Option<Element> {
+        route.table(self.store()).next(route.index, prefix, from)
     }
 }
 
@@ -47,6 +53,28 @@ pub fn is_true(lookup: &Lookup, tables: &impl Tables, values: &[Element]) -> boo
     })
 }
 
+/// The keys that an element may have on one side of some clusters.
+pub fn keys_of(tables: &impl Tables, side: ViewId, element: Element) -> impl Iterator<Item = Element> {
+    let next = move |from| tables.next(Route::primary(side), &[element], from);
+    std::iter::successors(next(NULL), move |key| next(key + 1))
+}
+
+/// The first key that has both ends of a pair in its clusters. An element has few keys, so this takes constant time.
+pub fn first_key(pair: &Pair, tables: &impl Tables, values: &[Element], steps: &mut Steps) -> Option<Element> {
+    let ends = pair.ends.map(|end| values[end.0]);
+    pair.relation.clusters.iter().find_map(|clusters| {
+        let mut keys = keys_of(tables, clusters.sides[0], ends[0]).inspect(|_| steps.tick());
+        keys.find(|&key| {
+            [1, 0].iter().all(|&side| has_row(tables, clusters.sides[side], pair.before, &[ends[side], key]))
+        })
+    })
+}
+
+fn has_row(tables: &impl Tables, view: ViewId, before: bool, row: &[Element]) -> bool {
+    let other = tables.other_weight(&Lookup { before, ..Lookup::new(view, Vec::new()) }, row);
+    other.map_or_else(|| tables.store().tables[view].holds(row), |weight| !weight.is_zero())
+}
+
 pub fn holds(formula: &Formula, tables: &impl Tables, values: &[Element], steps: &mut Steps) -> bool {
     let value = |var: &Var| tables.elements().value(values[var.0]);
     match formula.kind() {
@@ -61,6 +89,14 @@ pub fn holds(formula: &Formula, tables: &impl Tables, values: &[Element], steps:
                 Atom::Null(var) => values[var.0] == NULL,
                 Atom::Value(var, sign, constant) => sign.holds(value(var), Value::from(&**constant)),
                 Atom::Order(left, sign, right) => sign.holds(value(left), value(right)),
+                Atom::Precedes(hubs, first, second) => {
+                    let weight = |var: &Var| tables.store().tables[*hubs].weight(&[values[var.0]]).small();
+                    weight(first) > weight(second)
+                }
+                Atom::Factored(pair) => {
+                    has_row(tables, pair.relation.flat, pair.before, &pair.ends.map(|end| values[end.0]))
+                        || first_key(pair, tables, values, steps).is_some()
+                }
             }
         }
     }

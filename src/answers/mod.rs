@@ -9,9 +9,9 @@ mod walk;
 use smallvec::SmallVec;
 
 pub use answerer::Answerer;
-pub use evaluate::{Tables, gather, holds, is_true};
+pub use evaluate::{Tables, first_key, gather, holds, is_true, keys_of};
 pub use indexer::{Indexer, Route};
-pub use skip::{LEVELS, LIGHT, Sifter, Stretch};
+pub use skip::{LEVELS, LIGHT, Sifter, Stretch, ancestors};
 pub use walk::{Lister, Walk};
 
 use crate::plan::{Number, Polynomial};

@@ -6,7 +6,7 @@
 //! ones. Light blockers cannot hide a large stretch, so without a heavy one there are no pointers at all.
 
 use super::{Indexer, Route, Steps, holds};
-use crate::plan::{Formula, Sieve, Var};
+use crate::plan::{Formula, Sieve, Tree, Var};
 use crate::store::{Element, IndexId, NULL, Store, Tuple, ViewId};
 
 /// A blocker is light while it hides no more entries than this.
@@ -46,6 +46,12 @@ impl Stretch {
     }
 }
 
+/// A node of a trie, unless it is null, and those above it.
+pub fn ancestors(store: &Store, nodes: ViewId, node: Element) -> impl Iterator<Item = Element> {
+    let parent = move |&node: &Element| store.tables[nodes].next(IndexId::PRIMARY, &[node], NULL);
+    std::iter::successors(Some(node), parent).take_while(|&node| node != NULL)
+}
+
 /// A [`Sieve`], ready to be read. An assignment has a place for each of its variables, and a blocker with a null one
 /// hides nothing.
 #[derive(Clone, Debug)]
@@ -55,8 +61,9 @@ pub struct Sifter {
     pub key_len: usize,
     pub entry: Var,
     pub blockers: Vec<Formula>,
+    pub trees: Vec<Tree>,
     pub skips: ViewId,
-    /// The sets of variables that a pointer can have values for.
+    /// The sets of variables, other than nodes, that a pointer can have values for.
     pub unions: Vec<Vec<Var>>,
 }
 
@@ -67,6 +74,7 @@ impl Sifter {
             key_len: sieve.key_len(),
             entry: sieve.entry,
             blockers: sieve.blockers.clone(),
+            trees: sieve.trees.clone(),
             skips,
             unions: sieve.unions().into_iter().map(Vec::from_iter).collect(),
         }
@@ -75,6 +83,27 @@ impl Sifter {
     /// The most entries that light blockers can hide together. A stretch with more is large.
     pub fn light_total(&self) -> usize {
         self.blockers.iter().map(|blocker| if blocker.as_lookup().is_some() { LIGHT } else { 1 }).sum()
+    }
+
+    /// An assignment with these values first, and the nodes at which their paths end.
+    #[inline]
+    pub fn assignment(&self, store: &Store, args: impl Iterator<Item = Element>) -> Tuple {
+        let mut values: Tuple = args.collect();
+        for tree in &self.trees {
+            values.push(store.tables[tree.leaves].weight(&[values[tree.element.0]]).small().unwrap_or(0) as Element);
+        }
+        values.push(NULL);
+        values
+    }
+
+    #[inline]
+    fn is_hidden(&self, store: &Store, values: &[Element], steps: &mut Steps) -> bool {
+        self.blockers.iter().any(|blocker| holds(blocker, store, values, steps))
+            || self.trees.iter().any(|tree| {
+                let reached = store.tables[tree.reached.view].lists(IndexId::PRIMARY).list(values[self.entry.0]);
+                let mut path = ancestors(store, tree.nodes, values[tree.node.0]).inspect(|_| steps.tick());
+                reached.len() > 0 && path.any(|node| reached.contains(node))
+            })
     }
 
     /// The first entry of the key's list from `from` on that lies in `within`.
@@ -98,7 +127,7 @@ impl Sifter {
             steps.tick();
             let entry = self.next_entry(store, &values[..self.key_len], from, within)?;
             values[self.entry.0] = entry;
-            if !self.blockers.iter().any(|blocker| holds(blocker, store, values, steps)) {
+            if !self.is_hidden(store, values, steps) {
                 return Some(entry);
             }
             from = entry + 1;
@@ -122,18 +151,35 @@ impl Sifter {
         skips.next(IndexId::PRIMARY, key, NULL)?;
         let stretches = (1..within.level).rev().map(|level| Stretch::around(entry, level));
         let mut untried = stretches.filter(|stretch| tried.is_none_or(|tried| tried < stretch.start()));
-        let hidden = untried.find(|&stretch| {
-            self.unions.iter().filter(|union| union.iter().all(|var| values[var.0] != NULL)).any(|union| {
-                steps.tick();
-                skips.holds(&self.pointer(stretch, values, |var| union.contains(&var)))
-            })
+        let hidden = untried.find(|stretch| {
+            let mut pointer: Tuple = key.iter().copied().chain([stretch.level]).collect();
+            self.has_pointer(store, &mut pointer, stretch.number, values, steps)
         });
         hidden.map(Stretch::end)
     }
 
-    /// The row which says that the values of the `used` variables hide a stretch.
-    pub fn pointer(&self, stretch: Stretch, values: &[Element], used: impl Fn(Var) -> bool) -> Tuple {
-        let beyond = (self.key_len..self.entry.0).map(|place| if used(Var(place)) { values[place] } else { NULL });
-        values[..self.key_len].iter().copied().chain([stretch.level, stretch.number]).chain(beyond).collect()
+    /// Does some pointer start with `prefix` and `next`, and ask no more of the later variables than they have?
+    fn has_pointer(&self, store: &Store, prefix: &mut Tuple, next: u32, values: &[Element], steps: &mut Steps) -> bool {
+        steps.tick();
+        if store.tables[self.skips].next(IndexId::PRIMARY, prefix, next) != Some(next) {
+            return false;
+        }
+        prefix.push(next);
+        let var = Var(prefix.len() - 2);
+        let mut goes_on = |value| self.has_pointer(store, prefix, value, values, steps);
+        let is_found = var == self.entry
+            || match self.trees.iter().find(|tree| tree.node == var) {
+                Some(tree) => ancestors(store, tree.nodes, values[var.0]).any(&mut goes_on),
+                None => values[var.0] != NULL && goes_on(values[var.0]),
+            }
+            || goes_on(NULL);
+        prefix.pop();
+        is_found
+    }
+
+    /// The row which says that these values hide a stretch.
+    pub fn pointer(&self, stretch: Stretch, values: &[Element]) -> Tuple {
+        let (key, beyond) = values[..self.entry.0].split_at(self.key_len);
+        key.iter().chain(&[stretch.level, stretch.number]).chain(beyond).copied().collect()
     }
 }

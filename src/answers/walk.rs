@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use smallvec::smallvec;
 
-use super::{Answerer, Indexer, Route, Sifter, Steps, Stretch, gather, holds};
+use super::{Answerer, Indexer, Route, Sifter, Steps, Stretch, gather, holds, keys_of};
 use crate::plan::{Formula, Level, Supply, Var, first_vars};
 use crate::store::{Element, IndexId, NULL, Store, Tuple, ViewId};
 
@@ -31,7 +31,80 @@ enum Values {
     Prefixed(Route),
     List(Route, Vec<Var>),
     Sifted(Sifter, Vec<Var>),
+    /// For each key that a variable has in a view. The key is the next variable beyond those that have values.
+    Keys(ViewId, Var, Vec<Values>),
+    Few(ViewId, Var, Formula),
     Answered(Arc<dyn Answerer>),
+}
+
+impl Values {
+    fn new(supply: &Supply, level: usize, indexer: &mut Indexer<'_>) -> Self {
+        match supply {
+            Supply::Same(var) => Values::Same(*var),
+            Supply::List { view, columns, key } if *key == first_vars(level) => {
+                Values::Prefixed(indexer.route(*view, columns))
+            }
+            Supply::List { view, columns, key } => Values::List(indexer.route(*view, columns), key.clone()),
+            Supply::Sieve { sieve, skips, args } => Values::Sifted(Sifter::new(sieve, *skips, indexer), args.clone()),
+            Supply::Keys { view, of, within } => {
+                Values::Keys(*view, *of, within.iter().map(|supply| Values::new(supply, level, indexer)).collect())
+            }
+            Supply::Few { view, of, filter } => Values::Few(*view, *of, filter.clone()),
+        }
+    }
+
+    /// `known` has the first `level` variables, and if there are keys, a place for the next and then those.
+    #[inline(always)]
+    fn seek(
+        &self,
+        store: &Store,
+        known: &[Element],
+        level: usize,
+        from: Element,
+        steps: &mut Steps,
+    ) -> Option<Element> {
+        steps.tick();
+        match self {
+            Values::Same(var) => Some(known[var.0]).filter(|&same| same >= from),
+            Values::Prefixed(route) => route.table(store).next(route.index, &known[..level], from),
+            Values::List(route, key) => gather(key, known, |key| route.table(store).next(route.index, key, from)),
+            Values::Sifted(sifter, args) => {
+                let mut values = sifter.assignment(store, args.iter().map(|var| known[var.0]));
+                sifter.first_free(store, &mut values, from, Stretch::ALL, steps)
+            }
+            Values::Answered(answerer) => answerer.seek(known, from, steps),
+            Values::Keys(..) | Values::Few(..) => self.seek_near_hubs(store, known, level, from, steps),
+        }
+    }
+
+    #[inline(never)]
+    fn seek_near_hubs(
+        &self,
+        store: &Store,
+        known: &[Element],
+        level: usize,
+        from: Element,
+        steps: &mut Steps,
+    ) -> Option<Element> {
+        let mut values = Tuple::from_slice(known);
+        values.resize(known.len().max(level + 1), NULL);
+        match self {
+            Values::Keys(view, of, within) => {
+                let seek = |key| {
+                    values.push(key);
+                    let least = within.iter().filter_map(|it| it.seek(store, &values, level, from, steps)).min();
+                    values.pop();
+                    least
+                };
+                keys_of(store, *view, known[of.0]).filter_map(seek).min()
+            }
+            Values::Few(view, of, filter) => keys_of(store, *view, known[of.0]).find(|&value| {
+                values[level] = value;
+                value >= from && holds(filter, store, &values, steps)
+            }),
+            _ => None,
+        }
+    }
 }
 
 impl Lister {
@@ -39,16 +112,7 @@ impl Lister {
         let mut prepare = |(place, level): (usize, &Level)| {
             let choices = level.0.iter().map(|choice| Choice {
                 condition: Some(choice.condition.clone()).filter(|condition| condition.truth() != Some(true)),
-                values: match &choice.supply {
-                    Supply::Same(var) => Values::Same(*var),
-                    Supply::List { view, columns, key } if *key == first_vars(place) => {
-                        Values::Prefixed(indexer.route(*view, columns))
-                    }
-                    Supply::List { view, columns, key } => Values::List(indexer.route(*view, columns), key.clone()),
-                    Supply::Sieve { sieve, skips, args } => {
-                        Values::Sifted(Sifter::new(sieve, *skips, indexer), args.clone())
-                    }
-                },
+                values: Values::new(&choice.supply, place, indexer),
             });
             choices.collect()
         };
@@ -77,17 +141,7 @@ impl Lister {
             if condition.as_ref().is_some_and(|condition| !holds(condition, store, prefix, steps)) {
                 continue;
             }
-            steps.tick();
-            let found = match values {
-                Values::Same(var) => Some(prefix[var.0]).filter(|&same| same >= from),
-                Values::Prefixed(route) => route.table(store).next(route.index, prefix, from),
-                Values::List(route, key) => gather(key, prefix, |key| route.table(store).next(route.index, key, from)),
-                Values::Sifted(sifter, args) => {
-                    let mut values: Tuple = args.iter().map(|var| prefix[var.0]).chain([NULL]).collect();
-                    sifter.first_free(store, &mut values, from, Stretch::ALL, steps)
-                }
-                Values::Answered(answerer) => answerer.seek(prefix, from, steps),
-            };
+            let found = values.seek(store, prefix, prefix.len(), from, steps);
             least = found.filter(|&found| least.is_none_or(|least| found < least)).or(least);
         }
         least

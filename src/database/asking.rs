@@ -178,6 +178,7 @@ impl Database {
         match need {
             Ok(radius) => format!("needs types of radius {radius}"),
             Err(Obstacle::Comparison) => "compares values, which no type shows".into(),
+            Err(Obstacle::Static) => "uses a query that the static engine answers, which no type shows".into(),
             Err(Obstacle::Complexity) => "has a plan that is too complex for types".into(),
             Err(Obstacle::Undescribed(place)) => {
                 format!("needs types that describe `{}`", self.catalog.relations[place].name)

@@ -8,9 +8,10 @@ use slab::Slab;
 use super::facts::Facts;
 use super::{Query, Relation, Source};
 use crate::Result;
-use crate::answers::{Answerer, Lister, Route};
+use crate::answers::{Answerer, Indexer, Lister, Route};
 use crate::error::unknown;
 use crate::plan::{Meaning, Named, Plan, Schema};
+use crate::store::{Store, ViewId};
 
 #[derive(Clone)]
 pub struct RelationEntry {
@@ -32,6 +33,23 @@ pub struct QueryEntry {
     pub routes: Vec<Route>,
     /// What answers it, if the views of its plan are not stored.
     pub answerer: Option<Arc<dyn Answerer>>,
+}
+
+impl QueryEntry {
+    /// The views of the plan are in the store.
+    pub fn new(handle: Query, name: &str, text: &str, plan: Plan, store: &mut Store) -> Self {
+        let mut indexer = Indexer::new(store);
+        let lister = Lister::new(&plan.levels, &plan.formula, &mut indexer);
+        QueryEntry {
+            handle,
+            name: name.into(),
+            text: text.into(),
+            plan,
+            lister,
+            routes: indexer.routes,
+            answerer: None,
+        }
+    }
 }
 
 /// Frozen readers share it, so it is copied when it changes.
@@ -56,6 +74,11 @@ impl Catalog {
 
     pub fn source(&self, name: &str) -> Option<Source> {
         self.names.get(name).or_else(|| self.names.get(&name.to_lowercase())).copied()
+    }
+
+    /// The tables of the facts of all relations.
+    pub fn fact_views(&self) -> Vec<ViewId> {
+        self.relations.iter().flat_map(|entry| entry.facts.shelves()).map(|shelf| shelf.view).collect()
     }
 
     pub fn relation_names(&self) -> impl Iterator<Item = &str> {

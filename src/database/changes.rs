@@ -9,7 +9,7 @@ use super::stats::Counter;
 use super::{Database, Query, Row};
 use crate::answers::Steps;
 use crate::dynamic::{Feed, FeedWalk, Journal};
-use crate::plan::Product;
+use crate::plan::{FeedKind, Product};
 use crate::store::{Element, Elements, Store, ViewId};
 use crate::{Error, ErrorKind, Result};
 
@@ -17,6 +17,8 @@ struct Subscription {
     feed: Feed,
     /// The last commit before it began.
     since: u64,
+    /// The feed and the views under which the last commit was made, if there has been a rebuild since.
+    retired: Option<Box<(Feed, Store)>>,
 }
 
 /// The subscribed queries, and what the last commit left for them to read.
@@ -33,11 +35,34 @@ impl Subscriptions {
         self.queries.values().map(|subscription| &subscription.feed)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.queries.is_empty()
+    }
+
+    pub fn contains(&self, query: Query) -> bool {
+        self.queries.contains_key(&query)
+    }
+
+    /// Takes the feeds of a rebuild, before which the views were those of `store`.
+    pub fn switch(&mut self, feeds: Vec<(Query, Feed)>, store: Store) {
+        for (query, feed) in feeds {
+            let Some(subscription) = self.queries.get_mut(&query) else { continue };
+            let old = std::mem::replace(&mut subscription.feed, feed);
+            subscription.retired.get_or_insert_with(|| Box::new((old, store.clone())));
+        }
+    }
+
     /// What reading a query's changes costs, if it is subscribed to.
     pub fn cost(&self, query: Query) -> Option<&'static str> {
-        self.queries.get(&query).map(|subscription| match subscription.feed.is_tight {
-            true => "\nReading its changes costs about what the commit did, plus a few steps for each change read.",
-            false => {
+        self.queries.get(&query).map(|subscription| match subscription.feed.kind {
+            FeedKind::Tight => {
+                "\nReading its changes costs about what the commit did, plus a few steps for each change read."
+            }
+            FeedKind::Probed => {
+                "\nReading its changes tests the tuples that touch a changed row or cluster, and every tuple when a \
+                 sentence flips. That is\nabout what the commit did plus the changes, unless most such tuples fail."
+            }
+            FeedKind::Loose => {
                 "\nIt has too many cases for a tight change feed. Reading its changes tests every tuple that touches \
                  a changed row, and every tuple when a sentence flips, so that cost grows with the data."
             }
@@ -50,6 +75,7 @@ impl Subscriptions {
         if !self.queries.is_empty() {
             std::mem::swap(&mut self.journal, journal);
             journal.complete = true;
+            self.queries.values_mut().for_each(|subscription| subscription.retired = None);
             let loses_element = orphans.iter().any(|&orphan| !store.tables[ViewId::DOMAIN].holds(&[orphan]));
             self.elements = loses_element.then(|| store.elements.clone());
         }
@@ -74,16 +100,21 @@ impl Database {
         if self.subscriptions.queries.contains_key(&query) {
             return Ok(());
         }
-        let (entry, since) = (self.reader.catalog.queries[query.0.place].clone(), self.reader.commit);
-        let outcome = entry.plan.feed(&mut self.views).and_then(|plan| {
-            self.install(plan.products.iter().flat_map(Product::views))?;
-            let feed = Feed::new(plan, entry.plan.head.len(), &mut self.reader.store);
-            self.subscriptions.queries.insert(query, Subscription { feed, since });
+        let outcome = self.build_feed(query).map(|feed| {
+            self.subscriptions.queries.insert(query, Subscription { feed, since: self.reader.commit, retired: None });
             self.engine.journal().complete = true;
-            Ok(())
         });
         self.collect_garbage();
-        outcome.map_err(|error| error.in_place(format!("the changes of `{}`", entry.name)))
+        outcome
+    }
+
+    pub(super) fn build_feed(&mut self, query: Query) -> Result<Feed> {
+        let entry = self.reader.catalog.queries[query.0.place].clone();
+        let feed = entry.plan.feed(&mut self.views).and_then(|plan| {
+            self.install(plan.products.iter().flat_map(Product::views))?;
+            Ok(Feed::new(plan, entry.plan.head.len(), &mut self.reader.store))
+        });
+        feed.map_err(|error| error.in_place(format!("the changes of `{}`", entry.name)))
     }
 
     /// Ends a subscription, if there is one.
@@ -111,12 +142,13 @@ impl Database {
     /// ```
     pub fn changes(&self, query: Query) -> Result<Changes<'_>> {
         let Subscriptions { queries, journal, elements } = &self.subscriptions;
-        let Some(Subscription { feed, since }) = queries.get(&query) else {
+        let Some(Subscription { feed, since, retired }) = queries.get(&query) else {
             let message = format!("there is no subscription to `{}`", self.entry(query)?.name);
             return Err(Error::new(ErrorKind::Unknown, message).with_hint("call `subscribe` before the commit"));
         };
         let (elements, mut steps) = (elements.as_ref().unwrap_or(&self.store.elements), Steps::default());
-        let walk = (*since < self.commit).then(|| feed.walk(&self.store, elements, journal, &mut steps));
+        let (feed, store) = retired.as_deref().map_or((feed, &self.store), |(feed, store)| (feed, store));
+        let walk = (*since < self.commit).then(|| feed.walk(store, elements, journal, &mut steps));
         self.work.changes.add(steps);
         Ok(Changes { walk, elements, work: &self.work.changes })
     }

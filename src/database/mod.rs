@@ -7,14 +7,19 @@ mod census;
 mod changes;
 mod count;
 mod cursor;
+mod engines;
 mod facts;
 mod graph;
 mod handles;
 mod options;
 mod queries;
 mod reader;
+mod rebuild;
 mod schema;
+mod sparsity;
 mod stats;
+#[cfg(test)]
+mod tests;
 mod transaction;
 mod types;
 
@@ -27,17 +32,19 @@ pub use changes::{Change, Changes};
 pub use count::Count;
 pub use cursor::Cursor;
 pub use handles::{Query, Relation, Source, ToRelation};
-pub use options::Options;
+pub use options::{Engine, Options};
 pub use reader::Reader;
+pub use sparsity::{Sparsity, SparsityAt};
 pub use stats::{QueryStats, RelationStats, Stats, TypeStats, Work};
 pub use transaction::{Commit, Transaction};
 pub use types::TypeOptions;
 
-use crate::dynamic::Engine;
+use crate::dynamic;
 use crate::plan::Views;
 use crate::store::{Element, Table, ViewId};
 use crate::{Result, ToValue};
 use changes::Subscriptions;
+use engines::Order;
 use types::{Keeper, Types};
 
 /// A set of facts, and the queries that are kept answered over it.
@@ -60,7 +67,10 @@ use types::{Keeper, Types};
 pub struct Database {
     reader: Reader,
     views: Views,
-    engine: Engine,
+    engine: dynamic::Engine,
+    order: Option<Order>,
+    /// The steps of costly commits since the engines were last looked at.
+    toil: u64,
     options: Options,
     subscriptions: Subscriptions,
     /// Elements that may be in no fact when the open transaction ends. Their slots are freed only then.
@@ -79,12 +89,14 @@ impl Database {
 
     /// An empty database.
     pub fn with_options(mut options: Options) -> Self {
-        let (mut reader, views, mut engine) = (Reader::empty(), Views::default(), Engine::new(options.max_memory));
+        let (mut reader, views, mut engine) =
+            (Reader::empty(), Views::default(), dynamic::Engine::new(options.max_memory));
+        engine.patience().is_limited = options.engine != Engine::Dynamic;
         engine.add_table(&mut reader.store, ViewId::DOMAIN, Table::new(views.get(ViewId::DOMAIN).shape()));
         let (subscriptions, orphans, grown) = Default::default();
         reader.types = options.types.take().map(Types::new);
         let keeper = reader.types.is_some().then(Box::default);
-        Database { reader, views, engine, options, subscriptions, orphans, grown, keeper }
+        Database { reader, views, engine, order: None, toil: 0, options, subscriptions, orphans, grown, keeper }
     }
 
     /// Inserts a fact, and says whether it is new. The first fact under a name declares the relation.

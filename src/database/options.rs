@@ -1,6 +1,22 @@
 //! What a caller can choose about a database.
 
+use serde::Serialize;
+
 use super::TypeOptions;
+
+/// How the views of a query are laid out. Answers never differ.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Engine {
+    /// One of the others for each query, chosen from the data, and again when hubs have grown.
+    #[default]
+    Auto,
+    /// For data of low degree, on which it is the faster. It never rebuilds by itself.
+    Dynamic,
+    /// For sparse data with hubs. It fixes an order of the hubs when it builds, and follows updates under that order.
+    Static,
+}
 
 /// The settings of a [`Database`](crate::Database).
 ///
@@ -16,14 +32,31 @@ use super::TypeOptions;
 pub struct Options {
     pub(super) max_degree: Option<usize>,
     pub(super) max_memory: usize,
+    pub(super) engine: Engine,
+    pub(super) light_degree: usize,
     /// A database takes these out, since they can be changed later.
     pub(super) types: Option<TypeOptions>,
 }
 
 impl Options {
-    /// Any degree, 8 GiB of memory, and no types.
+    /// Any degree, 8 GiB of memory, an engine to suit each query, and no types.
     pub fn new() -> Self {
-        Options { max_degree: None, max_memory: usize::try_from(8u64 << 30).unwrap_or(usize::MAX), types: None }
+        let max_memory = usize::try_from(8u64 << 30).unwrap_or(usize::MAX);
+        Options { max_degree: None, max_memory, engine: Engine::Auto, light_degree: 32, types: None }
+    }
+
+    /// Chooses the engine of every query.
+    #[must_use]
+    pub fn engine(mut self, engine: Engine) -> Self {
+        self.engine = engine;
+        self
+    }
+
+    /// Takes an element for a hub if it is in more facts than this, which is 32 at first. It changes costs, and no answer.
+    #[must_use]
+    pub fn light_degree(mut self, facts: usize) -> Self {
+        self.light_degree = facts;
+        self
     }
 
     /// Refuses a commit after which an element would share facts with more than `neighbours` other elements.

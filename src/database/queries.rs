@@ -6,9 +6,8 @@ use super::asking::adviser;
 use super::catalog::QueryEntry;
 use super::handles::Handle;
 use super::{Database, Query, Reader, Source};
-use crate::answers::{Indexer, Lister};
 use crate::dynamic::Engine;
-use crate::plan::{self, Plan, View};
+use crate::plan::{self, View};
 use crate::store::{Store, ViewId};
 use crate::syntax::{self, Definition};
 use crate::{Error, ErrorKind, Result};
@@ -95,7 +94,8 @@ impl Database {
         };
         let words = plan::explain(plan, &self.views, &name, &|view| self.store.tables[view].rows());
         let feed = self.subscriptions.cost(query).unwrap_or_default();
-        Ok(format!("{}\n\n{words}{feed}\n\n{}", text.trim(), self.route_words(plan)))
+        let asked = if plan.hubs.is_none() { format!("\n\n{}", self.route_words(plan)) } else { String::new() };
+        Ok(format!("{}\n\n{words}{feed}{asked}", text.trim()))
     }
 
     /// Builds every view and type afresh from the facts, and fails if a maintained one differs. That would be a bug in
@@ -103,11 +103,18 @@ impl Database {
     pub fn verify(&self) -> Result<()> {
         let mut fresh = Store { elements: self.store.elements.clone(), ..Store::default() };
         let (mut engine, live) = (Engine::new(usize::MAX), self.views.closure(self.roots()));
-        for &view in live.iter().filter(|&&view| matches!(self.views.get(view), View::Stored(_))) {
+        // The numbers of nodes, and which entries are witnesses, follow from the history.
+        let is_given =
+            |&view: &ViewId| matches!(self.views.get(view), View::Stored(_) | View::Trie(_) | View::Companion(..));
+        for view in live.iter().copied().filter(is_given) {
             engine.add_table(&mut fresh, view, self.store.tables[view].clone());
         }
         engine.install(&mut fresh, &self.views, live.iter().copied(), &|_, _| None)?;
-        match live.into_iter().find(|&view| !self.store.tables[view].same_rows(&fresh.tables[view])) {
+        if !self.engine.are_tries_right(&self.store) {
+            return Err(Error::new(ErrorKind::Data, "a trie differs from its definition"));
+        }
+        match live.into_iter().find(|&view| !is_given(&view) && !self.store.tables[view].same_rows(&fresh.tables[view]))
+        {
             Some(view) => Err(Error::new(ErrorKind::Data, format!("view v{} differs from a fresh build", view.0))),
             None => self.verify_types(),
         }
@@ -120,23 +127,11 @@ impl Database {
     }
 
     fn build(&mut self, definition: &Definition, text: &str) -> Result<Query> {
-        let plan = Plan::compile(definition, &*self.reader.catalog, &mut self.views);
-        let query = plan.and_then(|plan| {
-            self.install(plan.roots()).map_err(|error| error.at(definition.body.span.clone()))?;
-            let mut indexer = Indexer::new(&mut self.reader.store);
-            let lister = Lister::new(&plan.levels, &plan.formula, &mut indexer);
+        let query = self.build_plan(definition, &self.survey(), super::Engine::Dynamic).map(|plan| {
             let slot = Arc::make_mut(&mut self.reader.catalog).queries.vacant_entry();
-            let (handle, name) = (Query(Handle::new(slot.key())), definition.name.text.clone());
-            slot.insert(Arc::new(QueryEntry {
-                handle,
-                name,
-                text: text.to_owned(),
-                plan,
-                lister,
-                routes: indexer.routes,
-                answerer: None,
-            }));
-            Ok(handle)
+            let handle = Query(Handle::new(slot.key()));
+            slot.insert(Arc::new(QueryEntry::new(handle, &definition.name.text, text, plan, &mut self.reader.store)));
+            handle
         });
         self.collect_garbage();
         query.map_err(|error| error.in_text(text))
@@ -166,6 +161,7 @@ impl Database {
     /// Drops the views and indexes that nothing needs.
     pub(super) fn collect_garbage(&mut self) {
         let dead = self.views.collect_garbage(self.roots());
+        self.order.take_if(|order| dead.contains(&order.view));
         let Reader { catalog, store, .. } = &mut self.reader;
         let facts = catalog.relations.iter().flat_map(|entry| entry.facts.routes());
         let queries = catalog.queries.iter().flat_map(|(_, entry)| &entry.routes);

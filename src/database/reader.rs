@@ -7,7 +7,7 @@ use super::catalog::Catalog;
 use super::stats::Counters;
 use super::transaction::is_a_query;
 use super::types::Types;
-use super::{Answers, Count, Cursor, Query, Relation, Source};
+use super::{Answers, Count, Cursor, Engine, Query, Relation, Source};
 use crate::answers::{self, Steps};
 use crate::error::unknown;
 use crate::limits::RELATION_ARITY;
@@ -157,6 +157,11 @@ impl Reader {
     /// Does the relation hold in both directions?
     pub fn is_symmetric(&self, relation: Relation) -> bool {
         self.catalog.relation(relation).is_some_and(|entry| entry.facts.symmetric)
+    }
+
+    /// The engine that answers a query now: never [`Auto`](Engine::Auto), and `None` for a handle that is not valid here.
+    pub fn engine_of(&self, query: Query) -> Option<Engine> {
+        self.catalog.query(query).map(|entry| Engine::of(&entry.plan))
     }
 
     /// The number of the last commit, or zero before the first.

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use serde::Serialize;
 
 use super::types::Types;
-use super::{Count, Database, Query, Reader};
+use super::{Count, Database, Engine, Query, Reader};
 use crate::answers::Steps;
 use crate::plan::View;
 use crate::store::ViewId;
@@ -57,6 +57,8 @@ pub struct RelationStats {
 pub struct QueryStats {
     /// As it was written.
     pub name: String,
+    /// The one that answers it now.
+    pub engine: Engine,
     /// The number of answers.
     pub count: Count,
     /// The views that it needs.
@@ -102,6 +104,8 @@ pub struct Work {
     pub enumerate: u64,
     /// Reading the change feed.
     pub changes: u64,
+    /// Not steps, but the number of times that all views were built again. Their steps count as building.
+    pub rebuilds: u64,
 }
 
 /// Steps taken through a shared reference.
@@ -131,6 +135,7 @@ impl Clone for Counter {
 pub(super) struct Counters {
     pub build: u64,
     pub update: u64,
+    pub rebuilds: u64,
     pub count: Counter,
     pub test: Counter,
     pub enumerate: Counter,
@@ -140,9 +145,9 @@ pub(super) struct Counters {
 impl Reader {
     /// The work counters.
     pub fn work(&self) -> Work {
-        let Counters { build, update, count, test, enumerate, changes } = &self.work;
+        let Counters { build, update, rebuilds, count, test, enumerate, changes } = &self.work;
         let [count, test, enumerate, changes] = [count, test, enumerate, changes].map(Counter::get);
-        Work { build: *build, update: *update, count, test, enumerate, changes }
+        Work { build: *build, update: *update, count, test, enumerate, changes, rebuilds: *rebuilds }
     }
 }
 
@@ -183,6 +188,7 @@ impl Database {
         views.retain(|&view| !matches!(self.views.get(view), View::Stored(_)));
         QueryStats {
             name: entry.name.clone(),
+            engine: Engine::of(&entry.plan),
             count: self.count_with(query.into(), &mut Steps::default()),
             views: views.len(),
             rows: views.iter().map(|&view| self.store.tables[view].rows()).sum(),

@@ -8,6 +8,7 @@ use super::catalog::Catalog;
 use super::facts::{Facts, Writer};
 use super::handles::sealed::Target;
 use super::{Database, Relation, Source, ToRelation};
+use crate::answers::Steps;
 use crate::error::counted;
 use crate::limits::RELATION_ARITY;
 use crate::store::{Element, NULL, Tuple, ViewId};
@@ -115,12 +116,16 @@ impl<'a> Transaction<'a> {
         if let Some(most) = db.options.max_degree {
             db.check_degrees(most)?;
         }
+        if db.engine.patience().is_exhausted {
+            db.catch_up()?;
+        }
         if db.keeper.is_some() {
             db.retype()?;
         }
         db.reader.commit += 1;
         db.subscriptions.committed(db.engine.journal(), &db.reader.store, &db.orphans);
-        self.close();
+        let steps = self.close();
+        self.db.review(steps);
         Ok(Commit { number: self.db.reader.commit })
     }
 
@@ -137,9 +142,10 @@ impl<'a> Transaction<'a> {
     }
 
     #[inline]
-    fn close(&mut self) {
+    fn close(&mut self) -> Steps {
         let db = &mut *self.db;
-        db.reader.work.update += db.engine.take_steps().0;
+        let steps = db.engine.take_steps();
+        db.reader.work.update += steps.0;
         if let Some(keeper) = &mut db.keeper {
             db.reader.work.update += keeper.typist.close().0;
         }
@@ -151,6 +157,7 @@ impl<'a> Transaction<'a> {
             db.collect_garbage();
         }
         self.is_open = false;
+        steps
     }
 
     #[inline]
@@ -208,8 +215,10 @@ impl Drop for Transaction<'_> {
     fn drop(&mut self) {
         if self.is_open {
             self.db.engine.roll_back(&mut self.db.reader.store);
-            if let Some(catalog) = &self.old_catalog {
-                self.db.reader.catalog = catalog.clone();
+            if let Some(old) = &self.old_catalog {
+                // The queries may have new plans.
+                let queries = self.db.reader.catalog.queries.clone();
+                self.db.reader.catalog = Arc::new(Catalog { queries, ..Catalog::clone(old) });
             }
             self.close();
         }
@@ -257,7 +266,7 @@ impl Database {
 }
 
 #[cold]
-fn foreign() -> Error {
+pub(super) fn foreign() -> Error {
     Error::new(ErrorKind::Unknown, "this handle names no relation of this database")
 }
 

@@ -3,23 +3,17 @@
 use std::collections::BTreeSet;
 use std::iter::empty;
 
-use super::covers::Covers;
-use super::deltas::{Deltas, Ranked};
-use super::head_start::{Adviser, Filling};
+use super::covers::{Blocked, Covers};
+use super::deltas::Ranked;
+use super::head_start::Adviser;
 use super::listener::{Listener, Scale};
-use super::rules::{Reaction, Rule};
+use super::rules::Reaction;
+use super::tries::{TrieInputs, TrieKeeper, TrieViews};
 use super::{BATCH_BYTES, Engine, Node, Upkeep};
 use crate::Result;
 use crate::answers::{Indexer, LIGHT, Route};
-use crate::plan::{Sieve, Term, Var, View, Views};
-use crate::store::{Element, IndexId, NULL, Store, Table, Tuple, ViewId, Weight};
-
-/// A build that has grown by this much estimates where it will end, so as to refuse early.
-const LARGE_BYTES: usize = 16 << 20;
-
-/// The anchors that the estimate tries, and how many of the largest it leaves out, since they may be rare.
-const SAMPLES: u32 = 64;
-const OUTLIERS: usize = 2;
+use crate::plan::{Companion, Sieve, Var, View, Views};
+use crate::store::{NULL, Store, Table, Tuple, ViewId, Weight};
 
 impl Engine {
     /// Installs the views that `roots` need and that are not there yet. After an error the caller collects the garbage.
@@ -31,19 +25,43 @@ impl Engine {
         adviser: Adviser<'_>,
     ) -> Result<()> {
         let was_building = std::mem::replace(&mut self.state.is_building, true);
+        self.state.workspace.room = self.state.memory.room();
         let outcome = views.closure(roots).into_iter().try_for_each(|view| {
             if self.is_installed(view) {
                 return Ok(());
             }
-            self.add_table(store, view, Table::new(views.get(view).shape()));
+            let companions = views.get(view).companions().iter().map(|&companion| views.companion(view, companion));
+            companions.chain([view]).for_each(|view| self.add_table(store, view, Table::new(views.get(view).shape())));
             self.derive(store, views, view, adviser)
         });
+        let outcome = outcome.and_then(|()| self.state.measure(store));
         self.state.is_building = was_building;
-        outcome.and_then(|()| self.state.measure(store)).inspect_err(|_| self.state.workspace.queue.clear())
+        // The next write finds out how much room a commit has.
+        self.state.memory.make_due();
+        outcome
+            .inspect(|()| self.state.patience.build_steps += self.state.workspace.steps.0)
+            .inspect_err(|_| self.state.workspace.queue.clear())
     }
 
     pub fn is_installed(&self, view: ViewId) -> bool {
         self.nodes.get(view).is_some_and(|node| node.is_installed)
+    }
+
+    pub fn installed(&self) -> BTreeSet<ViewId> {
+        self.nodes.iter().filter(|(_, node)| node.is_installed).map(|(view, _)| view).collect()
+    }
+
+    /// Drops the views that were not [`installed`](Self::installed) earlier, and leaves their definitions.
+    pub fn uninstall_since(&mut self, store: &mut Store, earlier: &BTreeSet<ViewId>) {
+        self.unwire(store, &Vec::from_iter(&self.installed() - earlier));
+        self.state.memory.reset(store.bytes());
+    }
+
+    /// Is every trie what its inputs make it?
+    pub fn are_tries_right(&self, store: &Store) -> bool {
+        self.nodes
+            .iter()
+            .all(|(_, node)| if let Upkeep::Trie(keeper) = &node.upkeep { keeper.is_right(store) } else { true })
     }
 
     /// Installs a stored view.
@@ -54,20 +72,24 @@ impl Engine {
         self.state.workspace.queue.add_view(view);
     }
 
-    /// Drops views, and the indexes that neither a view nor `held` needs.
-    pub fn remove(&mut self, store: &mut Store, dead: &[ViewId], held: impl IntoIterator<Item = Route>) {
+    fn unwire(&mut self, store: &mut Store, dead: &[ViewId]) {
         for &view in dead {
             store.tables.set(view, Table::default());
             self.nodes.set(view, Node::default());
         }
-        let (dead, mut held) = (BTreeSet::from_iter(dead), BTreeSet::from_iter(held));
+        let dead = BTreeSet::from_iter(dead);
         for (view, node) in self.nodes.iter_mut() {
             node.reactions.retain(|reaction| !dead.contains(&reaction.target));
             node.scales.retain(|scale| !dead.contains(&scale.heavy));
             node.listeners.retain(|listener| !dead.contains(&listener.target.view));
             node.summarise(view, store);
-            held.extend(&node.routes);
         }
+    }
+
+    /// Drops views, and the indexes that neither a view nor `held` needs.
+    pub fn remove(&mut self, store: &mut Store, dead: &[ViewId], held: impl IntoIterator<Item = Route>) {
+        self.unwire(store, dead);
+        let held = BTreeSet::from_iter(self.nodes.iter().flat_map(|(_, node)| &node.routes).copied().chain(held));
         store
             .tables
             .iter_mut()
@@ -78,7 +100,7 @@ impl Engine {
     fn derive(&mut self, store: &mut Store, views: &Views, view: ViewId, adviser: Adviser<'_>) -> Result<()> {
         let (target, mut indexer) = (Ranked { rank: views.rank(view), view }, Indexer::new(store));
         match views.get(view) {
-            View::Stored(_) => {}
+            View::Stored(_) | View::Companion(..) => {}
             View::Sum { terms, .. } => {
                 for term in terms {
                     let values = &mut self.state.workspace.values;
@@ -88,8 +110,8 @@ impl Engine {
                         self.nodes[input].reactions.push(Reaction::new(target, term, input, &mut indexer));
                         self.nodes[input].summarise(input, indexer.store);
                     }
-                    self.fill(indexer.store, target, term, adviser)?;
                 }
+                self.fill(indexer.store, target, terms, adviser)?;
             }
             &View::Heavy { view: input, column } => {
                 let (route, columns) = indexer.route_by(input, |other| other == column);
@@ -100,98 +122,66 @@ impl Engine {
             // Equalities hide one entry each, and need no pointers.
             View::Skips(sieve) if sieve.heavy.is_empty() => {}
             View::Skips(sieve) => {
-                let marked: Vec<Var> = (0..sieve.key_len()).map(Var).chain([sieve.entry]).collect();
-                self.listen(target, sieve, &marked, None);
+                self.listen(target, sieve, &[], None);
                 let covers = Covers::new(sieve, view, &mut indexer);
-                if covers.needs_pointers(indexer.store) {
-                    let (list, queue) = (covers.list(), &mut self.state.workspace.queue);
-                    let mark = |row: &[Element]| queue.push(target, row.iter().copied(), &Weight::ONE);
-                    list.table(indexer.store).for_each(list.index, &[], mark);
-                }
+                let list = covers.needs_pointers(indexer.store).then(|| covers.list());
                 self.nodes[view].upkeep = Upkeep::Repair(Box::new(covers));
+                list.map_or(Ok(()), |list| self.mark_all(indexer.store, target, list, usize::MAX))?;
             }
-            View::Blocked { sieve, skips, least } => {
-                let covers = Covers::new(sieve, *skips, &mut indexer);
-                self.listen(target, sieve, &[], Some(least.saturating_add(covers.light_total() as u64)));
-                self.nodes[view].upkeep = Upkeep::Relist(Box::new(covers), *least);
-                self.state.workspace.queue.push(target, empty(), &Weight::ONE);
+            &View::Blocked { ref sieve, skips, least } => {
+                let covers = Covers::new(sieve, skips, &mut indexer);
+                let witnesses = (sieve.key_len() == 0).then(|| views.companion(view, Companion::Witnesses));
+                // Some key's list is always short.
+                let short = witnesses.map_or(u64::MAX, |_| least.saturating_add(covers.light_total() as u64));
+                self.listen(target, sieve, witnesses.as_slice(), Some(short));
+                let list = covers.list();
+                self.nodes[view].upkeep = Upkeep::Relist(Box::new(covers), Blocked { view, least, witnesses });
+                self.mark_all(indexer.store, target, list, 1)?;
+            }
+            View::Trie(trie) => {
+                let (inputs, own) = (TrieInputs::new(trie, &mut indexer), TrieViews::of(view, views));
+                self.split(indexer.store, &inputs, own)?;
+                for (side, columns) in [[Some(0), None], [None, Some(0)]].into_iter().enumerate() {
+                    for input in trie.clusters.iter().map(|clusters| clusters.sides[side]) {
+                        let (columns, short) = (columns.into(), Some((input, u64::MAX)));
+                        self.nodes[input].listeners.push(Listener { target, columns, signs: Vec::new(), short });
+                    }
+                }
+                self.nodes[view].upkeep = Upkeep::Trie(Box::new(TrieKeeper::new(inputs, own, &mut indexer)));
             }
         }
         self.nodes[view].routes = indexer.routes;
         self.settle(store)
     }
 
-    fn listen(&mut self, target: Ranked, sieve: &Sieve, marked: &[Var], short: Option<u64>) {
-        for lookup in sieve.lookups() {
-            self.nodes[lookup.view].listeners.push(Listener {
-                target,
-                columns: marked.iter().map(|var| lookup.args.iter().position(|arg| arg == var)).collect(),
-                signs: sieve.heavy.iter().copied().chain([target.view]).collect(),
-                short: short.map(|rows| (sieve.list.view, rows)),
-            });
-        }
-    }
-
-    /// Adds a term to its view, starting from each row of its smallest positive atom.
-    fn fill(&mut self, store: &mut Store, target: Ranked, term: &Term, adviser: Adviser<'_>) -> Result<()> {
-        let conjuncts = term.conjuncts();
-        let drivers = conjuncts.iter().enumerate().filter_map(|(place, conjunct)| Some((place, conjunct.as_lookup()?)));
-        let Some((place, driver)) = drivers.min_by_key(|(_, lookup)| store.tables[lookup.view].rows()) else {
-            return Ok(());
-        };
-        let (arity, joins) = (store.tables[target.view].shape().arity, store.tables[driver.view].rows());
-        if let Some(start) = adviser(Filling { store, term, arity, joins }, &mut self.state.workspace.steps) {
-            return self.fill_from(store, target, term, start);
-        }
-        let rule = Rule::new(target, term, &driver.args, Some(place), &mut Indexer::new(store));
-        let (rows, is_weight) = (store.tables[driver.view].clone(), place >= term.condition.conjuncts().len());
-        let (mut outcome, mut estimate_at) = (Ok(()), LARGE_BYTES);
-        let mut add = |row: &[Element]| {
-            let weight = rows.weight(row);
-            if driver.tally.accepts(&weight) {
-                let flow =
-                    rule.run(store, row, if is_weight { &weight } else { &Weight::ONE }, &mut self.state.workspace);
-                self.state.within_room(flow)?;
-            }
-            if self.state.workspace.queue.bytes() > BATCH_BYTES {
-                self.settle(store)?;
-                if store.tables[target.view].bytes() > estimate_at {
-                    estimate_at = usize::MAX;
-                    self.check_estimate(store, target, term)?;
+    /// Marks up to `most` entries under each key of a list.
+    fn mark_all(&mut self, store: &mut Store, target: Ranked, list: Route, most: usize) -> Result<()> {
+        let (rows, mut key, mut marked, mut outcome) = (list.table(store).clone(), Tuple::new(), 0, Ok(()));
+        rows.for_each(list.index, &[], |row| {
+            if row[..row.len() - 1] != key[..] {
+                (key, marked) = (Tuple::from_slice(&row[..row.len() - 1]), 0);
+                if outcome.is_ok() && self.state.workspace.queue.bytes() > BATCH_BYTES {
+                    outcome = self.settle(store);
                 }
             }
-            Ok(())
-        };
-        rows.for_each(IndexId::PRIMARY, &[], |row| {
-            if outcome.is_ok() {
-                outcome = add(row);
+            if marked < most && outcome.is_ok() {
+                self.state.workspace.queue.push(target, row.iter().copied(), &Weight::ONE);
+                marked += 1;
             }
         });
-        outcome.and_then(|()| self.settle(store))
+        outcome
     }
 
-    /// Refuses a term whose rows, to judge by those of some anchors, will not fit.
-    fn check_estimate(&mut self, store: &mut Store, target: Ranked, term: &Term) -> Result<()> {
-        let rule = Rule::new(target, term, &[Var(0)], None, &mut Indexer::new(store));
-        let (slots, table, mut sizes) = (store.elements.highest(), &store.tables[target.view], Vec::new());
-        for sample in 1..=SAMPLES {
-            // Steps of the golden ratio spread evenly, and fall in with no period of the data.
-            let anchor = 1 + ((u64::from(sample.wrapping_mul(0x9e37_79b9)) * u64::from(slots)) >> 32) as Element;
-            let (flow, mut rows) =
-                (rule.run(store, &[anchor], &Weight::ONE, &mut self.state.workspace), Deltas::default());
-            self.state.workspace.queue.pop(&mut rows);
-            self.state.within_room(flow)?;
-            rows.consolidate();
-            sizes.push(rows.iter().count());
-        }
-        sizes.sort_unstable();
-        let rows = sizes.iter().rev().skip(OUTLIERS).sum::<usize>().saturating_mul(slots as usize) / SAMPLES as usize;
-        let least_bytes =
-            rows.saturating_mul(size_of::<Element>() * (table.shape().arity - 1 + usize::from(table.shape().weighted)));
-        if least_bytes.saturating_sub(table.bytes()) > self.state.memory.free() {
-            Err(self.state.memory.exceeded())
-        } else {
-            Ok(())
+    /// Makes a sieve's view hear of its list and blockers while it, a heavy blocker or one of `signs` is there.
+    fn listen(&mut self, target: Ranked, sieve: &Sieve, signs: &[ViewId], short: Option<u64>) {
+        for lookup in sieve.lookups() {
+            let marked = (0..sieve.key_len()).map(Var).chain([sieve.entry]);
+            self.nodes[lookup.view].listeners.push(Listener {
+                target,
+                columns: marked.map(|var| lookup.args.iter().position(|&arg| arg == var)).collect(),
+                signs: sieve.heavy.iter().chain(signs).copied().chain([target.view]).collect(),
+                short: short.map(|rows| (sieve.list.view, rows)),
+            });
         }
     }
 }

@@ -6,10 +6,11 @@ use smallvec::smallvec;
 
 use super::deltas::Deltas;
 use super::join::Flow;
+use super::probes::{Probe, ProbeWalk};
 use super::stages::Join;
 use super::{Journal, Past};
 use crate::answers::{Indexer, Route, Steps, Tables, holds, is_true};
-use crate::plan::{Factor, FeedPlan, Formula, Lookup, Product, Var, Vars};
+use crate::plan::{Factor, FeedKind, FeedPlan, Formula, Lookup, Product, Var, Vars};
 use crate::store::{Element, Elements, NULL, Store, Tuple, ViewId, Weight};
 
 /// Finds the rows of a factor under which one of its atoms changed.
@@ -21,8 +22,10 @@ struct Seed {
 /// The products of a query's changes, ready to be read.
 pub struct Feed {
     arity: usize,
-    pub is_tight: bool,
+    pub kind: FeedKind,
     products: Vec<Product>,
+    /// In a static plan, these find the tuples of the products, and there are no seeds.
+    probes: Vec<Probe>,
     /// For each factor of each product.
     seeds: Vec<Vec<Vec<Seed>>>,
     /// The views whose past is read, sorted.
@@ -32,8 +35,17 @@ pub struct Feed {
 }
 
 impl Feed {
-    pub fn new(FeedPlan { products, is_tight }: FeedPlan, arity: usize, store: &mut Store) -> Self {
+    pub fn new(FeedPlan { products, kind }: FeedPlan, arity: usize, store: &mut Store) -> Self {
         let mut indexer = Indexer::new(store);
+        let read = BTreeSet::from_iter(products.iter().flat_map(Product::formulas).flat_map(Formula::views));
+        let read = Vec::from_iter(read);
+        if kind == FeedKind::Probed {
+            let probes = products.iter().flat_map(|product| Probe::all(product, arity, &mut indexer)).collect();
+            let past_routes =
+                BTreeSet::from_iter(read.iter().copied().map(Route::primary).chain(indexer.routes.iter().copied()));
+            let (past_routes, routes) = (Vec::from_iter(past_routes), indexer.routes);
+            return Feed { arity, kind, products, probes, seeds: Vec::new(), read, past_routes, routes };
+        }
         let mut seeds_of = |factor: &Factor| {
             let atoms: BTreeSet<Lookup> =
                 factor.condition.lookups().map(|atom| Lookup { before: false, ..atom.clone() }).collect();
@@ -45,11 +57,10 @@ impl Feed {
             products.iter().map(|product| product.factors.iter().map(&mut seeds_of).collect()).collect();
         let lists = seeds.iter().flatten().flatten().flat_map(|seed| seed.join.lists());
         let past_routes = BTreeSet::from_iter(lists.filter_map(|(route, _, before)| before.then_some(route)));
-        let lookups = products.iter().flat_map(Product::formulas).flat_map(Formula::lookups);
-        let read = BTreeSet::from_iter(lookups.map(|lookup| lookup.view)).into_iter().collect();
         Feed {
             arity,
-            is_tight,
+            kind,
+            probes: Vec::new(),
             products,
             seeds,
             read,
@@ -71,7 +82,8 @@ impl Feed {
         steps: &mut Steps,
     ) -> FeedWalk<'a> {
         let past = Past::new(store, elements, journal, &self.read, &self.past_routes, steps);
-        FeedWalk { feed: self, past, started: 0, wheels: Vec::new(), row: smallvec![NULL; self.arity] }
+        let probes = ProbeWalk::new(&self.probes, self.arity);
+        FeedWalk { feed: self, past, probes, started: 0, wheels: Vec::new(), row: smallvec![NULL; self.arity] }
     }
 }
 
@@ -94,6 +106,7 @@ enum Place {
 pub struct FeedWalk<'a> {
     feed: &'a Feed,
     pub past: Past<'a>,
+    probes: ProbeWalk<'a>,
     /// The number of products begun.
     started: usize,
     /// The factors of the last of them, the smallest first, so that one with no row to offer is met at once.
@@ -103,7 +116,10 @@ pub struct FeedWalk<'a> {
 
 impl<'a> FeedWalk<'a> {
     /// The next changed answer, and whether it was gained.
-    pub fn next(&mut self, steps: &mut Steps) -> Option<(&Tuple, bool)> {
+    pub fn next(&mut self, steps: &mut Steps) -> Option<(&[Element], bool)> {
+        if self.feed.kind == FeedKind::Probed {
+            return self.probes.next(&self.past, steps);
+        }
         let mut found = self.wheels.len().checked_sub(1).is_some_and(|last| self.turn(last, steps));
         while !found {
             self.wheels.clear();

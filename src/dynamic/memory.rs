@@ -8,6 +8,7 @@ const INTERVAL: usize = 256;
 /// Work in progress may always take this much, so that a full database can still delete.
 const SCRATCH: usize = 1 << 20;
 
+#[derive(Clone)]
 pub struct Memory {
     limit: usize,
     /// At the last measurement.
@@ -40,6 +41,10 @@ impl Memory {
     pub fn reset(&mut self, bytes: usize) {
         self.used = bytes;
         self.countdown = (self.free() / (SCRATCH / INTERVAL)).min(INTERVAL);
+    }
+
+    pub fn make_due(&mut self) {
+        self.countdown = 0;
     }
 
     pub fn free(&self) -> usize {

@@ -7,16 +7,24 @@ mod build;
 mod changes;
 mod covers;
 mod deltas;
+mod fill;
 mod head_start;
+mod hiders;
 mod join;
 mod journal;
 mod listener;
 mod memory;
 mod past;
+mod patience;
+mod probes;
 mod rules;
+mod search;
+mod splitter;
 mod stages;
 #[cfg(test)]
 mod tests;
+mod tries;
+mod upkeep;
 
 pub use changes::{Feed, FeedWalk};
 pub use head_start::{Filling, HeadStart};
@@ -24,18 +32,22 @@ pub use journal::Journal;
 pub use past::Past;
 pub use stages::schedule;
 
-use crate::Result;
 use crate::answers::{Route, Steps};
 use crate::store::{Element, PerView, Reach, Store, ViewId, Weight};
-use covers::{Covers, Edits, Search};
+use crate::{Error, Result};
 use deltas::Deltas;
 use join::Flow;
 use listener::{Listener, Scale};
 use memory::Memory;
+use patience::Patience;
 use rules::{Change, Reaction, Workspace};
+use upkeep::{Editor, Upkeep};
 
 /// A long transaction or a build empties the queue whenever it holds this many bytes.
 const BATCH_BYTES: usize = 1 << 18;
+
+/// About the most that a step adds to the queue.
+const STEP_BYTES: u64 = 64;
 
 /// What the engine knows of a view that is installed.
 #[derive(Default)]
@@ -77,18 +89,6 @@ impl Node {
     }
 }
 
-/// What the rows queued for a view mean.
-#[derive(Default)]
-enum Upkeep {
-    /// They are changes to its weights.
-    #[default]
-    Add,
-    /// They mark the entries of its sieve round which pointers are to be repaired.
-    Repair(Box<Covers>),
-    /// It is to be listed again.
-    Relist(Box<Covers>, u64),
-}
-
 /// What a commit changes apart from the store.
 struct State {
     workspace: Workspace,
@@ -96,6 +96,9 @@ struct State {
     /// A build is undone by dropping its views, and needs no journal.
     is_building: bool,
     memory: Memory,
+    patience: Patience,
+    /// Room for the lists that marks point to.
+    lists: Deltas,
 }
 
 pub struct Engine {
@@ -108,8 +111,23 @@ impl Engine {
     pub fn new(memory_limit: usize) -> Self {
         let memory = Memory::new(memory_limit);
         let workspace = Workspace { room: memory.room(), ..Workspace::default() };
-        let state = State { workspace, journal: Journal::default(), is_building: false, memory };
+        let (journal, patience, lists) = Default::default();
+        let state = State { workspace, journal, is_building: false, memory, patience, lists };
         Engine { nodes: PerView::default(), state, batch: Deltas::default() }
+    }
+
+    /// An engine with the same settings and no views.
+    pub fn successor(&self) -> Self {
+        let mut engine = Engine::new(0);
+        engine.state.memory = self.state.memory.clone();
+        engine.state.journal.complete = self.state.journal.complete;
+        engine.state.patience.is_limited = self.state.patience.is_limited;
+        engine
+    }
+
+    #[inline]
+    pub fn patience(&mut self) -> &mut Patience {
+        &mut self.state.patience
     }
 
     pub fn journal(&mut self) -> &mut Journal {
@@ -168,25 +186,50 @@ impl Engine {
             }
             _ => None,
         };
-        self.state.write(&self.nodes[view], store, view, Change { row, mirror, old, new })?;
-        if self.state.workspace.queue.bytes() > BATCH_BYTES { self.settle(store) } else { Ok(()) }
+        let change = Change { row, mirror, old, new };
+        if !self.state.patience.is_exhausted {
+            match self.state.write(&self.nodes[view], store, view, change) {
+                Ok(()) if self.state.workspace.queue.bytes() > BATCH_BYTES => return self.settle(store),
+                Err(_) if self.state.patience.is_exhausted => {}
+                outcome => return outcome,
+            }
+        }
+        self.state.write_alone(store, view, change)
     }
 
-    /// Brings every view up to date.
+    /// Gives some rows of stored views the weights that they have in another store, and follows that to the end.
+    pub fn replay<'a>(
+        &mut self,
+        store: &mut Store,
+        other: &Store,
+        mut rows: impl Iterator<Item = (ViewId, &'a [Element])>,
+    ) -> Result<()> {
+        let is_limited = std::mem::take(&mut self.state.patience.is_limited);
+        let outcome = self.state.measure(store).and_then(|()| {
+            rows.try_for_each(|(view, row)| {
+                let (old, new) = (store.tables[view].weight(row), other.tables[view].weight(row));
+                if old == new { Ok(()) } else { self.write(store, view, row, &old, &new) }
+            })?;
+            self.settle(store)
+        });
+        self.state.patience.is_limited = is_limited;
+        outcome
+    }
+
+    /// Brings every view up to date, unless its patience is exhausted.
     pub fn settle(&mut self, store: &mut Store) -> Result<()> {
         let Engine { nodes, state, batch } = self;
         while let Some(view) = state.workspace.queue.pop(batch) {
             let node = &nodes[view];
             let outcome = match &node.upkeep {
                 Upkeep::Add => state.add(node, store, view, batch),
-                Upkeep::Repair(covers) if !covers.needs_pointers(store) => Ok(()),
-                Upkeep::Repair(covers) => state.repair(node, covers, store, view, batch),
-                Upkeep::Relist(covers, least) => {
-                    state.edit(node, store, view, |search, edits| covers.relist(view, *least, search, edits))
-                }
+                upkeep => Editor { state, nodes, store, edits: Vec::new() }.run(upkeep, batch),
             };
             state.workspace.queue.give_back(view, batch);
-            outcome?;
+            match outcome {
+                Err(_) if state.patience.is_exhausted => state.workspace.queue.clear(),
+                outcome => outcome?,
+            }
         }
         Ok(())
     }
@@ -194,6 +237,7 @@ impl Engine {
     /// Takes back every write since the journal was last cleared.
     pub fn roll_back(&mut self, store: &mut Store) {
         self.state.workspace.queue.clear();
+        self.state.patience.is_exhausted = false;
         self.state.journal.undo(store);
         self.state.memory.reset(store.bytes());
     }
@@ -214,6 +258,16 @@ impl State {
         }
         if !(node.scales.is_empty() && node.listeners.is_empty()) && change.flips() {
             self.tell(node, store, &change);
+        }
+        if self.memory.is_due() { self.measure(store) } else { Ok(()) }
+    }
+
+    /// Finishes a write to a stored view, and tells no other.
+    #[inline(never)]
+    fn write_alone(&mut self, store: &mut Store, view: ViewId, change: Change<'_>) -> Result<()> {
+        self.workspace.queue.clear();
+        if store.tables[view].weight(change.row) != *change.new {
+            change.rows().for_each(|row| self.set(store, view, row, change.old, change.new));
         }
         if self.memory.is_due() { self.measure(store) } else { Ok(()) }
     }
@@ -266,15 +320,28 @@ impl State {
     }
 
     #[inline(always)]
-    fn within_room(&self, flow: Flow) -> Result<()> {
-        if flow.is_break() { Err(self.memory.exceeded()) } else { Ok(()) }
+    fn within_room(&mut self, flow: Flow) -> Result<()> {
+        if flow.is_break() { Err(self.give_up()) } else { Ok(()) }
+    }
+
+    /// The error for work that has no more room. It is not passed on if a rebuild can follow.
+    #[cold]
+    fn give_up(&mut self) -> Error {
+        self.patience.is_exhausted = self.patience.is_limited && !self.is_building;
+        self.memory.exceeded()
     }
 
     #[inline(never)]
     fn measure(&mut self, store: &Store) -> Result<()> {
         self.memory.measured(store.bytes())?;
-        self.workspace.room = self.memory.room();
-        if self.journal.bytes() > self.workspace.room { Err(self.memory.exceeded()) } else { Ok(()) }
+        let budget =
+            if self.is_building || self.patience.is_exhausted { u64::MAX } else { self.patience.budget(store) };
+        self.workspace.room =
+            self.memory.room().min(usize::try_from(budget.saturating_mul(STEP_BYTES)).unwrap_or(usize::MAX));
+        if self.journal.bytes() > self.memory.room() {
+            return Err(self.memory.exceeded());
+        }
+        if self.workspace.steps.0 > budget { Err(self.give_up()) } else { Ok(()) }
     }
 
     #[inline]
@@ -305,48 +372,5 @@ impl State {
             self.write(node, store, view, Change { row, mirror: None, old: &old, new: &(&old + delta) })?;
         }
         Ok(())
-    }
-
-    fn repair(
-        &mut self,
-        node: &Node,
-        covers: &Covers,
-        store: &mut Store,
-        view: ViewId,
-        marks: &mut Deltas,
-    ) -> Result<()> {
-        marks.consolidate();
-        let dirty = covers.dirty_lists(marks, &mut self.search(store));
-        let dirty: Vec<(&Element, &[Element])> = dirty.iter().filter_map(|(mark, _)| mark.split_last()).collect();
-        for list in dirty.chunk_by(|(_, key), (_, next)| key == next) {
-            if !covers.may_have_pointers(list[0].1, &mut self.search(store)) {
-                continue;
-            }
-            let mut repair = covers.repair(list[0].1, list.iter().map(|(entry, _)| **entry));
-            while !repair.is_done() {
-                self.edit(node, store, view, |search, edits| repair.next_level(search, edits))?;
-            }
-        }
-        Ok(())
-    }
-
-    fn search<'a>(&'a mut self, store: &'a Store) -> Search<'a> {
-        Search { store, steps: &mut self.workspace.steps, room: self.workspace.room }
-    }
-
-    fn edit(
-        &mut self,
-        node: &Node,
-        store: &mut Store,
-        view: ViewId,
-        find: impl FnOnce(&mut Search<'_>, &mut Edits) -> Flow,
-    ) -> Result<()> {
-        let mut edits = Edits::new();
-        let flow = find(&mut self.search(store), &mut edits);
-        self.within_room(flow)?;
-        edits.iter().try_for_each(|(row, present)| {
-            let (old, new) = (&Weight::from(!present), &Weight::from(*present));
-            self.write(node, store, view, Change { row, mirror: None, old, new })
-        })
     }
 }

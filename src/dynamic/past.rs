@@ -75,6 +75,14 @@ impl Tables for Past<'_> {
         let place = writes.binary_search_by(|write| (write.view, write.row).cmp(&(lookup.view, row))).ok()?;
         Some(writes[place].old)
     }
+
+    /// In either state, if the route is one whose past can be walked.
+    fn next(&self, route: Route, prefix: &[Element], from: Element) -> Option<Element> {
+        let start: SmallVec<[Element; 4]> = prefix.iter().copied().chain([from]).collect();
+        let gone = self.removed.get(self.removed.partition_point(|it| (it.route, &it.row) < (route, &start)));
+        let gone = gone.filter(|it| it.route == route && it.row.starts_with(prefix)).map(|it| it.row[prefix.len()]);
+        self.store.next(route, prefix, from).into_iter().chain(gone).min()
+    }
 }
 
 impl Lists for Past<'_> {

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::deltas::{Queue, Ranked};
+use super::deltas::{Deltas, Queue, Ranked};
 use super::join::Flow;
 use super::stages::{Join, schedule};
 use crate::answers::{Indexer, Route, Steps, gather};
 use crate::plan::{Formula, Lookup, Tally, Term, Var};
-use crate::store::{Element, IndexId, Reach, Store, ViewId, Weight};
+use crate::store::{Element, IndexId, NULL, Reach, Store, ViewId, Weight};
 
 /// A row whose weight goes from `old` to `new`.
 #[derive(Clone, Copy)]
@@ -39,6 +39,21 @@ pub struct Workspace {
     pub room: usize,
     pub values: Vec<Element>,
     pub steps: Steps,
+}
+
+/// Where a build puts them.
+pub struct Sink {
+    pub rows: Deltas,
+    /// The rows may take this many bytes.
+    pub room: usize,
+    pub values: Vec<Element>,
+    pub steps: Steps,
+}
+
+impl Sink {
+    pub fn new(variables: usize, room: usize) -> Self {
+        Sink { rows: Deltas::default(), room, values: vec![NULL; variables], steps: Steps::default() }
+    }
 }
 
 /// How one atom of a term contributes to its value.
@@ -151,12 +166,28 @@ impl Rule {
         })
     }
 
-    #[inline(never)]
-    fn emit(&self, store: &Store, row: &[Element], values: &[Element], times: &Weight, queue: &mut Queue) {
+    /// The same for a rule that reacts to no change.
+    #[inline(always)]
+    pub fn collect(&self, store: &Store, row: &[Element], times: &Weight, sink: &mut Sink) -> Flow {
+        let Sink { rows, room, values, steps } = sink;
+        self.join.run(store, row, values, steps, |values| {
+            rows.push(self.outputs[0].head.iter().map(|var| values[var.0]), &self.value(store, values, times));
+            if rows.bytes() > *room { Flow::Break(()) } else { Flow::Continue(()) }
+        })
+    }
+
+    #[inline(always)]
+    fn value(&self, store: &Store, values: &[Element], times: &Weight) -> Weight {
         let mut value = times * &self.factor;
         for Lookup { view, args, .. } in &self.weights {
             value = &value * &gather(args, values, |row| store.tables[*view].weight(row));
         }
+        value
+    }
+
+    #[inline(never)]
+    fn emit(&self, store: &Store, row: &[Element], values: &[Element], times: &Weight, queue: &mut Queue) {
+        let value = self.value(store, values, times);
         let reads_row = |Lookup { args, symmetric, .. }: &Lookup| {
             let reads = |(arg, &cell): (&Var, &Element)| values[arg.0] == cell;
             args.iter().zip(row).all(reads) || *symmetric && args.iter().rev().zip(row).all(reads)

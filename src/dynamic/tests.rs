@@ -46,7 +46,7 @@ impl Fixture {
         let mut blocker =
             |args: &&[usize]| if let [other] = args { Formula::equal(Var(*other), entry) } else { lookup(args).into() };
         let blockers = layout.blockers.iter().map(&mut blocker).collect();
-        let mut sieve = Sieve { blockers, list: lookup(layout.list), entry, heavy: Vec::new() };
+        let mut sieve = Sieve { blockers, list: lookup(layout.list), entry, trees: Vec::new(), heavy: Vec::new() };
         for Lookup { view, args, .. } in sieve.blockers.iter().filter_map(Formula::as_lookup) {
             sieve.heavy.push(
                 views.add(View::Heavy { view: *view, column: args.iter().position(|&arg| arg == entry).unwrap() }),
@@ -97,7 +97,7 @@ impl Fixture {
                     entries.iter().filter(|&&it| Stretch::around(it, stretch.level) == stretch).count()
                 };
                 if count(&all) > self.sifter.light_total() && count(&free) == 0 {
-                    hidden.insert(self.sifter.pointer(stretch, &values, |_| true));
+                    hidden.insert(self.sifter.pointer(stretch, &values));
                 }
             }
         }

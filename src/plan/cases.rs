@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::compiler::Compiler;
 use super::formula::{Atom, Formula, Kind, Var};
-use super::ties::{Context, is_covered, others};
+use super::ties::{Context, Ties, cover, is_covered, others};
 use crate::Result;
 
 /// Whether two cases may share a value. They may not when they are counted.
@@ -99,11 +99,21 @@ impl Compiler<'_> {
             let around = context.with(&outside);
             self.spend(around.known.len() * (1 + inside.conjuncts().len()))?;
             let tied = others(var, inside.conjuncts().iter().filter(|part| part.is_tie()));
-            let in_place = |part: &Formula| !part.has_sentence() && around.reach(&tied, &others(var, [part])).is_some();
+            let ties = self.ties();
+            let in_place = |part: &Formula| match ties {
+                _ if part.has_sentence() => false,
+                Ties::Any => around.reach(&tied, &others(var, [part]), ties).is_some(),
+                Ties::Flat => {
+                    part.is_tie() || part.vars().len() == 1 || cover(part.vars(), inside.conjuncts()).is_some()
+                }
+            };
             let (blockers, near): (Vec<_>, Vec<_>) = inside.conjuncts().iter().cloned().partition(is_blocker);
             let group = |part: &Formula| if part.mentions(var) { in_place(part).then_some(true) } else { Some(false) };
             match near.iter().filter(|part| !in_place(part)).min_by_key(|part| (part.is_literal(), part.size())) {
-                None => cases.extend(settled(var, near, blockers, &around).map(|values| Case { outside, values })),
+                None => {
+                    cases.extend(settled(var, near, blockers, &around, ties).map(|values| Case { outside, values }))
+                }
+                Some(loose) if loose.is_literal() && ties == Ties::Flat => return Err(self.untied(loose)),
                 Some(loose) if loose.is_literal() => {
                     // Only a disjunction around the comparison can still tie it.
                     let may_tie = |known: &&Formula| !known.is_literal() && known.vars().len() > 1;
@@ -146,11 +156,17 @@ fn is_blocker(conjunct: &Formula) -> bool {
 }
 
 /// The values of a case whose conjuncts are in place or negated atoms, unless there can be none.
-fn settled(var: Var, mut near: Vec<Formula>, mut negated: Vec<Formula>, context: &Context) -> Option<Values> {
+fn settled(
+    var: Var,
+    mut near: Vec<Formula>,
+    mut negated: Vec<Formula>,
+    context: &Context,
+    ties: Ties,
+) -> Option<Values> {
     if !near.iter().any(Formula::is_tie) {
         near.push(Formula::domain(var));
     }
-    let near = context.localise(var, &near)?;
+    let near = context.localise(var, &near, ties)?;
     let within = negated.extract_if(.., |literal| literal.vars().is_subset(near.vars()));
     let near = Formula::and(within.chain([near.clone()]));
     let blockers = negated.into_iter().map(|literal| !literal).collect();

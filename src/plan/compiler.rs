@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::formula::{Atom, Formula, Lookup, Var, Vars};
+use super::hubs::{Keys, outside};
 use super::tally::{Range, Test};
-use super::ties::{classes, is_covered};
+use super::ties::{Ties, classes, is_covered};
 use super::views::{Sieve, Term, View, Views};
 use crate::limits::{PLAN_STEPS, PLAN_VIEWS};
 use crate::store::ViewId;
@@ -22,14 +23,23 @@ pub struct Compiler<'a> {
     pub comparisons: BTreeMap<Vars, Span>,
     /// Some variable has a value here, so the domain is not empty.
     pub inhabited: bool,
+    /// The order of the hubs, while the static engine's rules are on.
+    pub hubs: Option<ViewId>,
+    pub keys: Keys,
+    /// The first thing that those rules could not do.
+    pub concession: Option<String>,
     used: BTreeSet<ViewId>,
     steps: usize,
 }
 
 impl<'a> Compiler<'a> {
-    pub fn new(views: &'a mut Views, head: Vec<String>) -> Self {
-        let inhabited = !head.is_empty();
-        Compiler { views, names: head, comparisons: BTreeMap::new(), inhabited, used: BTreeSet::new(), steps: 0 }
+    pub fn new(views: &'a mut Views, head: Vec<String>, hubs: Option<ViewId>) -> Self {
+        let (inhabited, (comparisons, keys, concession, used)) = (!head.is_empty(), Default::default());
+        Compiler { views, names: head, comparisons, inhabited, hubs, keys, concession, used, steps: 0 }
+    }
+
+    pub fn ties(&self) -> Ties {
+        if self.hubs.is_some() { Ties::Flat } else { Ties::Any }
     }
 
     pub fn fresh(&mut self, name: &str) -> Var {
@@ -56,6 +66,9 @@ impl<'a> Compiler<'a> {
 
     /// The refusal of an order comparison whose variables are not tied.
     pub fn untied(&self, comparison: &Formula) -> Error {
+        if self.hubs.is_some() {
+            return outside("an order comparison of two variables that share no atom");
+        }
         let names: Vec<&str> = comparison.vars().iter().map(|var| &self.names[var.0][..]).collect();
         let message = format!("`{}` are compared, but no positive atoms connect them here", names.join("` and `"));
         let error = Error::new(ErrorKind::Unsupported, message).with_hint(
@@ -105,39 +118,72 @@ impl<'a> Compiler<'a> {
 
     /// The view over `head` that adds up `terms` over their other variables.
     pub fn sum(&mut self, head: &[Var], terms: Vec<Term>) -> Result<Lookup> {
+        if self.hubs.is_none() {
+            return self.plain_sum(head, terms);
+        }
+        let lean = terms.into_iter().map(|term| self.lean(head, term, 0)).collect::<Result<Vec<_>>>()?;
+        self.plain_sum(head, lean.concat())
+    }
+
+    /// The same, with the terms as they stand.
+    pub fn plain_sum(&mut self, head: &[Var], terms: Vec<Term>) -> Result<Lookup> {
         let view = self.definition(head, terms)?;
         Ok(Lookup::new(self.add(view)?, head.to_vec()))
     }
 
     /// A plain lookup that is true just where a tied conjunction over `head` is.
     pub fn materialise(&mut self, head: &[Var], conjunction: &Formula) -> Result<Lookup> {
-        match self.tidy(conjunction, &[]).as_lookup() {
-            Some(lookup) if lookup.is_plain() => Ok(lookup.clone()),
-            _ => self.sum(head, vec![Term::new(conjunction.clone())]),
-        }
+        self.as_plain_lookup(conjunction).map_or_else(|| self.sum(head, vec![Term::new(conjunction.clone())]), Ok)
+    }
+
+    /// The same, with the conjunction as it stands.
+    pub fn plainly_materialise(&mut self, head: &[Var], conjunction: &Formula) -> Result<Lookup> {
+        self.as_plain_lookup(conjunction).map_or_else(|| self.plain_sum(head, vec![Term::new(conjunction.clone())]), Ok)
+    }
+
+    fn as_plain_lookup(&self, conjunction: &Formula) -> Option<Lookup> {
+        self.tidy(conjunction, &[]).as_lookup().filter(|lookup| lookup.is_plain()).cloned()
     }
 
     /// Makes one atom of a disjunction whose parts are covered and have the same variables, so that it ties them.
     pub fn unite(&mut self, formula: Formula) -> Result<Formula> {
         let (core, truth) = formula.signed();
         let disjuncts: Vec<Formula> = core.conjuncts().iter().map(|part| !part.clone()).collect();
-        if disjuncts.len() < 2 || !disjuncts.iter().all(|part| is_covered(part) && part.vars() == core.vars()) {
+        if disjuncts.len() < 2 || disjuncts.iter().any(|part| part.vars() != core.vars()) {
             return Ok(formula);
         }
         let head = Vec::from_iter(core.vars().iter().copied());
-        Ok(Formula::from(self.sum(&head, disjuncts.into_iter().map(Term::new).collect())?).is(!truth))
+        let united = match head[..] {
+            _ if disjuncts.iter().all(is_covered) => {
+                self.sum(&head, disjuncts.into_iter().map(Term::new).collect())?.into()
+            }
+            [first, second] if self.hubs.is_some() && core.pairs().next().is_some() => {
+                match self.union([first, second], &!core.clone()) {
+                    Err(error) if error.kind() == ErrorKind::Unsupported => return Ok(formula),
+                    united => united?,
+                }
+            }
+            _ => return Ok(formula),
+        };
+        Ok(united.is(!truth))
     }
 
-    /// The sieve of a list on `entry`, with the variables that its own stand for, but for the entry.
+    /// The sieve of a list on `entry`, with the variables that its own stand for, but for nodes and the entry.
     pub fn sieve(&mut self, entry: Var, list: &Lookup, blockers: &[Formula]) -> Result<(Sieve, Vec<Var>)> {
         let key: Vars = list.args.iter().copied().filter(|&var| var != entry).collect();
         let beyond = &super::ties::others(entry, blockers) - &key;
         let args: Vec<Var> = key.into_iter().chain(beyond.iter().copied()).collect();
         // A reader looks up one pointer for each union of the blockers' variables.
         self.spend(64usize.saturating_mul(1 << blockers.len().min(beyond.len()).min(30)))?;
-        let place = |var| Var(args.iter().position(|&arg| arg == var).unwrap_or(args.len()));
-        let mut sieve =
-            Sieve { list: list.renamed(&place), blockers: Vec::new(), entry: place(entry), heavy: Vec::new() };
+        let (blockers, tries) = match self.hubs {
+            Some(_) => self.split_blockers(entry, blockers)?,
+            None => (blockers.to_vec(), Vec::new()),
+        };
+        let place = |var| Var(args.iter().position(|&arg| arg == var).unwrap_or(args.len() + tries.len()));
+        let tree = |(node, &(element, trie))| self.tree(trie, place(element), Var(node), place(entry));
+        let trees = Vec::from_iter((args.len()..).zip(&tries).map(tree));
+        let heavy = trees.iter().map(|tree| tree.reached.view).collect();
+        let mut sieve = Sieve { list: list.renamed(&place), blockers: Vec::new(), trees, entry: place(entry), heavy };
         for blocker in blockers.iter().map(|blocker| blocker.renamed(&place)) {
             if let Some(Atom::Equal(..)) = blocker.as_atom() {
                 sieve.blockers.push(blocker);
@@ -155,7 +201,7 @@ impl<'a> Compiler<'a> {
 }
 
 /// The same term without the bound variables that only equal another, unless it turns out to be zero.
-fn without_copies(mut term: Term, head: &[Var]) -> Option<Term> {
+pub fn without_copies(mut term: Term, head: &[Var]) -> Option<Term> {
     let copy = |conjunct: &Formula| match conjunct.as_atom()? {
         &Atom::Equal(left, right) if !head.contains(&right) => Some((right, left)),
         &Atom::Equal(left, right) if !head.contains(&left) => Some((left, right)),
@@ -163,8 +209,8 @@ fn without_copies(mut term: Term, head: &[Var]) -> Option<Term> {
     };
     while let Some((from, to)) = term.condition.conjuncts().iter().find_map(copy) {
         // The other variable must stay in the term even if it is in no other atom.
-        term.condition = Formula::and([term.condition.replacing(from, to), Formula::domain(to)]);
-        term.weights.iter_mut().for_each(|weight| *weight = weight.renamed(&|var| if var == from { to } else { var }));
+        term = term.replacing(from, to);
+        term.condition = Formula::and([term.condition, Formula::domain(to)]);
     }
     (term.condition.truth() != Some(false)).then_some(term)
 }

@@ -6,6 +6,7 @@ use super::cases::{Case, Part, Values};
 use super::compiler::{Compiler, check_depth, in_range};
 use super::eliminate::absorb;
 use super::formula::{Formula, Lookup, Var};
+use super::hubs::is_flat;
 use super::tally::Range;
 use super::ties::{Context, others};
 use super::views::Term;
@@ -15,7 +16,7 @@ use crate::Result;
 enum Summand {
     /// The weight of a row.
     Counter(Lookup),
-    /// A part with blockers.
+    /// A part with blockers, or one whose counter would not be flat.
     Sieved(Part),
 }
 
@@ -24,7 +25,7 @@ impl Compiler<'_> {
     pub fn count_cases(&mut self, var: Var, mut cases: Vec<Case>, range: Range, context: &Context) -> Result<Formula> {
         for Case { outside, values } in &mut cases {
             if let Values::Part(part) = values {
-                *part = absorb(var, part, &context.with(outside));
+                *part = absorb(var, part, &context.with(outside), self.ties());
             }
         }
         self.decide(var, &cases, range, 0)
@@ -61,7 +62,8 @@ impl Compiler<'_> {
         if let Some(modulus) = range.modulus {
             return self.add_up_modulo(var, &parts, singles % modulus, modulus, range);
         }
-        let (plain, sieved): (Vec<_>, Vec<_>) = parts.into_iter().partition(|part| part.blockers.is_empty());
+        let fits = |part: &Part| self.hubs.is_none() || is_flat(&others(var, [&part.near]), part.near.conjuncts());
+        let (plain, sieved): (Vec<_>, Vec<_>) = parts.into_iter().partition(|it| it.blockers.is_empty() && fits(it));
         let counters = self.counters(var, plain.into_iter().map(|part| Term::new(part.near)))?;
         let summands = counters.into_iter().map(Summand::Counter).chain(sieved.into_iter().map(Summand::Sieved));
         let (summands, least) = (Vec::from_iter(summands), range.least.saturating_sub(singles));
@@ -129,7 +131,7 @@ impl Compiler<'_> {
             for blocker in &part.blockers {
                 self.spend(own.len() * (16 + part.near.size()))?;
                 let hidden = |term: &Term| Term {
-                    factor: modulus - term.factor % modulus,
+                    factor: i128::from(modulus) - term.factor % i128::from(modulus),
                     ..Term::new(Formula::and([term.condition.clone(), blocker.clone()]))
                 };
                 own.extend(own.iter().map(hidden).collect::<Vec<_>>());

@@ -6,7 +6,7 @@ use super::cases::{Case, Overlap, Part, Values, separate};
 use super::compiler::{Compiler, in_range};
 use super::formula::{Atom, Formula, Lookup, Var, Vars};
 use super::tally::Range;
-use super::ties::{Context, others};
+use super::ties::{Context, Ties, others};
 use super::views::{Term, View};
 use crate::Result;
 
@@ -23,6 +23,13 @@ pub struct Hit {
 impl Compiler<'_> {
     /// "The number of values of `var` that satisfy `body` is in `range`", wherever `context` holds.
     pub fn eliminate(&mut self, var: Var, body: &Formula, range: Range, context: &Context) -> Result<Formula> {
+        self.or_plainly(|compiler| {
+            let (body, context) = (compiler.admit(body)?, compiler.admit_context(context)?);
+            compiler.eliminate_admitted(var, &body, range, &context)
+        })
+    }
+
+    pub fn eliminate_admitted(&mut self, var: Var, body: &Formula, range: Range, context: &Context) -> Result<Formula> {
         if range != Range::SOME {
             let cases = self.cases(var, body, Overlap::Forbidden, context)?;
             return self.count_cases(var, cases, range, context);
@@ -39,7 +46,9 @@ impl Compiler<'_> {
         for Case { outside, values } in cases {
             let some = match values {
                 Values::Same(_) => None,
-                Values::Part(part) => Some(self.at_least(var, &absorb(var, part, &context.with(outside)), 1)?),
+                Values::Part(part) => {
+                    Some(self.at_least(var, &absorb(var, part, &context.with(outside), self.ties()), 1)?)
+                }
             };
             let disjunct = self.tidy(&Formula::and(some.into_iter().chain([outside.clone()])), &[]);
             disjuncts.push(self.charge(disjunct)?);
@@ -53,14 +62,14 @@ impl Compiler<'_> {
         if least == 0 || least == 1 && only_domain && self.inhabited || part.near.truth().is_some() {
             return Ok(Formula::constant(least == 0 || part.near.truth().is_none()));
         }
-        let enough = Range { least, ..Range::SOME };
-        let key = part.key(var);
+        let (key, enough) = (part.key(var), Range { least, ..Range::SOME });
+        if self.hubs.is_some() {
+            return self.at_least_near_hubs(var, part, least);
+        } else if key.is_empty() && !part.blockers.is_empty() {
+            return self.unblocked(var, part, least);
+        }
         let near = if part.blockers.is_empty() { part.near.clone() } else { self.list(var, part)?.into() };
         let mut conjuncts = vec![in_range(&self.sum(&key, vec![Term::new(near)])?, enough)];
-        if key.is_empty() && !part.blockers.is_empty() {
-            conjuncts.extend(self.globally_blocked(var, part, least)?.into_iter().map(|blocked| !blocked));
-            return Ok(Formula::and(conjuncts));
-        }
         for Hit { hits, left, .. } in self.hits(var, part)? {
             let blocked = Formula::and([hits, !in_range(&left, enough)]);
             conjuncts.push(!Formula::from(self.materialise(&left.args, &blocked)?));
@@ -73,23 +82,32 @@ impl Compiler<'_> {
         self.materialise(&[part.key(var), vec![var]].concat(), &part.near)
     }
 
-    /// With no key, the list can be long, and then nothing blocks it (Lemma 4.4 of Vigny's "Dynamic Query Evaluation
-    /// Over Structures with Low Degree"). Gives an atom for each set of variables whose values can.
-    fn globally_blocked(&mut self, var: Var, part: &Part, least: u64) -> Result<Vec<Formula>> {
+    /// The same for a list that can be long, and that nothing then blocks (Lemma 4.4 of Vigny's "Dynamic Query
+    /// Evaluation Over Structures with Low Degree"). It has an atom for each set of variables whose values can.
+    pub fn unblocked(&mut self, var: Var, part: &Part, least: u64) -> Result<Formula> {
         let list = self.list(var, part)?;
-        let (sieve, args) = self.sieve(var, &list, &part.blockers)?;
+        let size = self.sum(&part.key(var), vec![Term::new(list.clone().into())])?;
+        let (sieve, mut args) = self.sieve(var, &list, &part.blockers)?;
+        args.extend(sieve.trees.iter().map(|_| self.fresh("_")));
         let (unions, skips) = (sieve.unions(), self.add(View::Skips(sieve.clone()))?);
-        let blocked = Formula::from(Lookup::new(self.add(View::Blocked { sieve, skips, least })?, args.clone()));
-        if unions.len() == 1 {
-            return Ok(vec![blocked]);
+        let blocked = Lookup::new(self.add(View::Blocked { sieve: sieve.clone(), skips, least })?, args);
+        let mut conjuncts = vec![in_range(&size, Range { least, ..Range::SOME })];
+        for union in &unions {
+            conjuncts.push(!match unions.len() {
+                _ if sieve.trees.iter().any(|tree| union.contains(&tree.element)) => {
+                    self.blocked_through_trees(&sieve, &blocked, union)?
+                }
+                1 => blocked.clone().into(),
+                _ => {
+                    let is_used = |place: usize| place < sieve.key_len() || union.contains(&Var(place));
+                    let places = || blocked.args.iter().copied().enumerate();
+                    let nulls = places().map(|(place, arg)| Formula::atom(Atom::Null(arg)).is(!is_used(place)));
+                    let head = Vec::from_iter(places().filter(|&(place, _)| is_used(place)).map(|(_, arg)| arg));
+                    self.plain_sum(&head, vec![Term::new(Formula::and(nulls.chain([blocked.clone().into()])))])?.into()
+                }
+            });
         }
-        let exactly = |union: &Vars| {
-            let null = |(place, &arg)| Formula::atom(Atom::Null(arg)).is(!union.contains(&Var(place)));
-            let head: Vec<Var> = union.iter().map(|place| args[place.0]).collect();
-            let condition = Formula::and(args.iter().enumerate().map(null).chain([blocked.clone()]));
-            self.sum(&head, vec![Term::new(condition)]).map(Formula::from)
-        };
-        unions.iter().map(exactly).collect()
+        Ok(Formula::and(conjuncts))
     }
 
     /// The ways in which blockers can hit a part with a key. A hit ties the blocker's variables to the key, so what is
@@ -129,15 +147,15 @@ fn is_irredundant(var: Var, set: &[Formula]) -> bool {
 }
 
 /// Evaluates in place the blockers whose variables the context ties to the key.
-pub fn absorb(var: Var, part: &Part, context: &Context) -> Part {
+pub fn absorb(var: Var, part: &Part, context: &Context, ties: Ties) -> Part {
     let key = others(var, [&part.near]);
     let (tied, mut blockers): (Vec<_>, Vec<_>) =
-        part.blockers.iter().cloned().partition(|blocker| context.reach(&key, &others(var, [blocker])).is_some());
+        part.blockers.iter().cloned().partition(|blocker| context.reach(&key, &others(var, [blocker]), ties).is_some());
     if tied.is_empty() {
         return part.clone();
     }
     let conjuncts = Vec::from_iter(part.near.conjuncts().iter().cloned().chain(tied.into_iter().map(|tied| !tied)));
-    let Some(near) = context.localise(var, &conjuncts) else { return part.clone() };
+    let Some(near) = context.localise(var, &conjuncts, ties) else { return part.clone() };
     blockers.retain(|_| near.truth().is_none());
     Part { near, blockers }
 }

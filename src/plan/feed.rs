@@ -27,8 +27,16 @@ pub struct Product {
 pub struct Factor {
     /// A tied conjunction over both states.
     pub condition: Formula,
-    /// The rows that satisfy it if nothing changes, when there can be any.
+    /// The rows that satisfy it if nothing changes, when there can be any. The static engine keeps no such view, which
+    /// need not be flat.
     pub steady: Option<Lookup>,
+}
+
+impl Factor {
+    /// Is it false wherever nothing changes?
+    pub fn needs_change(&self) -> bool {
+        self.condition.in_state(false).truth() == Some(false)
+    }
 }
 
 impl Product {
@@ -38,15 +46,24 @@ impl Product {
 
     pub fn views(&self) -> impl Iterator<Item = ViewId> {
         let steady = self.factors.iter().flat_map(|factor| &factor.steady);
-        self.formulas().flat_map(Formula::lookups).chain(steady).map(|lookup| lookup.view)
+        self.formulas().flat_map(Formula::views).chain(steady.map(|lookup| lookup.view))
     }
 }
 
 /// How a query's changes are found.
 pub struct FeedPlan {
     pub products: Vec<Product>,
-    /// The products hold little but changes. If not, they hold all tuples that touch a changed row, and filter them.
-    pub is_tight: bool,
+    pub kind: FeedKind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum FeedKind {
+    /// The products hold little but changes.
+    Tight,
+    /// They hold all tuples that touch a changed row, and filter them.
+    Loose,
+    /// They are either, but have no steady views.
+    Probed,
 }
 
 /// The changes of one direction satisfy `holds` and not `fails`.
@@ -91,7 +108,7 @@ impl Compiler<'_> {
                 found.extend(branches.into_iter().map(|branch| (sentence.clone(), branch)));
             }
         }
-        Ok(FeedPlan { products, is_tight: true })
+        Ok(FeedPlan { products, kind: if self.hubs.is_some() { FeedKind::Probed } else { FeedKind::Tight } })
     }
 
     /// For a formula with too many cases: a changed tuple has a first atom that changed.
@@ -100,8 +117,8 @@ impl Compiler<'_> {
         for Direction { gained, holds, fails } in self.directions(formula, arity) {
             let ties = Formula::and(holds.conjuncts().iter().filter(|conjunct| conjunct.is_tie()).cloned());
             let mut filters = vec![holds.clone(), !fails.clone()];
-            for atom in BTreeSet::from_iter(holds.lookups()) {
-                let [now, before] = [false, true].map(|before| Formula::from(Lookup { before, ..atom.clone() }));
+            for atom in changing_atoms([&holds]) {
+                let [now, before] = [false, true].map(|before| atom.in_state(before));
                 for truth in [true, false] {
                     let change = Formula::and([now.clone().is(truth), before.clone().is(!truth)]);
                     let (sentence, case) = match change.has_sentence() {
@@ -117,13 +134,13 @@ impl Compiler<'_> {
                 filters.push(Formula::iff(now, before));
             }
         }
-        Ok(FeedPlan { products, is_tight: false })
+        Ok(FeedPlan { products, kind: if self.hubs.is_some() { FeedKind::Probed } else { FeedKind::Loose } })
     }
 
     fn directions(&self, formula: &Formula, arity: usize) -> [Direction; 2] {
         let in_domain = first_vars(arity).into_iter().map(Formula::domain);
         let now = self.tidy(&Formula::and(in_domain.chain([formula.clone()])), &[]);
-        let before = in_state(&now, true);
+        let before = now.in_state(true);
         [
             Direction { gained: false, holds: before.clone(), fails: now.clone() },
             Direction { gained: true, holds: now, fails: before },
@@ -141,15 +158,16 @@ impl Compiler<'_> {
 
     fn factor(&mut self, condition: Formula) -> Result<Factor> {
         self.spend(condition.size().saturating_mul(condition.lookups().count()))?;
-        let (unchanged, head) = (in_state(&condition, false), Vec::<Var>::from_iter(condition.vars().iter().copied()));
-        let steady = unchanged.truth().is_none().then(|| self.materialise(&head, &unchanged)).transpose()?;
+        let (unchanged, head) = (condition.in_state(false), Vec::<Var>::from_iter(condition.vars().iter().copied()));
+        let is_kept = unchanged.truth().is_none() && self.hubs.is_none();
+        let steady = is_kept.then(|| self.materialise(&head, &unchanged)).transpose()?;
         Ok(Factor { condition, steady })
     }
 }
 
-fn in_state(formula: &Formula, before: bool) -> Formula {
-    formula.with_atoms(&|atom| match atom {
-        Atom::View(lookup) => Atom::View(Lookup { before, ..lookup.clone() }),
-        other => other.clone(),
-    })
+/// The atoms of some formulas that a commit can change, as they are after it.
+pub fn changing_atoms<'a>(formulas: impl IntoIterator<Item = &'a Formula>) -> BTreeSet<Formula> {
+    let atoms = formulas.into_iter().flat_map(Formula::atoms);
+    let changing = atoms.filter(|atom| matches!(atom, Atom::View(_) | Atom::Factored(_)));
+    changing.map(|atom| Formula::atom(atom.clone()).in_state(false)).collect()
 }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use foldhash::fast::FixedState;
 
+use super::factored::Pair;
 use super::known::Known;
 use super::tally::Tally;
 use crate::store::ViewId;
@@ -61,6 +62,10 @@ pub enum Atom {
     Value(Var, Sign, Arc<str>),
     /// An order comparison.
     Order(Var, Sign, Var),
+    /// The first weighs more than the second in this order of the hubs, which never changes.
+    Precedes(ViewId, Var, Var),
+    /// It is never in the term of a view.
+    Factored(Pair),
 }
 
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -91,7 +96,10 @@ impl Formula {
     fn new(kind: Kind) -> Self {
         let (vars, has_sentence) = match &kind {
             Kind::Atom(Atom::View(lookup)) => (lookup.args.iter().copied().collect(), lookup.args.is_empty()),
-            Kind::Atom(Atom::Equal(left, right) | Atom::Order(left, _, right)) => ([*left, *right].into(), false),
+            Kind::Atom(Atom::Equal(left, right) | Atom::Order(left, _, right) | Atom::Precedes(_, left, right)) => {
+                ([*left, *right].into(), false)
+            }
+            Kind::Atom(Atom::Factored(pair)) => (pair.ends.into(), false),
             Kind::Atom(Atom::Null(var) | Atom::Value(var, ..)) => ([*var].into(), false),
             _ => (Vars::new(), false),
         };
@@ -226,9 +234,9 @@ impl Formula {
         self.signed().0.as_atom().is_some()
     }
 
-    /// Is this a positive atom that leaves few values for each of its variables once one of them is known?
+    /// Is this a positive atom that, but for hubs, leaves few values for each of its variables once one is known?
     pub fn is_tie(&self) -> bool {
-        matches!(self.as_atom(), Some(Atom::View(_) | Atom::Equal(..))) && !self.has_sentence()
+        matches!(self.as_atom(), Some(Atom::View(_) | Atom::Equal(..) | Atom::Factored(_))) && !self.has_sentence()
     }
 
     /// Does it compare two variables by their order?
@@ -250,6 +258,28 @@ impl Formula {
         self.atoms().into_iter().filter_map(|atom| if let Atom::View(lookup) = atom { Some(lookup) } else { None })
     }
 
+    pub fn pairs(&self) -> impl Iterator<Item = &Pair> {
+        self.atoms().into_iter().filter_map(|atom| if let Atom::Factored(pair) = atom { Some(pair) } else { None })
+    }
+
+    /// Every view that it reads.
+    pub fn views(&self) -> impl Iterator<Item = ViewId> {
+        self.atoms().into_iter().flat_map(|atom| match atom {
+            Atom::View(Lookup { view, .. }) | Atom::Precedes(view, ..) => vec![*view],
+            Atom::Factored(pair) => pair.views().collect(),
+            _ => Vec::new(),
+        })
+    }
+
+    /// The formula as it reads the views before the last commit, or after it.
+    pub fn in_state(&self, before: bool) -> Formula {
+        self.with_atoms(&|atom| match atom {
+            Atom::View(lookup) => Atom::View(Lookup { before, ..lookup.clone() }),
+            Atom::Factored(pair) => Atom::Factored(Pair { before, ..pair.clone() }),
+            other => other.clone(),
+        })
+    }
+
     pub fn renamed(&self, rename: &impl Fn(Var) -> Var) -> Formula {
         self.with_atoms(&|atom| match atom {
             Atom::View(lookup) => Atom::View(lookup.renamed(rename)),
@@ -257,6 +287,8 @@ impl Formula {
             Atom::Order(left, sign, right) => Atom::Order(rename(*left), *sign, rename(*right)),
             Atom::Value(var, sign, constant) => Atom::Value(rename(*var), *sign, constant.clone()),
             Atom::Null(var) => Atom::Null(rename(*var)),
+            Atom::Precedes(hubs, left, right) => Atom::Precedes(*hubs, rename(*left), rename(*right)),
+            Atom::Factored(pair) => Atom::Factored(Pair { ends: pair.ends.map(rename), ..pair.clone() }),
         })
     }
 

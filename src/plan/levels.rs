@@ -6,6 +6,7 @@
 use super::cases::{Case, Overlap, Values, separate};
 use super::compiler::Compiler;
 use super::formula::{Formula, Lookup, Var};
+use super::hubs::is_flat;
 use super::ties::Context;
 use super::views::{Sieve, View};
 use crate::Result;
@@ -30,16 +31,27 @@ pub enum Supply {
     List { view: ViewId, columns: Vec<usize>, key: Vec<Var> },
     /// What passes a sieve whose variables are `args`.
     Sieve { sieve: Sieve, skips: ViewId, args: Vec<Var> },
+    /// The union of some supplies over the few keys that a variable has in a view. The key is the first variable
+    /// that comes after the level's own and is not yet a key.
+    Keys { view: ViewId, of: Var, within: Vec<Supply> },
+    /// Those of the few values that a variable has in a view that pass a filter.
+    Few { view: ViewId, of: Var, filter: Formula },
+}
+
+impl Supply {
+    fn views(&self) -> Vec<ViewId> {
+        match self {
+            Supply::Same(_) => Vec::new(),
+            Supply::List { view, .. } | Supply::Sieve { skips: view, .. } => vec![*view],
+            Supply::Keys { view, within, .. } => within.iter().flat_map(Supply::views).chain([*view]).collect(),
+            Supply::Few { view, filter, .. } => filter.views().chain([*view]).collect(),
+        }
+    }
 }
 
 impl Level {
     pub fn views(&self) -> impl Iterator<Item = ViewId> {
-        self.0.iter().flat_map(|Choice { condition, supply }| {
-            condition.lookups().map(|lookup| lookup.view).chain(match supply {
-                Supply::Same(_) => None,
-                Supply::List { view, .. } | Supply::Sieve { skips: view, .. } => Some(*view),
-            })
-        })
+        self.0.iter().flat_map(|Choice { condition, supply }| condition.views().chain(supply.views()))
     }
 }
 
@@ -47,6 +59,15 @@ impl Compiler<'_> {
     /// The levels of a formula over the first `arity` variables. The formula is rewritten to use the last level's list,
     /// so that counting and testing share it.
     pub fn levels(&mut self, formula: &mut Formula, arity: usize) -> Result<Vec<Level>> {
+        let (levels, rewritten) = self.or_plainly(|compiler| {
+            let mut formula = compiler.admit(formula)?;
+            Ok((compiler.admitted_levels(&mut formula, arity)?, formula))
+        })?;
+        *formula = rewritten;
+        Ok(levels)
+    }
+
+    fn admitted_levels(&mut self, formula: &mut Formula, arity: usize) -> Result<Vec<Level>> {
         let (mut levels, mut current) = (Vec::new(), formula.clone());
         for var in (0..arity).rev().map(Var) {
             let (inside, outside) = separate(&self.tidy(&current, &[]), var);
@@ -60,7 +81,8 @@ impl Compiler<'_> {
                     _ if is_only => Formula::constant(true),
                     _ => case.outside.clone(),
                 };
-                choices.push(Choice { condition, supply: self.supply(var, &mut case.values)? });
+                let supplies = self.supplies(var, &mut case.values)?;
+                choices.extend(supplies.into_iter().map(|supply| Choice { condition: condition.clone(), supply }));
             }
             if let [Case { outside: own, values: Values::Part(part) }] = &cases[..]
                 && levels.is_empty()
@@ -78,25 +100,32 @@ impl Compiler<'_> {
         Ok(levels)
     }
 
-    fn supply(&mut self, var: Var, values: &mut Values) -> Result<Supply> {
+    fn supplies(&mut self, var: Var, values: &mut Values) -> Result<Vec<Supply>> {
         let part = match values {
-            Values::Same(other) => return Ok(Supply::Same(*other)),
+            Values::Same(other) => return Ok(vec![Supply::Same(*other)]),
             Values::Part(part) => part,
         };
+        if self.hubs.is_some() && !is_flat(part.near.vars(), part.near.conjuncts()) {
+            return self.supplies_near_hubs(var, part, Var(var.0 + 1));
+        }
         let list = self.list(var, part)?;
         part.near = list.clone().into();
-        if part.blockers.is_empty() {
-            return Ok(self.plain_list(&list));
+        Ok(vec![self.sifted(var, &list, &part.blockers)?])
+    }
+
+    /// The values of `var` in a plain lookup that no blocker hides.
+    pub fn sifted(&mut self, var: Var, list: &Lookup, blockers: &[Formula]) -> Result<Supply> {
+        if blockers.is_empty() {
+            return Ok(self.plain_list(var, list));
         }
-        let (sieve, args) = self.sieve(var, &list, &part.blockers)?;
+        let (sieve, args) = self.sieve(var, list, blockers)?;
         Ok(Supply::Sieve { skips: self.add(View::Skips(sieve.clone()))?, sieve, args })
     }
 
-    /// The list of the latest variable of a plain lookup. A view that only drops the last columns of another is read
-    /// from that other, and need not be kept.
-    fn plain_list(&self, list: &Lookup) -> Supply {
+    /// A view that only drops the last columns of another is read from that other, and need not be kept.
+    fn plain_list(&self, var: Var, list: &Lookup) -> Supply {
         let mut columns: Vec<usize> = (0..list.args.len()).collect();
-        columns.sort_by_key(|&column| list.args[column]);
+        columns.sort_by_key(|&column| (list.args[column] == var, list.args[column]));
         let key = columns[..columns.len() - 1].iter().map(|&column| list.args[column]).collect();
         let mut view = list.view;
         while let View::Sum { terms, .. } = self.views.get(view)

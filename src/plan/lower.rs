@@ -13,7 +13,7 @@ impl Compiler<'_> {
     pub fn lower(&mut self, logic: &Logic, context: &Context) -> Result<Formula> {
         let formula = match &logic.form {
             Form::Plain(formula) => formula.clone(),
-            Form::Near(near) => self.near(near, context)?,
+            Form::Near(near) => self.or_plainly(|compiler| compiler.near(near, context))?,
             Form::Not(inner) => !self.lower(inner, context)?,
             Form::And(parts) => self.lower_all(parts.iter().collect(), context)?,
             Form::Iff(left, right) => Formula::iff(self.lower(left, context)?, self.lower(right, context)?),
@@ -87,7 +87,10 @@ impl Compiler<'_> {
             return Ok(Formula::equal(centre, end));
         }
         let start = Formula::and(context.guards(&[centre].into()).chain([Formula::equal(centre, end)]));
-        self.spread(near, start, &[end, centre], context)
+        match self.hubs {
+            Some(_) => self.spread_pairs(near, start, [end, centre], context),
+            None => self.spread(near, start, &[end, centre], context),
+        }
     }
 
     /// Moves the first variable of `head` up to the radius away from where `start` holds, with a view for each link.

@@ -2,29 +2,35 @@
 //!
 //! `resolve` turns names into views and `lower` takes the quantifiers from the inside out. For each, `cases` splits
 //! the body and `eliminate` or `counting` replaces it by views, until a Boolean formula is left. `levels`, `polynomial`
-//! and `feed` start from that.
+//! and `feed` start from that. Where the data has hubs, `hubs` takes the place of the rules that would store too much.
 
 mod cases;
 mod compiler;
 mod counting;
 mod eliminate;
 mod explain;
+mod factored;
 mod feed;
 mod formula;
+mod hubs;
+mod joins;
 mod known;
 mod levels;
 mod logic;
 mod lower;
 mod polynomial;
+mod powers;
 mod resolve;
 mod tally;
 mod ties;
 mod views;
+mod words;
 
 use std::collections::BTreeSet;
 
 pub use explain::explain;
-pub use feed::{Factor, FeedPlan, Product};
+pub use factored::{Clusters, Companion, Factored, Pair, Tree, Trie};
+pub use feed::{Factor, FeedKind, FeedPlan, Product, changing_atoms};
 pub use formula::{Atom, Formula, Kind, Lookup, Var, Vars, first_vars};
 pub use levels::{Choice, Level, Supply};
 pub use polynomial::{Number, Polynomial};
@@ -49,33 +55,59 @@ pub struct Plan {
     pub levels: Vec<Level>,
     /// The relations and queries that the definition names, in lower case.
     pub uses: BTreeSet<String>,
+    /// The order of the hubs, in a plan of the static engine.
+    pub hubs: Option<ViewId>,
+    /// What such a plan needs that is outside that engine's guarantee.
+    pub concession: Option<String>,
 }
 
 impl Plan {
     /// Adds the views it needs to `views`, and others that it does not: the caller collects the garbage.
     pub fn compile(definition: &Definition, schema: &dyn Schema, views: &mut Views) -> Result<Plan> {
+        Plan::compile_with(definition, schema, views, None)
+    }
+
+    /// The static engine's plan, over an order of the hubs.
+    pub fn compile_near_hubs(
+        definition: &Definition,
+        schema: &dyn Schema,
+        views: &mut Views,
+        hubs: ViewId,
+    ) -> Result<Plan> {
+        Plan::compile_with(definition, schema, views, Some(hubs)).or_else(|_| {
+            let concession = Some("more views, or more cases, than the limits on a plan allow".into());
+            Ok(Plan { hubs: Some(hubs), concession, ..Plan::compile(definition, schema, views)? })
+        })
+    }
+
+    fn compile_with(
+        definition: &Definition,
+        schema: &dyn Schema,
+        views: &mut Views,
+        hubs: Option<ViewId>,
+    ) -> Result<Plan> {
         let head: Vec<String> = definition.head.iter().map(|name| name.text.clone()).collect();
-        let mut compiler = Compiler::new(views, head.clone());
+        let mut compiler = Compiler::new(views, head.clone(), hubs);
         let mut resolver = Resolver::new(&mut compiler, schema, &definition.head);
         let (logic, uses) = (resolver.resolve(&definition.body)?, resolver.uses);
         let finish = || {
             let mut formula = compiler.lower(&logic, &Context::default())?;
             let levels = compiler.levels(&mut formula, head.len())?;
             let count = compiler.polynomial(&formula, &first_vars(head.len()).into_iter().collect())?;
-            Ok(Plan { head, formula, count, levels, uses })
+            Ok(Plan { head, formula, count, levels, uses, hubs, concession: compiler.concession })
         };
         finish().map_err(|error: crate::Error| error.at(definition.body.span.clone()))
     }
 
     /// The plan of the change feed, which adds views in the same way.
     pub fn feed(&self, views: &mut Views) -> Result<FeedPlan> {
-        let tight = Compiler::new(views, self.head.clone()).tight_feed(&self.formula, self.head.len());
-        tight.or_else(|_| Compiler::new(views, self.head.clone()).loose_feed(&self.formula, self.head.len()))
+        let tight = Compiler::new(views, self.head.clone(), self.hubs).tight_feed(&self.formula, self.head.len());
+        tight.or_else(|_| Compiler::new(views, self.head.clone(), self.hubs).loose_feed(&self.formula, self.head.len()))
     }
 
     /// The views that are read directly.
     pub fn roots(&self) -> impl Iterator<Item = ViewId> {
-        let tested = self.formula.lookups().map(|lookup| lookup.view);
+        let tested = self.formula.views().chain(self.hubs);
         tested.chain(self.count.views()).chain(self.levels.iter().flat_map(Level::views))
     }
 }

@@ -10,7 +10,7 @@ use hashbrown::HashMap;
 use super::cases::{Overlap, replace};
 use super::compiler::{Compiler, check_depth};
 use super::formula::{Atom, Formula, Lookup, Var, Vars};
-use super::ties::{Context, classes, component_of, components, others};
+use super::ties::{Context, Ties, classes, component_of, components, others};
 use super::views::Term;
 use crate::Result;
 use crate::store::ViewId;
@@ -39,7 +39,7 @@ impl Polynomial {
     pub fn views(&self) -> impl Iterator<Item = ViewId> {
         self.0.iter().flat_map(|number| match number {
             Number::Rows(view) | Number::Total(view) => vec![*view],
-            Number::Holds(sentence) => sentence.lookups().map(|lookup| lookup.view).collect(),
+            Number::Holds(sentence) => sentence.views().collect(),
             _ => Vec::new(),
         })
     }
@@ -47,10 +47,13 @@ impl Polynomial {
 
 impl Compiler<'_> {
     pub fn polynomial(&mut self, formula: &Formula, vars: &Vars) -> Result<Polynomial> {
-        let mut counter = Counter { compiler: self, numbers: Vec::new(), ids: HashMap::new(), groups: HashMap::new() };
-        let count = counter.count(formula, vars, 0)?;
-        counter.numbers.truncate(count.0 + 1);
-        Ok(Polynomial(counter.numbers))
+        self.or_plainly(|compiler| {
+            let formula = compiler.admit(formula)?;
+            let mut counter = Counter { compiler, numbers: Vec::new(), ids: HashMap::new(), groups: HashMap::new() };
+            let count = counter.count(&formula, vars, 0)?;
+            counter.numbers.truncate(count.0 + 1);
+            Ok(Polynomial(counter.numbers))
+        })
     }
 }
 
@@ -114,6 +117,7 @@ impl Counter<'_, '_> {
         let loose = group.conjuncts().iter().filter(|conjunct| component_of(&parts, conjunct).is_none());
         let urgency = |loose: &&Formula| if is_subtractable(loose) { 1 } else { 2 * usize::from(loose.is_literal()) };
         let number = match loose.min_by_key(urgency) {
+            None if self.compiler.hubs.is_some() => self.count_lean(group)?,
             None => self.count_tied(group)?,
             Some(loose) if is_subtractable(loose) => {
                 let all = self.count(&replace(group, loose, Formula::constant(true)), vars, depth)?;
@@ -132,15 +136,30 @@ impl Counter<'_, '_> {
         Ok(self.number(number))
     }
 
+    /// Adds and subtracts the lean terms of a tied conjunction.
+    fn count_lean(&mut self, conjunction: &Formula) -> Result<Number> {
+        let (mut added, mut taken) = (Vec::new(), Vec::new());
+        for term in self.compiler.lean(&[], Term::new(conjunction.clone()), 0)? {
+            let (numbers, term) = (if term.factor > 0 { &mut added } else { &mut taken }, Term { factor: 1, ..term });
+            let number = match size_of_view(&term) {
+                Some(size) => size,
+                None => Number::Total(self.compiler.plain_sum(&[], vec![term])?.view),
+            };
+            numbers.push(self.number(number));
+        }
+        if taken.is_empty() {
+            return Ok(Number::Sum(added));
+        }
+        Ok(Number::Difference(self.number(Number::Sum(added)), self.number(Number::Sum(taken))))
+    }
+
     /// Sums a tied conjunction over one variable at a time, the one with the fewest neighbours first.
     fn count_tied(&mut self, conjunction: &Formula) -> Result<Number> {
         let mut term = Term::new(conjunction.clone());
         loop {
             term.condition = self.compiler.tidy(&term.condition, &term.weights);
-            match (term.condition.as_lookup(), &term.weights[..]) {
-                (Some(only), []) if only.is_plain() => return Ok(Number::Rows(only.view)),
-                (_, [only]) if term.condition.truth() == Some(true) => return Ok(Number::Total(only.view)),
-                _ => {}
+            if let Some(size) = size_of_view(&term) {
+                return Ok(size);
             }
             let vars = term.vars();
             self.compiler.spend(vars.len() * term.condition.size())?;
@@ -164,6 +183,15 @@ impl Counter<'_, '_> {
     }
 }
 
+/// The sum of a term that only reads one view, whose table knows that sum.
+fn size_of_view(term: &Term) -> Option<Number> {
+    match (term.condition.as_lookup(), &term.weights[..]) {
+        (Some(only), []) if only.is_plain() => Some(Number::Rows(only.view)),
+        (_, [only]) if term.condition.truth() == Some(true) && only.is_plain() => Some(Number::Total(only.view)),
+        _ => None,
+    }
+}
+
 /// A term, split for summing over one of its variables.
 struct Step {
     key: Vec<Var>,
@@ -174,7 +202,7 @@ struct Step {
 impl Step {
     fn new(var: Var, term: &Term) -> Option<Step> {
         let (inside, known): (Vec<_>, _) = term.conjuncts().into_iter().partition(|conjunct| conjunct.mentions(var));
-        let condition = Context { known }.localise(var, &inside)?;
+        let condition = Context { known }.localise(var, &inside, Ties::Any)?;
         let (weights, other_weights): (Vec<Lookup>, _) =
             term.weights.iter().cloned().partition(|it| it.args.contains(&var));
         let outside =

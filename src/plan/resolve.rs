@@ -158,7 +158,8 @@ impl<'a, 'c> Resolver<'a, 'c> {
         let (whole, partial) = match *meaning {
             Meaning::Relation { whole, partial } => (whole, partial),
             Meaning::Query(formula) => {
-                let body = self.compiler.charge(formula.clone())?.renamed(&|var| args[var.0]);
+                let formula = self.compiler.admit(formula)?;
+                let body = self.compiler.charge(formula)?.renamed(&|var| args[var.0]);
                 return Ok(Logic::exists(&hidden, Formula::and(filters.into_iter().chain([body])).into(), span));
             }
         };
@@ -266,10 +267,13 @@ impl<'a, 'c> Resolver<'a, 'c> {
             };
             links.extend([link.renamed(&|var| ends[var.0]), link.renamed(&|var| ends[1 - var.0])]);
         }
-        match Vec::from_iter(&links)[..] {
-            [only] => self.compiler.materialise(&ends, only),
-            _ => self.compiler.sum(&ends, links.into_iter().map(Term::new).collect()),
-        }
+        self.compiler.or_plainly(|compiler| {
+            let links = links.iter().map(|link| compiler.admit(link)).collect::<Result<Vec<_>>>()?;
+            match &links[..] {
+                [only] => compiler.materialise(&ends, only),
+                _ => compiler.sum(&ends, links.into_iter().map(Term::new).collect()),
+            }
+        })
     }
 }
 

@@ -2,11 +2,24 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use super::formula::{Formula, Var, Vars};
+use super::formula::{Atom, Formula, Var, Vars};
 
 /// A view takes up to this many more columns to close a cycle: a join round a whole cycle has far fewer rows than
 /// one along a part of it.
 const CYCLE_COLUMNS: usize = 3;
+
+/// What a view may be joined along.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ties {
+    Any,
+    /// One lookup at a time, since a path through a hub has too many ends.
+    Flat,
+}
+
+/// The smallest positive lookup among the conjuncts that has all these variables.
+pub fn cover<'a>(vars: &Vars, conjuncts: &'a [Formula]) -> Option<&'a Formula> {
+    conjuncts.iter().filter(|it| it.as_lookup().is_some() && vars.is_subset(it.vars())).min_by_key(|it| it.vars().len())
+}
 
 /// The classes into which `links` join `vars`.
 pub fn classes<'a>(vars: &Vars, links: impl IntoIterator<Item = &'a Formula>) -> Vec<Vars> {
@@ -31,8 +44,7 @@ pub fn component_of(components: &[Vars], formula: &Formula) -> Option<usize> {
 
 /// Does one positive lookup of the conjunction have all its variables? Then it has no more rows than that view.
 pub fn is_covered(conjunction: &Formula) -> bool {
-    let covers = |conjunct: &Formula| conjunct.as_lookup().is_some() && conjunct.vars() == conjunction.vars();
-    !conjunction.has_sentence() && conjunction.conjuncts().iter().any(covers)
+    !conjunction.has_sentence() && cover(conjunction.vars(), conjunction.conjuncts()).is_some()
 }
 
 /// What may be assumed of a formula's free variables, because the conjunctions around it say so.
@@ -48,12 +60,17 @@ impl Context {
 
     /// What is known of `vars` alone and may well be rare.
     pub fn guards(&self, vars: &Vars) -> impl Iterator<Item = Formula> {
-        let selects = |known: &&Formula| known.as_atom().is_some() && !known.has_sentence();
+        let selects = |known: &&Formula| {
+            known.as_atom().is_some_and(|atom| !matches!(atom, Atom::Factored(_))) && !known.has_sentence()
+        };
         self.known.iter().filter(selects).filter(|known| known.vars().is_subset(vars)).cloned()
     }
 
     /// `from`, with the variables of the ties on a shortest way from there to each of `targets`.
-    pub fn reach(&self, from: &Vars, targets: &Vars) -> Option<Vars> {
+    pub fn reach(&self, from: &Vars, targets: &Vars, ties: Ties) -> Option<Vars> {
+        if ties == Ties::Flat && !targets.is_subset(from) {
+            return cover(&(from | targets), &self.known).filter(|_| !from.is_empty()).map(|it| it.vars().clone());
+        }
         let mut reached = from.clone();
         while let Some(&target) = targets.difference(&reached).next() {
             reached.extend(self.path(&reached, target)?);
@@ -80,13 +97,13 @@ impl Context {
 
     /// Adds guards to conjuncts on `var` so that they are tied together and hold on few rows. Returns `None` if the
     /// context does not tie them.
-    pub fn localise(&self, var: Var, conjuncts: &[Formula]) -> Option<Formula> {
+    pub fn localise(&self, var: Var, conjuncts: &[Formula], along: Ties) -> Option<Formula> {
         let ties = || conjuncts.iter().filter(|conjunct| conjunct.is_tie());
-        let mut key = self.reach(&others(var, ties()), &others(var, conjuncts))?;
+        let mut key = self.reach(&others(var, ties()), &others(var, conjuncts), along)?;
         if key.is_empty() || ties().any(|tie| key.is_subset(tie.vars())) {
             return Some(Formula::and(conjuncts.iter().cloned()));
         }
-        let cycle = self.reach(&key.first().copied().into_iter().collect(), &key);
+        let cycle = self.reach(&key.first().copied().into_iter().collect(), &key, along);
         if let Some(cycle) = cycle.filter(|cycle| cycle.len() <= key.len() + CYCLE_COLUMNS) {
             key = cycle;
         }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use slab::Slab;
 
+use super::factored::{Clusters, Companion, Tree, Trie};
 use super::formula::{Formula, Lookup, Var, Vars};
 use crate::store::{Shape, ViewId};
 
@@ -16,14 +17,27 @@ pub enum View {
     /// Written by the database and derived from nothing: facts, or the domain.
     Stored(Shape),
     /// Each row weighs what the terms add up to, over all values of their other variables.
-    Sum { arity: usize, terms: Vec<Term> },
+    Sum {
+        arity: usize,
+        terms: Vec<Term>,
+    },
     /// The number of heavy blockers in a view: of the ways to fill its other columns that leave many in `column`.
-    Heavy { view: ViewId, column: usize },
+    Heavy {
+        view: ViewId,
+        column: usize,
+    },
     /// The skip pointers of a sieve. A row is a key, a stretch of the list, and values that hide all of that stretch.
     Skips(Sieve),
-    /// The least sets of values under which a sieve with no key keeps fewer than `least` entries, though its list has
+    /// For each key, the least sets of values under which a sieve keeps fewer than `least` entries, though its list has
     /// that many. A variable whose value does not matter is null.
-    Blocked { sieve: Sieve, skips: ViewId, least: u64 },
+    Blocked {
+        sieve: Sieve,
+        skips: ViewId,
+        least: u64,
+    },
+    Trie(Trie),
+    /// A table that another view writes.
+    Companion(ViewId, Companion),
 }
 
 /// `factor` times the product of `weights`, wherever `condition` holds.
@@ -33,7 +47,8 @@ pub enum View {
 pub struct Term {
     pub condition: Formula,
     pub weights: Vec<Lookup>,
-    pub factor: u64,
+    /// Some terms may be negative, but never a view's sum.
+    pub factor: i128,
 }
 
 impl Term {
@@ -45,6 +60,15 @@ impl Term {
         self.condition.vars().iter().chain(self.weights.iter().flat_map(|weight| &weight.args)).copied().collect()
     }
 
+    pub fn renamed(&self, rename: &impl Fn(Var) -> Var) -> Term {
+        let weights = self.weights.iter().map(|weight| weight.renamed(rename)).collect();
+        Term { condition: self.condition.renamed(rename), weights, factor: self.factor }
+    }
+
+    pub fn replacing(&self, from: Var, to: Var) -> Term {
+        self.renamed(&|var| if var == from { to } else { var })
+    }
+
     /// All that is true wherever the term is not zero.
     pub fn conjuncts(&self) -> Vec<Formula> {
         self.condition.conjuncts().iter().cloned().chain(self.weights.iter().cloned().map(Formula::from)).collect()
@@ -53,14 +77,16 @@ impl Term {
 
 /// A sorted list for each key, less the entries that some blocker hides.
 ///
-/// Its variables are those of the key, then the others that the blockers use, and last the entry.
+/// Its variables are those of the key, then the others that the blockers use, then the nodes of its trees, and last
+/// the entry.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Sieve {
     pub list: Lookup,
     /// Plain lookups and equalities, each on the entry.
     pub blockers: Vec<Formula>,
+    pub trees: Vec<Tree>,
     pub entry: Var,
-    /// A [`View::Heavy`] for each blocker that is a lookup.
+    /// Views that are all empty unless some blocker is heavy: a [`View::Heavy`] for each lookup, and what each tree reaches.
     pub heavy: Vec<ViewId>,
 }
 
@@ -81,7 +107,8 @@ impl Sieve {
     }
 
     pub fn lookups(&self) -> impl Iterator<Item = &Lookup> {
-        self.blockers.iter().filter_map(Formula::as_lookup).chain([&self.list])
+        let reached = self.trees.iter().map(|tree| &tree.reached);
+        self.blockers.iter().filter_map(Formula::as_lookup).chain(reached).chain([&self.list])
     }
 
     fn inputs(&self) -> impl Iterator<Item = ViewId> {
@@ -100,6 +127,8 @@ impl View {
             View::Heavy { .. } => (0, true),
             View::Skips(sieve) => (sieve.entry.0 + 2, false),
             View::Blocked { sieve, .. } => (sieve.entry.0, false),
+            View::Trie(_) => (2, false),
+            View::Companion(_, companion) => return companion.shape(),
         };
         Shape { arity, weighted, symmetric: false }
     }
@@ -108,16 +137,26 @@ impl View {
         match self {
             View::Stored(_) => BTreeSet::new(),
             View::Sum { terms, .. } => {
-                let lookups = terms.iter().flat_map(|term| term.condition.lookups().chain(&term.weights));
-                lookups.map(|lookup| lookup.view).collect()
+                let weights = terms.iter().flat_map(|term| &term.weights).map(|weight| weight.view);
+                terms.iter().flat_map(|term| term.condition.views()).chain(weights).collect()
             }
-            View::Heavy { view, .. } => [*view].into(),
+            View::Heavy { view, .. } | View::Companion(view, _) => [*view].into(),
+            View::Trie(trie) => trie.clusters.iter().flat_map(Clusters::views).chain([trie.hubs]).collect(),
             View::Skips(sieve) => sieve.inputs().collect(),
             View::Blocked { sieve, skips, .. } => sieve.inputs().chain([*skips]).collect(),
         }
     }
+
+    pub fn companions(&self) -> &'static [Companion] {
+        match self {
+            View::Trie(_) => &Companion::OF_TRIE,
+            View::Blocked { sieve, .. } if sieve.key_len() == 0 => &[Companion::Witnesses],
+            _ => &[],
+        }
+    }
 }
 
+#[derive(Clone)]
 struct Entry {
     view: Arc<View>,
     /// Above the ranks of its inputs.
@@ -127,6 +166,7 @@ struct Entry {
 }
 
 /// Every view in use. Equal definitions are one view.
+#[derive(Clone)]
 pub struct Views {
     entries: Slab<Entry>,
     derived: HashMap<Arc<View>, ViewId>,
@@ -158,6 +198,11 @@ impl Views {
         self.derived.get(view).copied()
     }
 
+    /// One of the companions of a view.
+    pub fn companion(&self, of: ViewId, companion: Companion) -> ViewId {
+        self.derived[&View::Companion(of, companion)]
+    }
+
     /// Every stored view is a new one.
     pub fn add(&mut self, view: View) -> ViewId {
         if let Some(id) = self.find(&view) {
@@ -166,6 +211,7 @@ impl Views {
         let rank = view.inputs().into_iter().map(|input| self.rank(input) + 1).max().unwrap_or(0);
         let (implied, view) = (self.implied_by_definition(&view), Arc::new(view));
         let id = ViewId(self.entries.insert(Entry { view: view.clone(), rank, implied }) as u32);
+        view.companions().iter().for_each(|&companion| _ = self.add(View::Companion(id, companion)));
         if !matches!(*view, View::Stored(_)) {
             self.derived.insert(view, id);
         }
@@ -190,12 +236,13 @@ impl Views {
         implied.iter().map(|implied| implied.renamed(&|var| lookup.args[var.0])).collect()
     }
 
-    /// The views that `roots` are derived from, themselves included, each after its inputs.
+    /// The views that `roots` are derived from, with themselves and all companions, each after its inputs.
     pub fn closure(&self, roots: impl IntoIterator<Item = ViewId>) -> Vec<ViewId> {
         let (mut found, mut stack) = (BTreeSet::new(), Vec::from_iter(roots));
         while let Some(id) = stack.pop() {
             if found.insert((self.rank(id), id)) {
                 stack.extend(self.get(id).inputs());
+                stack.extend(self.get(id).companions().iter().map(|&companion| self.companion(id, companion)));
             }
         }
         found.into_iter().map(|(_, id)| id).collect()

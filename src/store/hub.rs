@@ -22,8 +22,14 @@ pub struct Hub {
 }
 
 impl Hub {
-    pub fn new(words: &[u32]) -> Self {
-        Hub { chunks: im::OrdMap::unit(smallvec![u32::MAX], Arc::new(words.to_vec())), words: words.len() }
+    pub fn new(words: &[u32], layout: Layout) -> Self {
+        let size = (CHUNK / layout.width * 3 / 4).max(2) * layout.width;
+        let chunk = |(place, chunk): (usize, &[u32])| match (place + 1) * size >= words.len() {
+            true => (smallvec![u32::MAX], Arc::new(chunk.to_vec())),
+            false => (Fence::from_slice(&chunk[size - layout.width..][..layout.key]), Arc::new(chunk.to_vec())),
+        };
+        let chunks = words.chunks(size).chain(words.is_empty().then_some(words));
+        Hub { chunks: chunks.enumerate().map(chunk).collect(), words: words.len() }
     }
 
     pub fn words(&self) -> usize {

@@ -1,5 +1,6 @@
 //! Sorted adjacency: for each anchor, the sorted list of the rest of its rows.
 
+use super::batch::Batch;
 use super::bitset::BitSet;
 use super::hub::Hub;
 use super::pages::Pages;
@@ -134,8 +135,7 @@ impl Page {
     }
 
     #[cold]
-    fn promote(&mut self, slot: usize, bytes: &mut usize) {
-        let hub = Hub::new(&self.words[self.spans[slot].range()]);
+    fn add_hub(&mut self, slot: usize, hub: Hub, bytes: &mut usize) {
         *bytes += HUB_WORD_BYTES * hub.words();
         self.spans[slot] = Span { start: self.hubs.len() as u16, len: 0, room: Span::HUB };
         self.hubs.push(hub);
@@ -230,12 +230,39 @@ impl Lists {
                 words[at..].iter_mut().zip(entry).for_each(|(word, new)| *word = *new);
                 return;
             }
-            page.promote(slot, &mut self.word_bytes);
+            page.add_hub(slot, Hub::new(&page.words[span.range()], layout), &mut self.word_bytes);
         }
         let hub = &mut page.hubs[usize::from(page.spans[slot].start)];
         let before = hub.words();
         hub.put(layout, entry);
         self.word_bytes += HUB_WORD_BYTES * (hub.words() - before);
+    }
+
+    /// Adds the lists of anchors that have none.
+    pub fn extend(&mut self, batch: &Batch) {
+        let mut lists = batch.lists().peekable();
+        while let Some(number) = lists.peek().map(|(anchor, _)| *anchor as usize / ANCHORS) {
+            let is_here = |(anchor, _): &(Element, &[u32])| *anchor as usize / ANCHORS == number;
+            let short: usize =
+                lists.clone().take_while(is_here).map(|(_, it)| it.len()).filter(|&len| len <= SHORT).sum();
+            let page = self.pages.get_mut(number);
+            if page.words.len() + short > usize::from(u16::MAX) {
+                page.pack(0, &mut self.word_bytes);
+            }
+            let old = page.words.capacity();
+            page.words.reserve_exact(short + short / 4 + 16 * self.layout.width);
+            self.word_bytes += 4 * (page.words.capacity() - old);
+            while let Some((anchor, words)) = lists.next_if(is_here) {
+                let (slot, len) = (anchor as usize % ANCHORS, words.len() as u8);
+                self.anchors.set(anchor, true);
+                if words.len() > SHORT {
+                    page.add_hub(slot, Hub::new(words, self.layout), &mut self.word_bytes);
+                } else {
+                    page.spans[slot] = Span { start: page.words.len() as u16, len, room: len };
+                    words.iter().for_each(|&word| page.words.push(word));
+                }
+            }
+        }
     }
 
     /// Removes the entry with this key, which is present.

@@ -1,6 +1,7 @@
 //! Elements and tables. Everything here is paged and copied on write, so a clone takes no time and growth never
 //! stalls a commit.
 
+mod batch;
 mod bitset;
 mod elements;
 mod finder;
@@ -16,6 +17,7 @@ use std::ops::{Index, IndexMut};
 
 use smallvec::SmallVec;
 
+pub use batch::Batch;
 pub use elements::Elements;
 pub use finder::{Finder, Ledger};
 pub use lists::List;

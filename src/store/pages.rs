@@ -80,6 +80,11 @@ impl<T: Clone + Default> Array<T> {
         &mut self.0.get_mut(at as usize / ITEMS).0[at as usize % ITEMS]
     }
 
+    /// The page that holds an item, with the place of its first.
+    pub fn page(&self, at: u32) -> Option<(u32, &[T])> {
+        self.0.get(at as usize / ITEMS).map(|page| (at - at % ITEMS as u32, &page.0[..]))
+    }
+
     pub fn bytes(&self) -> usize {
         self.0.bytes()
     }

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::batch::Batch;
 use super::bitset::BitSet;
 use super::lists::{Layout, Lists};
 use super::pages::Array;
@@ -60,6 +61,31 @@ impl Table {
         let key = shape.arity.saturating_sub(1);
         let primary = Lists::new(Layout { key, width: key + usize::from(shape.weighted) });
         Table { shape, primary, ..Table::default() }
+    }
+
+    /// The set of these pairs, each of which is there once.
+    pub fn of_pairs(pairs: &[[Element; 2]]) -> Self {
+        let bound = pairs.iter().map(|[anchor, _]| *anchor as usize + 1).max().unwrap_or(0);
+        let mut batch = Batch::by_anchor(bound, 1, |visit| pairs.iter().for_each(|pair| visit(pair[0], &pair[1..])));
+        batch.sort(1);
+        let mut table = Table::new(Shape { arity: 2, ..Shape::default() });
+        table.extend(&batch);
+        table
+    }
+
+    /// Adds the rows of anchors that have none, to a table with no further index.
+    pub fn extend(&mut self, batch: &Batch) {
+        debug_assert!(self.indexes.is_empty());
+        if self.shape.arity > 1 {
+            self.primary.extend(batch);
+        }
+        for (anchor, words) in batch.lists().take_while(|_| self.shape.arity == 1) {
+            self.members.set(anchor, true);
+            words.iter().for_each(|&weight| *self.member_weights.get_mut(anchor) = weight);
+        }
+        self.rows += batch.rows;
+        self.total += &batch.total;
+        batch.large.iter().for_each(|(row, weight)| self.set(row, &Weight::ZERO, weight));
     }
 
     #[inline]
@@ -204,6 +230,17 @@ impl Table {
         std::iter::successors(self.next(index, &[], NULL), move |anchor| self.next(index, &[], anchor + 1))
     }
 
+    /// The rows of a weighted unary table that weigh more than `light`, found a page at a time.
+    pub fn heavier_than(&self, light: u32) -> impl Iterator<Item = Element> {
+        let page = |from| self.member_weights.page(self.members.next(from)?);
+        let pages =
+            std::iter::successors(page(NULL), move |(start, weights)| page(start.checked_add(weights.len() as u32)?));
+        let heavy = pages.filter(move |(_, weights)| weights.iter().fold(0, |most, &weight| weight.max(most)) > light);
+        heavy.flat_map(move |(start, weights)| {
+            weights.iter().zip(start..).filter(move |(weight, _)| **weight > light).map(|it| it.1)
+        })
+    }
+
     /// The number of rows that start with `prefix` in the order of an index, or `cap` if there are more.
     #[inline]
     pub fn count(&self, index: IndexId, prefix: &[Element], cap: usize) -> usize {
@@ -266,7 +303,23 @@ impl Table {
         }
         let width = columns.len() - 1;
         let mut index = Index { columns: columns.to_vec(), lists: Lists::new(Layout { key: width, width }) };
-        self.for_each(IndexId::PRIMARY, &[], |row| index.set(row, true));
+        let mut bound = 0;
+        self.for_each(IndexId::PRIMARY, &[], |row| bound = bound.max(row[columns[0]] as usize + 1));
+        if bound / 8 > self.rows {
+            self.for_each(IndexId::PRIMARY, &[], |row| index.set(row, true));
+        } else {
+            let mut batch = Batch::by_anchor(bound, width, |visit| {
+                let mut rest = vec![NULL; width];
+                self.for_each(IndexId::PRIMARY, &[], |row| {
+                    rest.iter_mut().zip(&columns[1..]).for_each(|(cell, &column)| *cell = row[column]);
+                    visit(row[columns[0]], &rest);
+                });
+            });
+            if !columns[1..].is_sorted() {
+                batch.sort(width);
+            }
+            index.lists.extend(&batch);
+        }
         let place = self.indexes.iter().position(|index| index.columns.is_empty()).unwrap_or(self.indexes.len());
         self.indexes.resize_with(self.indexes.len().max(place + 1), Index::default);
         self.indexes[place] = index;

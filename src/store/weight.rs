@@ -99,8 +99,14 @@ impl From<usize> for Weight {
     }
 }
 
+impl From<i128> for Weight {
+    fn from(number: i128) -> Self {
+        i64::try_from(number).map_or_else(|_| Weight::Big(Box::new(number.into())), Weight::Small)
+    }
+}
+
 impl From<u64> for Weight {
     fn from(number: u64) -> Self {
-        i64::try_from(number).map_or_else(|_| Weight::Big(Box::new(number.into())), Weight::Small)
+        i128::from(number).into()
     }
 }

@@ -1,7 +1,7 @@
 //! Every limit refuses what would exceed it, and leaves the database as it was.
 
 use nearfar::limits::{DEFINITION_BYTES, NESTING, QUERY_ARITY, RADIUS, RELATION_ARITY};
-use nearfar::{Database, Error, ErrorKind, Options, Result};
+use nearfar::{Database, Engine, Error, ErrorKind, Options, Result};
 
 use crate::shapes;
 use crate::support::{State, ask, joined, list, path, refusal, variables};
@@ -114,9 +114,9 @@ fn max_degree_holds_at_commits_only() {
 
 const MEMORY: usize = 4 << 20;
 
-/// A star whose pairs of leaves take far more than [`MEMORY`]. Its hub is not `open`.
+/// A star whose pairs of leaves take the dynamic engine far more than [`MEMORY`]. Its hub is not `open`.
 fn star_in_little_memory() -> Database {
-    let mut db = Database::with_options(Options::new().max_memory(MEMORY));
+    let mut db = Database::with_options(Options::new().max_memory(MEMORY).engine(Engine::Dynamic));
     db.declare_arity("open", 1).unwrap();
     db.transaction(|tx| (1..=5_000).try_for_each(|leaf| tx.add_edge(0, leaf).map(drop))).unwrap();
     db

@@ -62,6 +62,7 @@ pub struct Data {
 enum Engine {
     Auto,
     Dynamic,
+    Static,
 }
 
 fn separator(text: &str) -> Result<char, &'static str> {
@@ -71,9 +72,7 @@ fn separator(text: &str) -> Result<char, &'static str> {
 impl Data {
     /// A database with the graphs and then the tables in it.
     pub fn load(&self) -> Outcome<Database> {
-        let mut db = match self.engine {
-            Engine::Auto | Engine::Dynamic => Database::with_options(self.options()),
-        };
+        let mut db = Database::with_options(self.options());
         let options = self.read_options();
         let report = |loaded: Loaded| loaded.notices().iter().for_each(|notice| failure::notice(notice));
         for path in &self.graph {
@@ -112,7 +111,11 @@ impl Data {
     }
 
     fn options(&self) -> Options {
-        let mut options = Options::new();
+        let mut options = Options::new().engine(match self.engine {
+            Engine::Auto => nearfar::Engine::Auto,
+            Engine::Dynamic => nearfar::Engine::Dynamic,
+            Engine::Static => nearfar::Engine::Static,
+        });
         if let Some(degree) = self.max_degree {
             options = options.max_degree(degree);
         }

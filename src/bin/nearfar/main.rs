@@ -18,7 +18,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use commands::{query, run, types, watch};
+use commands::{query, run, stats, types, watch};
 use data::Data;
 use failure::{Failure, Outcome};
 use session::Session;
@@ -31,6 +31,7 @@ enum Command {
     Run(run::Arguments),
     Watch(watch::Arguments),
     Types(types::Arguments),
+    Stats(stats::Arguments),
 }
 
 const EXAMPLE: &str = "Example:
@@ -42,6 +43,7 @@ fn main() -> ExitCode {
         Command::Run(arguments) => with(&arguments.data, |session| run::main(&arguments, session)),
         Command::Watch(arguments) => with(&arguments.data, |session| watch::main(&arguments, session)),
         Command::Types(arguments) => Session::with(&arguments.data, |session| types::main(&arguments, session)),
+        Command::Stats(arguments) => with(&arguments.data, |session| stats::main(&arguments, session)),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

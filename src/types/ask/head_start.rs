@@ -22,12 +22,13 @@ pub fn head_start(
     steps: &mut Steps,
 ) -> Option<HeadStart> {
     let (Filling { term, arity, joins, .. }, terms) = (filling, std::slice::from_ref(filling.term));
-    let is_worthwhile = width(term) > arity.min(1) && index.types() * SAVING <= joins;
+    let is_worthwhile = term.factor > 0 && width(term) > arity.min(1) && index.types() * SAVING <= joins;
     // The engine lists a blocked view in its own way, and what is built on one must agree with that.
     if !is_worthwhile || !Inputs::of(terms, setting.views).blocked.is_empty() {
         return None;
     }
-    let mut planner = Planner::new(setting, lookups(term).map(|lookup| lookup.view)).ok()?;
+    let mut planner =
+        Planner::new(setting, lookups(term).map(|lookup| lookup.view).chain(term.condition.views())).ok()?;
     let is_weighed = arity == 1 && planner.locality.radius(term, Var(0)).is_ok_and(|radius| radius <= index.radius);
     let anchor = if is_weighed { Var(0) } else { planner.centre(term, arity)?.1 };
     let survey = match arity {

@@ -29,6 +29,8 @@ pub enum Obstacle {
     Comparison,
     /// Types do not describe the relation at this place.
     Undescribed(usize),
+    /// It reads views of the static engine, which depend on the order of the hubs.
+    Static,
     /// The plan is too deep or has too many cases.
     Complexity,
 }

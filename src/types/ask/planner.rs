@@ -67,6 +67,15 @@ impl<'a> Planner<'a> {
     pub fn new(setting: Setting<'a>, roots: impl IntoIterator<Item = ViewId>) -> Result<Self, Obstacle> {
         let (used, mut depths) = (setting.views.closure(roots), HashMap::<ViewId, usize>::new());
         for &view in &used {
+            let is_static = match setting.views.get(view) {
+                View::Stored(_) => view != ViewId::DOMAIN && setting.signature.all().all(|shelf| shelf.view != view),
+                View::Sum { terms, .. } => terms.iter().any(|term| term.factor < 0),
+                View::Blocked { sieve, .. } => sieve.key_len() > 0,
+                _ => false,
+            };
+            if is_static {
+                return Err(Obstacle::Static);
+            }
             let stages = |term: &Term| positive(term).map(|tie| tie.args.len().min(32)).sum::<usize>();
             let own = match setting.views.get(view) {
                 View::Sum { terms, .. } => terms.iter().map(|term| stages(term) + term.condition.depth()).max(),

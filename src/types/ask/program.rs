@@ -56,7 +56,7 @@ impl Program {
         if question == Question::All {
             test = planner.test(&plan.formula);
             for (place, level) in plan.levels.iter().enumerate() {
-                levels.push(level.0.iter().map(|choice| planner.choice(choice, Var(place))).collect());
+                levels.push(level.0.iter().map(|choice| planner.choice(choice, Var(place))).collect::<Result<_, _>>()?);
             }
         }
         let Planner { need, store, probes, agenda, .. } = planner;
@@ -72,7 +72,7 @@ impl Program {
 }
 
 impl Planner<'_> {
-    fn choice(&mut self, choice: &plan::Choice, var: Var) -> Choice {
+    fn choice(&mut self, choice: &plan::Choice, var: Var) -> Result<Choice, Obstacle> {
         let values = match &choice.supply {
             Supply::Same(earlier) => Values::Same(*earlier),
             Supply::List { view, columns, key } => {
@@ -86,7 +86,8 @@ impl Planner<'_> {
                 blockers: sieve.blockers.iter().map(|blocker| self.blocker(blocker, sieve.entry)).collect(),
                 args: args.clone(),
             },
+            Supply::Keys { .. } | Supply::Few { .. } => return Err(Obstacle::Static),
         };
-        Choice { condition: self.test(&choice.condition), values }
+        Ok(Choice { condition: self.test(&choice.condition), values })
     }
 }

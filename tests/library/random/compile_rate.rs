@@ -13,7 +13,7 @@ fn at_least_99_percent_compile(logic: Logic) {
     let mut runner = super::runner(3_000);
     let (mut dice, formulas) = (Dice(runner.new_rng()), runner.config().cases as usize);
     let mut author = Author::new(&mut dice, 5);
-    let mut db = declared();
+    let mut db = declared(&nearfar::Options::new());
     db.transaction(|tx| (0..15).try_for_each(|_| apply(tx, &author.insert()).map(drop))).unwrap();
     db.register("kept(x, y) := blue(y) and not exists z: edge(x, z) and arc(z, y)").unwrap();
     let before = State::of(&db);

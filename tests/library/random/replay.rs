@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use nearfar::{Cursor, Database, ErrorKind, Query, Reader, Transaction, TypeOptions};
+use nearfar::{Cursor, Database, ErrorKind, Options, Query, Reader, Transaction, TypeOptions};
 use proptest::test_runner::{TestCaseError, TestCaseResult};
 use proptest::{prop_assert, prop_assert_eq};
 
@@ -12,8 +12,8 @@ use super::script::{Ending, Script, Step};
 use crate::dice::Dice;
 use crate::oracle::{Definition, Element, Facts, Formula, QueryName, Source, Structure, Table, Tuple, Update};
 
-pub fn replay(script: &Script) -> TestCaseResult {
-    let mut replay = Replay::new();
+pub fn replay(script: &Script, options: &Options) -> TestCaseResult {
+    let mut replay = Replay::new(options);
     for (number, step) in script.0.iter().enumerate() {
         replay.step(step).and_then(|()| replay.check()).map_err(|error| blame(format!("step {number}"), error))?;
     }
@@ -26,8 +26,8 @@ fn blame(place: String, error: TestCaseError) -> TestCaseError {
 }
 
 /// A database with the oracle's schema and no facts.
-pub fn declared() -> Database {
-    let mut db = Database::new();
+pub fn declared(options: &Options) -> Database {
+    let mut db = Database::with_options(options.clone());
     for table in Table::ALL {
         match table.columns() {
             Some(columns) => db.declare(table.name(), columns),
@@ -76,8 +76,8 @@ struct Replay {
 }
 
 impl Replay {
-    fn new() -> Self {
-        let mut db = declared();
+    fn new(options: &Options) -> Self {
+        let mut db = declared(options);
         let all = db.register("all(x) := true").unwrap();
         let (facts, order, queries, frozen) = Default::default();
         Replay { commits: db.commit_number(), db, facts, all, order, queries, frozen, dice: Dice::fixed() }
@@ -132,6 +132,7 @@ impl Replay {
             Step::Types(radius, tables) => {
                 self.db.set_types(Some(TypeOptions::new(*radius).describing(tables.iter().map(|it| it.name()))))?
             }
+            Step::Rebuild => self.db.rebuild()?,
             Step::Freeze => {
                 let expected = self.queries.values().map(|it| (it.query, it.expected.clone())).collect();
                 self.frozen.push_back(Frozen { reader: self.db.freeze(), order: self.order.clone(), expected });

@@ -18,6 +18,7 @@ pub enum Step {
     Unsubscribe(QueryName),
     /// Keeps types of this radius, which describe these relations.
     Types(u32, Vec<Table>),
+    Rebuild,
     Freeze,
     /// Drops the oldest frozen copy.
     Thaw,
@@ -57,6 +58,7 @@ impl fmt::Display for Step {
             Step::Subscribe(name) => write!(f, "# subscribe {name}"),
             Step::Unsubscribe(name) => write!(f, "# unsubscribe {name}"),
             Step::Types(radius, tables) => write!(f, "# --types {radius} for {tables:?}"),
+            Step::Rebuild => f.write_str("# rebuild"),
             Step::Freeze => f.write_str("# freeze"),
             Step::Thaw => f.write_str("# drop the oldest frozen copy"),
         }

@@ -73,7 +73,7 @@ impl<'a> Author<'a> {
     /// One step that is no update.
     pub fn administer(&mut self, logic: Logic) {
         let name = (!self.defined.is_empty()).then(|| self.dice.pick(&self.defined).name);
-        match (self.dice.below(12), name) {
+        match (self.dice.below(14), name) {
             (0..2, Some(name)) => {
                 self.push(Step::Forget(name));
                 if !self.defined.iter().any(|other| other.body.uses(|used| used == name)) {
@@ -85,6 +85,7 @@ impl<'a> Author<'a> {
             (4..6, _) => self.push(Step::Freeze),
             (6, _) => self.push(Step::Thaw),
             (7, _) => self.ask(logic, |formulas, name| formulas.definition(name)),
+            (12.., _) => self.push(Step::Rebuild),
             _ => self.register(logic, |formulas, name| formulas.definition(name)),
         }
     }

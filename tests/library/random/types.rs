@@ -45,12 +45,12 @@ fn script(dice: &mut Dice) -> Script {
 
 #[test]
 fn asking_agrees_with_brute_force_under_updates() {
-    agrees_with_brute_force(250, script);
+    agrees_with_brute_force(nearfar::Options::new(), 250, script);
 }
 
 #[test]
 fn asking_agrees_with_brute_force_among_hubs() {
-    agrees_with_brute_force(6, |dice| {
+    agrees_with_brute_force(nearfar::Options::new(), 6, |dice| {
         let Script(steps) = hubs::script(dice, 270..=300);
         let asked = |step| if let Step::Register(definition) = step { Step::Ask(definition) } else { step };
         Script([Step::Types(1, Table::ALL.into())].into_iter().chain(steps.into_iter().map(asked)).collect())
@@ -70,7 +70,7 @@ fn the_least_radius_that_explain_names_is_enough() {
         let elements = Vec::from_iter((0..150).map(Element::nth));
         let (facts, constants) = (periodic(&mut dice, &elements), [(); 3].map(|()| dice.pick(&elements)));
         let load = |radius: Option<u32>| {
-            let mut db = declared();
+            let mut db = declared(&nearfar::Options::new());
             db.transaction(|tx| facts.iter().try_for_each(|fact| apply(tx, fact).map(drop))).unwrap();
             db.set_types(radius.map(TypeOptions::new)).unwrap();
             db

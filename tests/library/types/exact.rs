@@ -18,7 +18,7 @@ struct Pair {
 
 impl Pair {
     fn new(tables: &[Table], radius: u32) -> Pair {
-        let mut db = declared();
+        let mut db = declared(&nearfar::Options::new());
         db.set_types(Some(TypeOptions::new(radius).describing(tables.iter().map(|table| table.name())))).unwrap();
         Pair { db, facts: Facts::default(), tables: tables.to_vec(), radius }
     }

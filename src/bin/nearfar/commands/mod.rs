@@ -2,5 +2,6 @@
 
 pub mod query;
 pub mod run;
+pub mod stats;
 pub mod types;
 pub mod watch;

@@ -1,0 +1,85 @@
+//! Which engine a query gets.
+
+use super::{Database, Engine};
+use crate::answers::Steps;
+use crate::plan::{Plan, View};
+use crate::rebuild::{Hubs, strain};
+use crate::store::{Store, ViewId};
+use crate::syntax::Definition;
+use crate::{ErrorKind, Result};
+
+/// The order of the hubs that the latest static plan has.
+#[derive(Clone)]
+pub(super) struct Order {
+    pub view: ViewId,
+    pub hubs: Hubs,
+}
+
+/// The facts by whose degrees engines are chosen.
+pub(super) struct Survey {
+    facts: Store,
+    pub hubs: Hubs,
+}
+
+impl Database {
+    pub(super) fn survey(&self) -> Survey {
+        Survey { facts: self.store.clone(), hubs: Hubs::new(&self.store, self.options.light_degree as u64) }
+    }
+
+    /// Compiles a definition for the engine that suits it, and builds its views. `was` is its engine so far.
+    pub(super) fn build_plan(&mut self, definition: &Definition, survey: &Survey, was: Engine) -> Result<Plan> {
+        let install = |db: &mut Self, plan: Plan| {
+            db.install(plan.roots()).map(|()| plan).map_err(|error| error.at(definition.body.span.clone()))
+        };
+        if self.options.engine != Engine::Static {
+            let plan = Plan::compile(definition, &*self.reader.catalog, &mut self.views)?;
+            if !self.suits_static(&plan, survey, was) {
+                let may_share = self.options.engine == Engine::Auto
+                    && !survey.hubs.is_empty()
+                    && !plan.joined_columns(&self.views).is_empty();
+                let before = self.engine.installed();
+                match install(self, plan) {
+                    Err(error) if may_share && error.kind() == ErrorKind::Limit => {
+                        self.engine.uninstall_since(&mut self.reader.store, &before)
+                    }
+                    outcome => return outcome,
+                }
+            }
+        }
+        let hubs = self.hubs_view(survey);
+        let mut plan = Plan::compile_near_hubs(definition, &*self.reader.catalog, &mut self.views, hubs)?;
+        let used = self.catalog.queries.iter().filter(|(_, used)| plan.uses.contains(&used.name.to_lowercase()));
+        plan.concession =
+            plan.concession.take().or_else(|| used.filter_map(|(_, used)| used.plan.concession.clone()).next());
+        install(self, plan)
+    }
+
+    /// Would a query with this dynamic plan do better with a static one?
+    pub(super) fn suits_static(&mut self, plan: &Plan, survey: &Survey, was: Engine) -> bool {
+        if self.options.engine != Engine::Auto || survey.hubs.is_empty() {
+            return false;
+        }
+        let (mut joined, mut steps) = (plan.joined_columns(&self.views), Steps::default());
+        joined.retain(|&view, _| survey.facts.tables.get(view).is_some());
+        let strain = strain(&survey.facts, &survey.hubs, &joined, &mut steps);
+        self.reader.work.build += steps.0;
+        strain.suits_static(was == Engine::Static)
+    }
+
+    /// Queries share an order, and so their views, until it is outgrown.
+    fn hubs_view(&mut self, Survey { facts, hubs }: &Survey) -> ViewId {
+        if let Some(order) = self.order.as_ref().filter(|order| !hubs.outgrow(&order.hubs)) {
+            return order.view;
+        }
+        let (view, table) = (self.views.add(View::Stored(Hubs::SHAPE)), hubs.table(facts, &self.catalog.fact_views()));
+        self.engine.add_table(&mut self.reader.store, view, table);
+        self.order = Some(Order { view, hubs: hubs.clone() });
+        view
+    }
+}
+
+impl Engine {
+    pub(super) fn of(plan: &Plan) -> Engine {
+        if plan.hubs.is_some() { Engine::Static } else { Engine::Dynamic }
+    }
+}

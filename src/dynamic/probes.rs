@@ -1,0 +1,259 @@
+//! The change feed of the static engine, which keeps no view for it, and stores no change.
+//!
+//! A tuple of a product has an atom that changed, unless a sentence did. So each product is searched from the changed
+//! rows of its atoms, one variable at a time, in lists that hold the values of both states.
+
+use std::sync::Arc;
+
+use smallvec::smallvec;
+
+use super::Past;
+use crate::answers::{Indexer, Route, Steps, Tables, first_key, holds, keys_of};
+use crate::plan::{Atom, Clusters, Factored, Formula, Lookup, Pair, Product, Var, Vars, changing_atoms};
+use crate::store::{Element, NULL, Tuple, ViewId};
+
+/// One way to find the tuples of a product.
+pub struct Probe {
+    pub gained: bool,
+    sentence: Formula,
+    /// One view of each of these sets must have been written to.
+    needs: Vec<Vec<ViewId>>,
+    stages: Vec<Stage>,
+}
+
+struct Stage {
+    values: Values,
+    checks: Vec<Formula>,
+    /// The key is the first that joins this pair, in the one state in which some key does.
+    first_key: Option<(Pair, Var)>,
+}
+
+enum Values {
+    /// The rows of this atom that changed.
+    Written(Lookup),
+    Same(Var, Var),
+    List(Var, Route, Option<Var>),
+    /// The other end of a pair, with the routes of its flat view and, for its clusters, of the members by key.
+    Joined {
+        var: Var,
+        from: Var,
+        flat: Route,
+        clusters: Vec<(ViewId, Route)>,
+    },
+}
+
+/// How a search begins.
+#[derive(Default)]
+struct Start {
+    written: Option<Lookup>,
+    /// What it may assume, and also must check.
+    conjuncts: Vec<Formula>,
+    first_key: Option<(Pair, Var)>,
+    /// The other side of the clusters, on its element and the key.
+    members: Option<Lookup>,
+}
+
+fn changed(atom: &Formula) -> Formula {
+    !Formula::iff(atom.clone(), atom.in_state(true))
+}
+
+/// Starts that find each tuple under which an atom changed once. `key` is a variable that no formula uses.
+fn starts(atom: &Formula, key: Var) -> Vec<Start> {
+    let Some(Atom::Factored(pair)) = atom.as_atom() else {
+        return vec![Start { written: atom.as_lookup().cloned(), ..Start::default() }];
+    };
+    let (mut starts, mut earlier) = (starts(&pair.flat().into(), key), vec![!changed(&pair.flat().into())]);
+    for &clusters in &pair.relation.clusters {
+        let own = Pair { relation: Arc::new(Factored { flat: pair.relation.flat, clusters: vec![clusters] }), ..*pair };
+        let sides = [0, 1].map(|at| Lookup::new(clusters.sides[at], vec![pair.ends[at], key]));
+        for side in [0, 1] {
+            let first_is_steady = (side == 1).then(|| !changed(&sides[0].clone().into()));
+            starts.push(Start {
+                written: Some(sides[side].clone()),
+                conjuncts: earlier
+                    .iter()
+                    .cloned()
+                    .chain(first_is_steady)
+                    .chain([changed(&own.clone().into())])
+                    .collect(),
+                first_key: Some((own.clone(), key)),
+                members: Some(sides[1 - side].clone()),
+            });
+        }
+        earlier.push(!changed(&own.into()));
+    }
+    starts
+}
+
+impl Probe {
+    /// Probes that together find each tuple of a product once.
+    pub fn all(product: &Product, arity: usize, indexer: &mut Indexer<'_>) -> Vec<Probe> {
+        let changing = || product.factors.iter().filter(|factor| factor.needs_change()).map(|factor| &factor.condition);
+        let needs = Vec::from_iter(changing().map(|condition| condition.views().collect()));
+        let mut conjuncts = Vec::from_iter(product.formulas().flat_map(Formula::conjuncts).cloned());
+        let atoms = changing().next().map_or_else(|| changing_atoms(&conjuncts), |first| changing_atoms([first]));
+        let (sentences, atoms): (Vec<_>, Vec<_>) = atoms.into_iter().partition(Formula::has_sentence);
+        let mut probes = Vec::new();
+        let mut add = |start: Start, conjuncts: Vec<Formula>| {
+            let (closed, open): (Vec<_>, Vec<_>) = conjuncts.into_iter().partition(|it| it.vars().is_empty());
+            let stages = stages(start, open, arity, indexer);
+            probes.push(Probe { gained: product.gained, sentence: Formula::and(closed), needs: needs.clone(), stages });
+        };
+        for atom in &atoms {
+            for start in starts(atom, Var(arity)) {
+                add(start, conjuncts.iter().cloned().chain([changed(atom)]).collect());
+            }
+            conjuncts.push(!changed(atom));
+        }
+        if !sentences.is_empty() {
+            conjuncts.push(Formula::or(sentences.iter().map(changed)));
+            add(Start::default(), conjuncts);
+        }
+        probes
+    }
+}
+
+fn stages(start: Start, mut open: Vec<Formula>, arity: usize, indexer: &mut Indexer<'_>) -> Vec<Stage> {
+    let Start { written, conjuncts, mut first_key, mut members } = start;
+    let ties = Vec::from_iter(open.iter().filter(|conjunct| conjunct.is_tie()).cloned());
+    open.extend(conjuncts);
+    let mut bound: Vars = written.iter().flat_map(|lookup| &lookup.args).copied().collect();
+    let (mut next, mut stages) = (written.map(Values::Written), Vec::new());
+    loop {
+        if let Some(values) = next {
+            let checks = open.extract_if(.., |conjunct| conjunct.vars().is_subset(&bound)).collect();
+            let first_key = first_key.take_if(|(pair, _)| pair.ends.iter().all(|end| bound.contains(end)));
+            stages.push(Stage { values, checks, first_key });
+        }
+        let unbound = || (0..arity).map(Var).filter(|var| !bound.contains(var));
+        let tied = |var| ties.iter().filter(move |tie| tie.mentions(var)).map(move |tie| (var, tie));
+        let from = |tie: &Formula| tie.vars().intersection(&bound).next().copied();
+        let cost = |&(_, tie): &(Var, &Formula)| match (from(tie), tie.as_atom()) {
+            (Some(_), Some(Atom::Equal(..))) => Some(0),
+            (Some(_), Some(Atom::View(_))) => Some(1),
+            (Some(_), _) => Some(2),
+            (None, Some(Atom::View(lookup))) => Some(3 + usize::from(lookup.view == ViewId::DOMAIN)),
+            (None, _) => None,
+        };
+        let members = members.take().filter(|side| !bound.contains(&side.args[0]));
+        let best = unbound().flat_map(tied).filter(|it| cost(it).is_some()).min_by_key(cost);
+        let (var, values) = match (members, best, unbound().next()) {
+            (Some(side), ..) => (side.args[0], list(&side, side.args[0], Some(side.args[1]), indexer)),
+            (_, Some((var, tie)), _) => (
+                var,
+                match (tie.as_atom(), from(tie)) {
+                    (Some(Atom::View(lookup)), from) => list(lookup, var, from, indexer),
+                    (Some(Atom::Factored(pair)), Some(from)) => joined(pair, var, from, indexer),
+                    (_, from) => Values::Same(var, from.unwrap_or(var)),
+                },
+            ),
+            (_, _, Some(var)) => (var, Values::List(var, Route::primary(ViewId::DOMAIN), None)),
+            _ => return stages,
+        };
+        bound.insert(var);
+        next = Some(values);
+    }
+}
+
+fn list(lookup: &Lookup, var: Var, from: Option<Var>, indexer: &mut Indexer<'_>) -> Values {
+    let place = |wanted| lookup.args.iter().position(|&arg| Some(arg) == wanted);
+    let (route, _) =
+        indexer.route_by(lookup.view, |column| (Some(column) != place(from), Some(column) != place(Some(var))));
+    Values::List(var, route, from)
+}
+
+fn joined(pair: &Pair, var: Var, from: Var, indexer: &mut Indexer<'_>) -> Values {
+    let (flat, _) = indexer.route_by(pair.relation.flat, |column| pair.ends[column] != from);
+    let routes = |Clusters { sides, .. }| (sides[0], indexer.route(sides[1], &[1, 0]));
+    Values::Joined { var, from, flat, clusters: pair.clusters_from(from).map(routes).collect() }
+}
+
+/// A place in the tuples of some probes.
+pub struct ProbeWalk<'a> {
+    probes: &'a [Probe],
+    /// For each stage of the first of them that has begun, where it goes on.
+    places: Vec<Element>,
+    is_begun: bool,
+    row: Tuple,
+}
+
+impl<'a> ProbeWalk<'a> {
+    pub fn new(probes: &'a [Probe], arity: usize) -> Self {
+        ProbeWalk { probes, places: Vec::new(), is_begun: false, row: smallvec![NULL; arity + 1] }
+    }
+
+    /// The next changed answer, and whether it was gained.
+    pub fn next(&mut self, past: &Past<'_>, steps: &mut Steps) -> Option<(&[Element], bool)> {
+        let gained = loop {
+            let (probe, later) = self.probes.split_first()?;
+            let is_found = match self.places.len() {
+                0 if self.is_begun => {
+                    (self.probes, self.is_begun) = (later, false);
+                    continue;
+                }
+                0 => {
+                    self.is_begun = true;
+                    let is_written = |views: &Vec<ViewId>| views.iter().any(|&view| !past.writes_to(view).is_empty());
+                    probe.needs.iter().all(is_written) && holds(&probe.sentence, past, &[], steps)
+                }
+                depth => {
+                    let is_found =
+                        probe.stages[depth - 1].advance(past, &mut self.places[depth - 1], &mut self.row, steps);
+                    self.places.truncate(depth - usize::from(!is_found));
+                    is_found
+                }
+            };
+            if is_found && self.places.len() == probe.stages.len() {
+                break probe.gained;
+            }
+            self.places.extend(is_found.then_some(NULL));
+        };
+        Some((&self.row[..self.row.len() - 1], gained))
+    }
+}
+
+impl Stage {
+    /// Puts the next values that pass the checks into `row`.
+    fn advance(&self, past: &Past<'_>, place: &mut Element, row: &mut [Element], steps: &mut Steps) -> bool {
+        loop {
+            steps.tick();
+            let found = match &self.values {
+                Values::Written(Lookup { view, args, tally, .. }) => {
+                    let Some(write) = past.writes_to(*view).get(*place as usize) else { return false };
+                    *place += 1;
+                    args.iter().zip(write.row).for_each(|(var, &value)| row[var.0] = value);
+                    let flipped =
+                        tally.accepts(write.old) != tally.accepts(&past.store().tables[*view].weight(write.row));
+                    if !flipped || args.iter().zip(write.row).any(|(var, &value)| row[var.0] != value) {
+                        continue;
+                    }
+                    None
+                }
+                Values::Same(var, other) => Some((var, Some(row[other.0]).filter(|same| *same >= *place))),
+                Values::List(var, route, from) => {
+                    Some((var, past.next(*route, from.map(|from| row[from.0]).as_slice(), *place)))
+                }
+                Values::Joined { var, from, flat, clusters } => {
+                    let keys = clusters
+                        .iter()
+                        .flat_map(|&(keys, members)| keys_of(past, keys, row[from.0]).map(move |key| (members, key)));
+                    let lists = keys.chain([(*flat, row[from.0])]).inspect(|_| steps.tick());
+                    Some((var, lists.filter_map(|(route, anchor)| past.next(route, &[anchor], *place)).min()))
+                }
+            };
+            if let Some((var, value)) = found {
+                let Some(value) = value else { return false };
+                (row[var.0], *place) = (value, value + 1);
+            }
+            let is_first = |(pair, key): &(Pair, Var), steps: &mut Steps| {
+                let first = |before| first_key(&Pair { before, ..pair.clone() }, past, row, steps);
+                [false, true].into_iter().find_map(first) == Some(row[key.0])
+            };
+            if self.checks.iter().all(|check| holds(check, past, row, steps))
+                && self.first_key.iter().all(|it| is_first(it, steps))
+            {
+                return true;
+            }
+        }
+    }
+}

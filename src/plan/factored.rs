@@ -1,0 +1,127 @@
+//! Pairs that are too many to store, as a union of products, and the trie that makes those products disjoint.
+
+use std::sync::Arc;
+
+use super::formula::{Atom, Formula, Lookup, Var};
+use crate::store::{Shape, ViewId};
+
+/// For each key, all pairs of an element of its first cluster and one of its second.
+///
+/// A key is a hub, or a node of a trie. Each element is in the clusters of few keys: those that it weakly reaches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Clusters {
+    /// A row is an element, and a key in whose cluster it is.
+    pub sides: [ViewId; 2],
+    /// If the keys are nodes, the view that gives each the hub whose place in the order it has.
+    pub owners: Option<ViewId>,
+}
+
+impl Clusters {
+    pub fn reversed(self) -> Self {
+        Clusters { sides: [self.sides[1], self.sides[0]], ..self }
+    }
+
+    pub fn views(&self) -> impl Iterator<Item = ViewId> + use<> {
+        self.sides.into_iter().chain(self.owners)
+    }
+}
+
+/// A binary relation: some stored rows, and the products of some clusters.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Factored {
+    /// A sum of terms. An element has few rows here whose other end is not after it in the order.
+    pub flat: ViewId,
+    pub clusters: Vec<Clusters>,
+}
+
+/// An atom over a factored relation.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Pair {
+    pub relation: Arc<Factored>,
+    pub ends: [Var; 2],
+    /// As in a [`Lookup`].
+    pub before: bool,
+}
+
+impl Pair {
+    pub fn flat(&self) -> Lookup {
+        Lookup { before: self.before, ..Lookup::new(self.relation.flat, self.ends.into()) }
+    }
+
+    /// The clusters, with `first`, which is one of the ends, on their first side.
+    pub fn clusters_from(&self, first: Var) -> impl Iterator<Item = Clusters> {
+        self.relation.clusters.iter().map(move |&it| if first == self.ends[0] { it } else { it.reversed() })
+    }
+
+    pub fn other_end(&self, end: Var) -> Var {
+        self.ends[usize::from(end == self.ends[0])]
+    }
+
+    pub fn views(&self) -> impl Iterator<Item = ViewId> {
+        self.relation.clusters.iter().flat_map(Clusters::views).chain([self.relation.flat])
+    }
+}
+
+impl From<Pair> for Formula {
+    fn from(pair: Pair) -> Self {
+        Formula::atom(Atom::Factored(pair))
+    }
+}
+
+/// Sorts the keys of each element on the first side, earliest hub first, and puts these sequences into a trie. Its own
+/// rows are an element and each node on its path.
+///
+/// A node is a round of the splitter game: its key is removed, and what that key adds to the elements on the second side,
+/// the *entries*, is found once for all the elements below it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Trie {
+    pub clusters: Vec<Clusters>,
+    /// An entry is reached once so many keys of a path have it.
+    pub least: u64,
+    /// The order of the hubs.
+    pub hubs: ViewId,
+}
+
+/// A further table that is written along with a view's own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Companion {
+    /// Of a trie: an entry, and a node at which it is reached. A path has one such node at most.
+    Reached,
+    /// Of a trie: each element, weighted by the last node of its path.
+    Leaves,
+    /// Of a trie: a node, its parent or null, the place of its clusters, and its key.
+    Nodes,
+    /// Of a trie: a node and its hub.
+    Owners,
+    /// Of a trie: the numbers that nodes have had.
+    Vacant,
+    /// Of a blocked view with no key: entries that suffice to show that it is empty.
+    Witnesses,
+}
+
+impl Companion {
+    pub const OF_TRIE: [Companion; 5] =
+        [Companion::Reached, Companion::Leaves, Companion::Nodes, Companion::Owners, Companion::Vacant];
+
+    pub fn shape(self) -> Shape {
+        let arity = match self {
+            Companion::Leaves | Companion::Vacant | Companion::Witnesses => 1,
+            Companion::Reached | Companion::Owners => 2,
+            Companion::Nodes => 4,
+        };
+        Shape { arity, weighted: self == Companion::Leaves, symmetric: false }
+    }
+}
+
+/// A blocker that hides what is reached on the way to a node of a trie.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Tree {
+    /// The variable whose path it is.
+    pub element: Var,
+    pub node: Var,
+    /// On the entry and the node.
+    pub reached: Lookup,
+    pub paths: ViewId,
+    pub leaves: ViewId,
+    pub nodes: ViewId,
+}

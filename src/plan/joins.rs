@@ -1,0 +1,35 @@
+//! The columns in which a hub multiplies the work of a plan.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Plan;
+use super::formula::{Lookup, Var};
+use super::views::{View, Views};
+use crate::store::ViewId;
+
+impl Plan {
+    /// The columns of stored views in which the plan goes from one row to another. A constant or a colour only selects.
+    pub fn joined_columns(&self, views: &Views) -> BTreeMap<ViewId, BTreeSet<usize>> {
+        let mut joined = BTreeMap::<ViewId, BTreeSet<usize>>::new();
+        for id in views.closure(self.roots()).into_iter().rev() {
+            let (view, above) = (views.get(id), joined.get(&id).cloned().unwrap_or_default());
+            let joins: Vec<Vec<&Lookup>> = match view {
+                View::Sum { terms, .. } => {
+                    terms.iter().map(|it| it.condition.lookups().chain(&it.weights).collect()).collect()
+                }
+                View::Skips(sieve) => vec![sieve.lookups().collect()],
+                _ => continue,
+            };
+            for mut lookups in joins {
+                lookups.retain(|lookup| lookup.args.len() > 1);
+                let is_joined =
+                    |var: &Var| above.contains(&var.0) || lookups.iter().filter(|it| it.args.contains(var)).count() > 1;
+                for Lookup { view, args, .. } in &lookups {
+                    joined.entry(*view).or_default().extend((0..args.len()).filter(|&column| is_joined(&args[column])));
+                }
+            }
+        }
+        joined.retain(|&view, columns| !columns.is_empty() && matches!(views.get(view), View::Stored(_)));
+        joined
+    }
+}

@@ -1,0 +1,207 @@
+//! Formulas, views and levels in words.
+
+use super::factored::{Clusters, Companion, Pair};
+use super::formula::{Atom, Formula, Kind, Lookup, Var, first_vars};
+use super::levels::{Choice, Supply};
+use super::polynomial::{Number, NumberId};
+use super::tally::Tally;
+use super::views::{Sieve, Term, View};
+use crate::store::ViewId;
+
+/// A count with more numbers than this is shown a number to a line, since it may use each many times.
+const SHORT_COUNT: usize = 12;
+
+pub struct Words<'a> {
+    pub view: &'a dyn Fn(ViewId) -> String,
+    /// The names of the variables. Those beyond it are letters.
+    pub head: &'a [String],
+}
+
+impl Words<'_> {
+    fn var(&self, var: Var) -> String {
+        let letter = || if var.0 < 26 { char::from(b'a' + var.0 as u8).to_string() } else { format!("x{}", var.0) };
+        self.head.get(var.0).cloned().unwrap_or_else(letter)
+    }
+
+    fn vars<'v>(&self, vars: impl IntoIterator<Item = &'v Var>) -> String {
+        vars.into_iter().map(|&var| self.var(var)).collect::<Vec<_>>().join(", ")
+    }
+
+    fn row(&self, view: ViewId, args: &[Var]) -> String {
+        if args.is_empty() { (self.view)(view) } else { format!("{}({})", (self.view)(view), self.vars(args)) }
+    }
+
+    fn atom(&self, atom: &Atom) -> String {
+        match atom {
+            Atom::Equal(left, right) => format!("{} = {}", self.var(*left), self.var(*right)),
+            Atom::Null(var) => format!("null({})", self.var(*var)),
+            Atom::Value(var, sign, constant) => format!("{} {} {constant:?}", self.var(*var), sign.symbol()),
+            Atom::Order(left, sign, right) => format!("{} {} {}", self.var(*left), sign.symbol(), self.var(*right)),
+            Atom::Precedes(_, first, second) => format!("before({})", self.vars([first, second])),
+            Atom::Factored(Pair { relation, ends, .. }) => {
+                let shared = relation.clusters.iter().map(|Clusters { sides, .. }| {
+                    let [first, second] =
+                        [0, 1].map(|at| format!("{}({}, k)", (self.view)(sides[at]), self.var(ends[at])));
+                    format!(" or some k has {first} and {second}")
+                });
+                format!("({}{})", self.row(relation.flat, ends), shared.collect::<String>())
+            }
+            Atom::View(Lookup { view, args, tally: Tally::PRESENT, .. }) => self.row(*view, args),
+            Atom::View(Lookup { view, args, tally: Tally { modulus, least, most }, .. }) => {
+                let number =
+                    self.row(*view, args) + &modulus.map_or_else(String::new, |modulus| format!(" % {modulus}"));
+                match most {
+                    None => format!("{number} >= {least}"),
+                    Some(most) if most == least => format!("{number} = {least}"),
+                    Some(most) => format!("{least} <= {number} <= {most}"),
+                }
+            }
+        }
+    }
+
+    pub fn formula(&self, formula: &Formula) -> String {
+        let part =
+            |part: &Formula| if part.is_literal() { self.formula(part) } else { format!("({})", self.formula(part)) };
+        let (core, truth) = formula.signed();
+        match core.kind() {
+            _ if core.truth().is_some() => truth.to_string(),
+            Kind::Atom(atom) if truth => self.atom(atom),
+            Kind::And(parts) if truth => parts.iter().map(part).collect::<Vec<_>>().join(" and "),
+            Kind::And(parts) => parts.iter().map(|negated| part(&!negated.clone())).collect::<Vec<_>>().join(" or "),
+            Kind::Iff(left, right) => format!("{} <-> {}", part(left), part(&right.clone().is(truth))),
+            _ => format!("not {}", self.formula(core)),
+        }
+    }
+
+    fn term(&self, term: &Term, arity: usize) -> String {
+        let factor = (term.factor != 1).then(|| term.factor.to_string());
+        let factors =
+            Vec::from_iter(factor.into_iter().chain(term.weights.iter().map(|it| self.row(it.view, &it.args))));
+        let (bound, condition) = (self.vars(term.vars().range(Var(arity)..)), self.formula(&term.condition));
+        match (bound.is_empty(), factors.is_empty()) {
+            (true, true) => format!("[{condition}]"),
+            (false, true) => format!("count({bound}: {condition})"),
+            _ if term.condition.truth().is_some() => format!("sum({bound}: {})", factors.join(" * ")),
+            _ => format!("sum({bound}: {} where {condition})", factors.join(" * ")),
+        }
+    }
+
+    fn sieve(&self, sieve: &Sieve) -> String {
+        let trees = sieve
+            .trees
+            .iter()
+            .map(|tree| format!("what {} reaches in {}", self.var(tree.element), (self.view)(tree.paths)));
+        let blockers: Vec<String> = sieve.blockers.iter().map(|blocker| self.formula(blocker)).chain(trees).collect();
+        format!(
+            "{} in {}, skipping {}",
+            self.var(sieve.entry),
+            self.row(sieve.list.view, &sieve.list.args),
+            blockers.join(" and ")
+        )
+    }
+
+    pub fn definition(&self, id: ViewId, view: &View) -> String {
+        let (name, head) = ((self.view)(id), self.row(id, &first_vars(view.shape().arity)));
+        match view {
+            View::Stored(_) => head,
+            View::Sum { terms, .. } if terms.is_empty() => format!("{head} := 0"),
+            View::Sum { arity, terms } => {
+                format!(
+                    "{head} := {}",
+                    terms.iter().map(|term| self.term(term, *arity)).collect::<Vec<_>>().join(" + ")
+                )
+            }
+            View::Heavy { view, column } => {
+                format!(
+                    "{name} := the number of hubs in {}, with many values in column {}",
+                    (self.view)(*view),
+                    column + 1
+                )
+            }
+            View::Trie(trie) => {
+                let keys = Vec::from_iter(trie.clusters.iter().map(|clusters| (self.view)(clusters.sides[0])));
+                format!("{head} := b is on the path of a, in the trie of its keys in {}", keys.join(" and "))
+            }
+            View::Companion(of, companion) => {
+                let what = match companion {
+                    Companion::Reached => "a is first reached at the node b",
+                    Companion::Leaves => "the last node of a",
+                    Companion::Nodes => "the nodes, with their parents and keys",
+                    Companion::Owners => "b is the hub of the node a",
+                    Companion::Vacant => "the unused nodes",
+                    Companion::Witnesses => "the entries that show that there is no row",
+                };
+                format!("{head} := {what}, in {}", (self.view)(*of))
+            }
+            View::Skips(sieve) => format!("{name} := skip pointers for {}", self.sieve(sieve)),
+            View::Blocked { sieve, least: 1, .. } => {
+                format!("{head} := the values that leave no {}", self.sieve(sieve))
+            }
+            View::Blocked { sieve, least, .. } => {
+                format!("{head} := the values that leave under {least} of {}", self.sieve(sieve))
+            }
+        }
+    }
+
+    /// `level` is the variable that gets the values.
+    fn supply(&self, supply: &Supply, level: Var) -> String {
+        match supply {
+            Supply::Same(var) => format!("the value of {}", self.var(*var)),
+            Supply::List { view, key, .. } if key.is_empty() => format!("from {}", (self.view)(*view)),
+            Supply::List { view, key, .. } => format!("from the list of {} in {}", self.vars(key), (self.view)(*view)),
+            Supply::Sieve { sieve, args, .. } => {
+                let mut head: Vec<String> = args.iter().map(|&arg| self.var(arg)).collect();
+                head.resize(sieve.entry.0 + 1, "_".into());
+                Words { view: self.view, head: &head }.sieve(sieve).replacen("_ in", "from", 1)
+            }
+            Supply::Keys { view, of, within } => {
+                let key = format!("k{}", self.head.len() - level.0);
+                let head = [self.head, std::slice::from_ref(&key)].concat();
+                let within = within.iter().map(|supply| Words { view: self.view, head: &head }.supply(supply, level));
+                format!(
+                    "for each {key} of {} in {}: {}",
+                    self.var(*of),
+                    (self.view)(*view),
+                    Vec::from_iter(within).join(", and ")
+                )
+            }
+            Supply::Few { view, of, filter } => {
+                format!(
+                    "those hubs of {} in {} that satisfy {}",
+                    self.var(*of),
+                    (self.view)(*view),
+                    self.formula(filter)
+                )
+            }
+        }
+    }
+
+    pub fn choice(&self, Choice { condition, supply }: &Choice, level: Var) -> String {
+        let values = Words { head: &self.head[..=level.0], ..*self }.supply(supply, level);
+        if condition.truth() == Some(true) { values } else { format!("{values}, if {}", self.formula(condition)) }
+    }
+
+    pub fn count(&self, numbers: &[Number]) -> String {
+        let mut texts: Vec<String> = Vec::new();
+        for number in numbers {
+            let part = |id: &NumberId| match numbers[id.0] {
+                _ if numbers.len() > SHORT_COUNT => format!("n{}", id.0),
+                Number::Sum(_) | Number::Difference(..) => format!("({})", texts[id.0]),
+                _ => texts[id.0].clone(),
+            };
+            texts.push(match number {
+                Number::Rows(view) => format!("rows({})", (self.view)(*view)),
+                Number::Total(view) => format!("total({})", (self.view)(*view)),
+                Number::Holds(sentence) => format!("[{}]", self.formula(sentence)),
+                Number::Sum(parts) if parts.is_empty() => "0".into(),
+                Number::Product(parts) if parts.is_empty() => "1".into(),
+                Number::Sum(parts) => parts.iter().map(part).collect::<Vec<_>>().join(" + "),
+                Number::Product(parts) => parts.iter().map(part).collect::<Vec<_>>().join(" * "),
+                Number::Difference(left, right) => format!("{} - {}", part(left), part(right)),
+            });
+        }
+        let whole = texts.pop().unwrap_or_default();
+        let parts = texts.iter().enumerate().filter(|_| numbers.len() > SHORT_COUNT);
+        parts.fold(whole, |all, (place, text)| format!("{all}\n  n{place} = {text}"))
+    }
+}

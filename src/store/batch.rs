@@ -1,0 +1,84 @@
+//! Many rows at once, for tables that are being built.
+
+use super::{Element, Shape, Tuple, Weight};
+
+/// The rows of some anchors, in order, as they will lie in a table.
+#[derive(Default)]
+pub struct Batch {
+    /// Each anchor, and where its words end.
+    pub(super) ends: Vec<(Element, usize)>,
+    pub(super) words: Vec<u32>,
+    pub(super) rows: usize,
+    pub(super) total: Weight,
+    /// The rows whose weight does not fit a word. They are counted nowhere else.
+    pub(super) large: Vec<(Tuple, Weight)>,
+}
+
+impl Batch {
+    /// Adds a row that is above all before it, with a weight that is not zero.
+    #[inline(always)]
+    pub fn push(&mut self, shape: Shape, row: &[Element], weight: &Weight) {
+        let word = weight.small().and_then(|number| u32::try_from(number).ok()).filter(|&word| word < u32::MAX);
+        let (Some(word), Some((&anchor, rest))) = (word, row.split_first()) else {
+            return self.large.push((Tuple::from_slice(row), weight.clone()));
+        };
+        rest.iter().for_each(|&cell| self.words.push(cell));
+        if shape.weighted {
+            self.words.push(word);
+        }
+        match self.ends.last_mut() {
+            Some((last, end)) if *last == anchor => *end = self.words.len(),
+            _ => self.ends.push((anchor, self.words.len())),
+        }
+        self.rows += 1;
+        self.total += weight;
+    }
+
+    /// Sorts rows of a set by their anchors, which are below `bound`, and leaves them otherwise in the order in which
+    /// they come. `rows` visits each anchor with the `width` other cells of its row, and is called twice.
+    pub(super) fn by_anchor(bound: usize, width: usize, rows: impl Fn(&mut dyn FnMut(Element, &[u32]))) -> Self {
+        let mut starts = vec![0; bound + 1];
+        rows(&mut |anchor, _| starts[anchor as usize + 1] += width);
+        let mut ends = Vec::new();
+        for anchor in 0..bound {
+            let len = starts[anchor + 1];
+            starts[anchor + 1] += starts[anchor];
+            ends.extend((len > 0).then_some((anchor as Element, starts[anchor + 1])));
+        }
+        let mut words = vec![0; starts[bound]];
+        rows(&mut |anchor, cells| {
+            let start = &mut starts[anchor as usize];
+            words[*start..].iter_mut().zip(cells).for_each(|(word, cell)| *word = *cell);
+            *start += width;
+        });
+        let rows = words.len() / width;
+        Batch { ends, words, rows, total: rows.into(), large: Vec::new() }
+    }
+
+    /// Sorts the rows of each anchor in a set.
+    pub(super) fn sort(&mut self, width: usize) {
+        let mut start = 0;
+        for &(_, end) in &self.ends {
+            let words = &mut self.words[std::mem::replace(&mut start, end)..end];
+            if width == 1 {
+                words.sort_unstable();
+            } else if !words.chunks(width).is_sorted() {
+                let mut entries = Vec::from_iter(words.chunks(width));
+                entries.sort_unstable();
+                let sorted = entries.concat();
+                words.copy_from_slice(&sorted);
+            }
+        }
+    }
+
+    /// Each anchor with its words.
+    pub(super) fn lists(&self) -> impl Iterator<Item = (Element, &[u32])> + Clone {
+        self.ends
+            .iter()
+            .scan(0, |start, &(anchor, end)| Some((anchor, &self.words[std::mem::replace(start, end)..end])))
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.ends[..]) + size_of_val(&self.words[..]) + size_of_val(&self.large[..])
+    }
+}
