@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use hashbrown::HashMap;
+
 use super::catalog::{Catalog, QueryEntry};
 use super::handles::Handle;
 use super::queries::parse;
@@ -11,13 +13,14 @@ use crate::Result;
 use crate::answers::{Answerer, Lister, Steps};
 use crate::dynamic::{Filling, HeadStart};
 use crate::error::counted;
-use crate::plan::{Plan, Views};
-use crate::store::Store;
+use crate::plan::{Plan, Term, View, Views};
+use crate::store::{Store, ViewId};
 use crate::syntax::Definition;
 use crate::types::{self, Need, Obstacle, Prepared, Program, Question, Setting};
 
-/// With more types than this, they serve only while they have two members on average.
+/// With more types than this, they serve only if views would start several times as many joins as they take probes.
 const FEW_TYPES: usize = 1 << 10;
+const JOINS_PER_PROBE: usize = 4;
 
 /// The steps that surveys may take, and how many more for each element and fact. Beyond that views are built sooner.
 const LEAST_BUDGET: u64 = 1 << 20;
@@ -25,7 +28,7 @@ const BUDGET_PER_ROW: u64 = 8;
 
 /// Why a query is not answered from the types.
 enum Detour {
-    NoTypes,
+    Built,
     Unfit,
     TooManyTypes,
     OverBudget(u64),
@@ -99,8 +102,8 @@ impl Database {
             return Ok(None);
         }
         self.with_plan(definition, text, |db, plan| {
-            let (mut steps, is_built) = (Steps::default(), plan.roots().all(|view| db.engine.is_installed(view)));
-            let prepared = if is_built { None } else { db.prepare(&plan, question, &mut steps).ok() };
+            let mut steps = Steps::default();
+            let prepared = db.prepare(&plan, question, &mut steps).ok();
             db.reader.work.build += steps.0;
             prepared.map(|prepared| (plan, prepared))
         })
@@ -119,17 +122,37 @@ impl Database {
     }
 
     fn prepare(&self, plan: &Plan, question: Question, steps: &mut Steps) -> Result<Prepared, Detour> {
-        let types = self.types.as_ref().ok_or(Detour::NoTypes)?;
+        if plan.roots().all(|view| self.engine.is_installed(view)) {
+            return Err(Detour::Built);
+        }
+        let types = self.types.as_ref().ok_or(Detour::Unfit)?;
         let (index, signature) = (&types.index, &types.options.signature(&self.catalog, &self.store));
         let setting = Setting { store: &self.store, views: &self.views, signature, radius: index.radius };
         let program = Program::new(plan, question, setting).ok().filter(|program| program.radius <= index.radius);
         let program = program.ok_or(Detour::Unfit)?;
-        if index.types() > FEW_TYPES.max(index.elements() / 2) && program.visits_types() {
+        if index.types() > FEW_TYPES && index.types() * program.surveys() * JOINS_PER_PROBE > self.joins(plan) {
             return Err(Detour::TooManyTypes);
         }
         let rows = index.elements() + signature.all().map(|shelf| self.store.tables[shelf.view].rows()).sum::<usize>();
         let budget = LEAST_BUDGET + BUDGET_PER_ROW * rows as u64;
         Prepared::new(program, index, signature, budget, steps).ok_or(Detour::OverBudget(budget))
+    }
+
+    /// About how many joins building the views of a plan would start: each term starts from its smallest atom.
+    fn joins(&self, plan: &Plan) -> usize {
+        let (mut rows, mut joins) = (HashMap::<ViewId, usize>::new(), 0usize);
+        for view in self.views.closure(plan.roots()) {
+            let smallest =
+                |term: &Term| term.conjuncts().iter().filter_map(|it| Some(rows[&it.as_lookup()?.view])).min();
+            let own = match self.views.get(view) {
+                _ if self.engine.is_installed(view) => self.store.tables[view].rows(),
+                View::Sum { terms, .. } => terms.iter().filter_map(smallest).fold(0, usize::saturating_add),
+                _ => 0,
+            };
+            joins = joins.saturating_add(if self.engine.is_installed(view) { 0 } else { own });
+            rows.insert(view, own);
+        }
+        joins
     }
 
     /// What a plan needs of the types, and what asking it once would do.
@@ -148,15 +171,15 @@ impl Database {
             let need = self.need_words(Program::new(plan, question, setting).map(|program| program.radius));
             let mut steps = Steps::default();
             let route = match self.prepare(plan, question, &mut steps) {
-                _ if plan.roots().all(|view| self.engine.is_installed(view)) => "reads tables that are there".into(),
                 Ok(Prepared { singles, .. }) => {
                     is_served = true;
                     let near =
                         format!(", with {} near constants or blockers taken singly", counted(singles, "element"));
                     format!("is answered from the types in {} steps{}", steps.0, if singles > 0 { &near } else { "" })
                 }
-                Err(Detour::NoTypes | Detour::Unfit) => "builds views".into(),
-                Err(Detour::TooManyTypes) => "builds views, since the types are too many to save work".into(),
+                Err(Detour::Built) => "reads tables that are there already".into(),
+                Err(Detour::Unfit) => "builds views".into(),
+                Err(Detour::TooManyTypes) => "builds views, which is less work than visiting so many types".into(),
                 Err(Detour::OverBudget(budget)) => format!("builds views, after the types have taken {budget} steps"),
             };
             lines.push(format!("  {label} {need}, and {route}"));

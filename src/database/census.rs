@@ -5,7 +5,7 @@ use std::fmt;
 
 use super::types::Types;
 use super::{Reader, Relation, TypeOptions};
-use crate::store::{Element, NULL};
+use crate::store::Element;
 use crate::types::{Pattern, TypeId};
 use crate::{ToValue, Value};
 
@@ -105,7 +105,7 @@ pub struct Type<'a> {
 impl<'a> Type<'a> {
     /// The number of members, which is never zero.
     pub fn size(&self) -> usize {
-        self.census.types.index.list(self.id).len()
+        self.census.types.index.head(self.id).size as usize
     }
 
     /// The elements of this type, in the element order.
@@ -148,7 +148,7 @@ impl<'a> Type<'a> {
     }
 
     fn first(&self) -> Element {
-        self.census.types.index.members(self.id).next().unwrap_or(NULL)
+        self.census.types.index.head(self.id).first
     }
 }
 

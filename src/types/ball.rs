@@ -2,7 +2,7 @@
 
 use super::graph::{Graph, Shelf};
 use crate::answers::Steps;
-use crate::limits::{BALL_ELEMENTS, BALL_FACTS};
+use crate::limits::{BALL_ELEMENTS, BALL_FACTS, BALL_STEPS};
 use crate::store::{Element, IndexId, NULL, Table, Tuple};
 
 /// The number of an element within a ball. The centre is zero.
@@ -88,13 +88,16 @@ impl Ball {
             place += 1;
         }
         for (shelf, block) in graph.signature.links.iter().zip(links).filter(|_| !rim_hubs.is_empty()) {
-            among(&graph.store.tables[shelf.view], rim_hubs, steps, |fact| {
+            let is_complete = among(&graph.store.tables[shelf.view], rim_hubs, steps, |fact| {
                 if !shelf.symmetric || fact[0] <= fact[1] {
                     block.cells.extend(fact.iter().map(|&cell| members.find(cell, None).unwrap_or(EMPTY)));
                     facts += 1;
                 }
                 facts <= BALL_FACTS
             });
+            if !is_complete {
+                return false;
+            }
         }
         for (shelf, block) in graph.signature.colours.iter().zip(colours) {
             let table = &graph.store.tables[shelf.view];
@@ -102,7 +105,7 @@ impl Ball {
             block.cells.extend(coloured.map(|(_, local)| local));
             steps.0 += members.elements.len() as u64;
         }
-        facts <= BALL_FACTS
+        true
     }
 }
 
@@ -114,15 +117,19 @@ fn reset(blocks: &mut Vec<Block>, shelves: &[Shelf]) {
     }
 }
 
-/// Visits the facts that mention some of `hubs` and nothing else, while `visit` asks for more.
-fn among(table: &Table, hubs: &[Element], steps: &mut Steps, mut visit: impl FnMut(&[Element]) -> bool) {
-    let mut open = vec![Tuple::new()];
+/// Visits the facts that mention some of `hubs` and nothing else, and says whether it got to the end. It stops
+/// when `visit` asks for no more, or at the limit on steps.
+fn among(table: &Table, hubs: &[Element], steps: &mut Steps, mut visit: impl FnMut(&[Element]) -> bool) -> bool {
+    let (mut open, limit) = (vec![Tuple::new()], steps.0 + BALL_STEPS as u64);
     while let Some(start) = open.pop().filter(|_| table.rows() > 0) {
         if start.len() == table.shape().arity {
             if start.iter().any(|&cell| cell != NULL) && !visit(&start) {
-                return;
+                return false;
             }
             continue;
+        }
+        if steps.0 > limit {
+            return false;
         }
         for &next in hubs.iter().chain(&[NULL]) {
             steps.tick();
@@ -131,6 +138,7 @@ fn among(table: &Table, hubs: &[Element], steps: &mut Steps, mut visit: impl FnM
             }
         }
     }
+    true
 }
 
 const BUCKET_BITS: u32 = 9;

@@ -17,6 +17,13 @@ const BUCKETS: u64 = 1 << 12;
 /// What a form takes beyond its bytes: its reference count, and the allocator's header and rounding.
 const FORM_BYTES: usize = 24;
 
+/// What a survey reads of a list, where it is sooner found than in the list.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Head {
+    pub first: Element,
+    pub size: u32,
+}
+
 /// All of it is paged, so a clone is a frozen copy. Between commits, just the elements of the domain have a type, and
 /// every type has a member.
 #[derive(Clone)]
@@ -30,6 +37,7 @@ pub struct TypeIndex {
     types: Array<u32>,
     /// A type and a member.
     members: Table,
+    heads: Array<Head>,
     /// `None` for the type of one element whose ball is past the limits.
     forms: Array<Option<Arc<[u8]>>>,
     /// A bucket, a hash, and a type whose form has them.
@@ -43,8 +51,8 @@ pub struct TypeIndex {
 impl TypeIndex {
     pub fn new(radius: u32) -> Self {
         let [hubs, members, hashes, vacant] = [1, 2, 3, 1].map(|arity| Table::new(Shape { arity, ..Shape::default() }));
-        let (types, forms) = Default::default();
-        TypeIndex { radius, typings: 0, hubs, types, members, forms, hashes, vacant, highest: 0, form_bytes: 0 }
+        let (types, heads, forms) = Default::default();
+        TypeIndex { radius, typings: 0, hubs, types, members, heads, forms, hashes, vacant, highest: 0, form_bytes: 0 }
     }
 
     /// The number of types.
@@ -73,6 +81,11 @@ impl TypeIndex {
     #[inline]
     pub fn list(&self, id: TypeId) -> List<'_> {
         self.members.lists(IndexId::PRIMARY).list(id.0)
+    }
+
+    #[inline]
+    pub fn head(&self, id: TypeId) -> Head {
+        self.heads.get(id.0).copied().unwrap_or_default()
     }
 
     /// In order.
@@ -112,12 +125,17 @@ impl TypeIndex {
         let old = std::mem::replace(self.types.get_mut(element), new);
         for (id, present) in [(old, false), (new, true)].into_iter().filter(|&(id, _)| id != 0) {
             flip(&mut self.members, &[id, element], present);
+            let Head { first, size } = self.heads.get_mut(id);
+            *size = if present { *size + 1 } else { *size - 1 };
+            if *first == NULL || element <= *first {
+                *first = self.members.next(IndexId::PRIMARY, &[id], NULL).unwrap_or(NULL);
+            }
         }
     }
 
     /// Frees a type, unless it has a member or is free already.
     pub(super) fn release(&mut self, id: TypeId) {
-        if self.list(id).len() > 0 || self.vacant.holds(&[id.0]) {
+        if self.head(id).size > 0 || self.vacant.holds(&[id.0]) {
             return;
         }
         if let Some(form) = self.forms.get_mut(id.0).take() {
@@ -138,6 +156,7 @@ impl TypeIndex {
         let has_twin = |id| {
             self.members(id).next().and_then(|first| other.type_of(first)).is_some_and(|twin| {
                 self.form(id) == other.form(twin)
+                    && self.head(id) == other.head(twin)
                     && self.members(id).eq(other.members(twin))
                     && self.members(id).all(|member| self.type_of(member) == Some(id))
             })
@@ -148,7 +167,7 @@ impl TypeIndex {
 
     pub fn bytes(&self) -> usize {
         let tables = [&self.hubs, &self.members, &self.hashes, &self.vacant].map(Table::bytes);
-        tables.iter().sum::<usize>() + self.types.bytes() + self.forms.bytes() + self.form_bytes
+        tables.iter().sum::<usize>() + self.types.bytes() + self.heads.bytes() + self.forms.bytes() + self.form_bytes
     }
 }
 

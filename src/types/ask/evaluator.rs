@@ -1,47 +1,18 @@
 //! Runs probes on the facts.
 
-use std::collections::BTreeMap;
 use std::ops::ControlFlow;
-use std::sync::Arc;
 
-use hashbrown::HashMap;
 use smallvec::{SmallVec, smallvec};
 
+use super::memo::{Entries, Memo, Values};
 use super::probe::{Blocker, Call, FindingId, Goal, Listing, Probe, ProbeId, Stage, Supply, Test};
-use super::survey::{Finding, Window};
+use super::survey::Finding;
 use crate::answers::{Steps, gather, holds};
 use crate::store::{Element, List, NULL, Store, Weight};
 use crate::types::index::TypeIndex;
 
 /// A result that took no more steps than this is found again sooner than it is kept.
 const CHEAP: u64 = 32;
-
-/// The memo starts afresh when it has this many results and entries of lists, which is some tens of megabytes.
-const MEMO_ENTRIES: usize = 1 << 19;
-
-type Values = SmallVec<[Element; 8]>;
-
-/// Values in order, with their weights.
-type Entries = Arc<[(Element, Weight)]>;
-
-/// Results that may be wanted again.
-#[derive(Default)]
-pub struct Memo {
-    weights: HashMap<(ProbeId, Values), Weight>,
-    lists: HashMap<(ProbeId, Values), Entries>,
-    /// By where they start.
-    windows: BTreeMap<(FindingId, Element), Window>,
-    entries: usize,
-}
-
-impl Memo {
-    fn make_room(&mut self, entries: usize) {
-        if self.entries > MEMO_ENTRIES {
-            *self = Memo::default();
-        }
-        self.entries += 1 + entries;
-    }
-}
 
 /// Once it [is spent](Self::is_spent), everything returns at once and no result means anything.
 pub struct Evaluator<'a> {

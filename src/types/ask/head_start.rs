@@ -1,17 +1,23 @@
 //! Lets the types shorten the build of a view that is to be maintained.
 
-use super::evaluator::{Evaluator, Memo};
+use super::evaluator::Evaluator;
 use super::locality::{Inputs, lookups, width};
-use super::planner::{Measure, Planner, Setting};
+use super::memo::Memo;
+use super::planner::{Planner, Setting};
 use super::probe::Goal;
+use super::survey::Wanted;
+use super::tasks::Measure;
 use crate::answers::Steps;
 use crate::dynamic::{Filling, HeadStart};
 use crate::plan::Var;
-use crate::store::NULL;
+use crate::store::ViewId;
 use crate::types::index::TypeIndex;
 
 /// A survey is tried only if it has this many times fewer types to visit than the build has joins to start.
 const SAVING: usize = 16;
+
+/// Joining from the anchors that it finds pays only if they are this many times fewer, too.
+const SELECTIVE: usize = 4;
 
 /// `None` if the term does not fit, or the types would save nothing. A survey that takes about as many steps as the
 /// build would is abandoned.
@@ -39,17 +45,15 @@ pub fn head_start(
     let (Planner { store, probes, .. }, memo) = (&planner, &mut Memo::default());
     let limit = steps.0 + 4 * joins as u64;
     let mut evaluator = Evaluator { store, index, probes, findings: &[], memo, steps, limit };
-    let finding = survey.run(&mut evaluator, setting.signature);
-    if evaluator.is_spent() || arity > 0 && !is_weighed && 2 * finding.found > joins {
+    let finding = survey.run(&mut evaluator, setting.signature, Wanted::Elements);
+    let is_selective = finding.found * SELECTIVE <= joins.min(index.elements());
+    if evaluator.is_spent() || arity > 0 && !is_weighed && !is_selective {
         return None;
     }
     if arity == 0 {
         return Some(HeadStart::Total(finding.total));
     }
-    let elements = finding.window(index, NULL, usize::MAX, steps).elements;
-    if !is_weighed {
-        return Some(HeadStart::Anchors(anchor, elements));
-    }
-    let row = |element| Some((element, finding.weight(index, element)?.clone()));
-    Some(HeadStart::Weights(elements.into_iter().filter_map(row).collect()))
+    let rows = finding.rows(index, &store.tables[ViewId::DOMAIN], steps);
+    let anchors = |rows: Vec<_>| HeadStart::Anchors(anchor, rows.into_iter().map(|(element, _)| element).collect());
+    Some(if is_weighed { HeadStart::Weights(rows) } else { anchors(rows) })
 }

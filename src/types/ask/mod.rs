@@ -2,8 +2,8 @@
 //!
 //! A view is evaluated on demand round real elements, by a *probe*. Only what spans the whole domain needs the types:
 //! the size of a view, a list with no key, and a sentence. Each of those is a *survey*, which runs a probe on one member
-//! of each type. `locality` says what radius that takes, `planner` and `joins` make the probes and surveys of a
-//! `program`, and `evaluator`, `survey` and `blocked` run them.
+//! of each type. `locality` says what radius that takes, `planner`, `joins` and `tasks` make the probes and surveys of
+//! a `program`, and `evaluator`, `survey` and `blocked` run them.
 
 mod blocked;
 mod evaluator;
@@ -11,11 +11,13 @@ mod flatten;
 mod head_start;
 mod joins;
 mod locality;
+mod memo;
 mod planner;
 mod prepared;
 mod probe;
 mod program;
 mod survey;
+mod tasks;
 
 pub use head_start::head_start;
 pub use locality::{Need, Obstacle};

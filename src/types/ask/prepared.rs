@@ -3,12 +3,13 @@
 use std::fmt;
 use std::sync::{Mutex, PoisonError};
 
-use super::evaluator::{Evaluator, Memo};
-use super::planner::Task;
+use super::evaluator::Evaluator;
+use super::memo::Memo;
 use super::program::{Choice, Program, Values};
-use super::survey::Finding;
+use super::survey::{Finding, Survey, Wanted};
+use super::tasks::Task;
 use crate::answers::{self, Answerer, Steps};
-use crate::store::{Element, NULL, Tuple, Weight};
+use crate::store::{Element, NULL, Table, Tuple, Weight};
 use crate::types::graph::Signature;
 use crate::types::index::{TypeIndex, flip};
 
@@ -35,23 +36,21 @@ impl Prepared {
         for task in agenda.drain(..) {
             steps.tick();
             let mut evaluator = Evaluator { store, index, probes, findings: &findings, memo: &mut memo, steps, limit };
-            let mut finding = Finding::default();
-            if let Task::Total { survey, .. } | Task::Find(survey) = &task {
-                finding = survey.run(&mut evaluator, signature);
+            let mut run = |survey: &Survey, wanted| {
+                let finding = survey.run(&mut evaluator, signature, wanted);
                 singles = singles.max(finding.singles());
-            }
-            let mut add = None;
+                finding
+            };
             match task {
-                Task::Rows { view, counter } => add = Some((counter, store.tables[view].rows().into())),
-                Task::Total { counter, .. } => add = Some((counter, finding.total)),
-                Task::Find(_) => findings.push(finding),
+                Task::Rows { view, counter } => add(store.tables[view].rows().into(), &mut store.tables[counter]),
+                Task::Total { survey, counter } => add(run(&survey, Wanted::Total).total, &mut store.tables[counter]),
+                Task::Find(survey) => {
+                    let finding = run(&survey, Wanted::Elements);
+                    findings.push(finding);
+                }
                 Task::Block(search) => {
                     search.run(&mut evaluator).iter().for_each(|row| flip(&mut store.tables[search.view], row, true));
                 }
-            }
-            if let Some((counter, more)) = add.filter(|(_, more)| !Weight::is_zero(more)) {
-                let old = store.tables[counter].total().clone();
-                store.tables[counter].set(&[], &old, &(&old + &more));
             }
             if steps.0 > limit {
                 return None;
@@ -64,6 +63,13 @@ impl Prepared {
         let Prepared { program: Program { store, probes, .. }, index, findings, .. } = self;
         let memo = &mut *self.memo.lock().unwrap_or_else(PoisonError::into_inner);
         read(&mut Evaluator { store, index, probes, findings, memo, steps, limit: u64::MAX })
+    }
+}
+
+fn add(more: Weight, counter: &mut Table) {
+    let old = counter.total().clone();
+    if !more.is_zero() {
+        counter.set(&[], &old, &(&old + &more));
     }
 }
 

@@ -1,8 +1,9 @@
 //! A plan, translated so that none of its views is stored.
 
 use super::locality::Obstacle;
-use super::planner::{Measure, Planner, Setting, Task};
+use super::planner::{Planner, Setting};
 use super::probe::{Blocker, Listing, Probe, Test};
+use super::tasks::{Measure, Task};
 use crate::plan::{self, Formula, Lookup, Number, Plan, Polynomial, Supply, Var};
 use crate::store::Store;
 
@@ -63,11 +64,11 @@ impl Program {
         Ok(Program { radius: need?, store, probes, agenda, count, test, levels })
     }
 
-    /// Does it probe a member of every type?
-    pub fn visits_types(&self) -> bool {
+    /// The number of surveys that probe a member of every type.
+    pub fn surveys(&self) -> usize {
         let visits =
-            |task: &Task| matches!(task, Task::Total { survey, .. } | Task::Find(survey) if !survey.needs_mark);
-        self.agenda.iter().any(visits)
+            |task: &&Task| matches!(task, Task::Total { survey, .. } | Task::Find(survey) if !survey.needs_mark);
+        self.agenda.iter().filter(visits).count()
     }
 }
 

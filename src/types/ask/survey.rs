@@ -11,9 +11,9 @@ use super::locality::Inputs;
 use super::probe::ProbeId;
 use crate::Value;
 use crate::answers::Steps;
-use crate::store::{Element, IndexId, NULL, Weight};
+use crate::store::{Element, IndexId, NULL, Table, Weight};
 use crate::types::graph::{Graph, Signature, Spread};
-use crate::types::index::{TypeId, TypeIndex};
+use crate::types::index::{Head, TypeId, TypeIndex};
 
 pub struct Survey {
     /// It takes one element.
@@ -25,8 +25,15 @@ pub struct Survey {
     pub needs_mark: bool,
 }
 
+/// What a finding will be asked for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wanted {
+    Total,
+    Elements,
+}
+
 impl Survey {
-    pub fn run(&self, evaluator: &mut Evaluator<'_>, signature: &Signature) -> Finding {
+    pub fn run(&self, evaluator: &mut Evaluator<'_>, signature: &Signature, wanted: Wanted) -> Finding {
         let (index, mut finding) = (evaluator.index, Finding::default());
         let halo = self.halo(evaluator, signature);
         let mut taken = HashMap::<Option<TypeId>, usize>::new();
@@ -38,11 +45,19 @@ impl Survey {
         }
         finding.singles.sort_unstable_by_key(|(element, _)| *element);
         for id in index.ids().take_while(|_| !self.needs_mark) {
-            let Some(member) = index.members(id).find(|&member| !halo.has_reached(member)) else { continue };
+            let Head { first, size } = index.head(id);
+            let outside = size as usize - taken.get(&Some(id)).unwrap_or(&0);
+            let member = match outside {
+                0 => continue,
+                _ if outside == size as usize => first,
+                _ => index.members(id).find(|&member| !halo.has_reached(member)).unwrap_or(first),
+            };
             let weight = evaluator.weigh(self.probe, member);
             if !weight.is_zero() {
-                finding.add(&weight, index.list(id).len() - taken.get(&Some(id)).unwrap_or(&0));
-                finding.types.push((id, weight));
+                finding.add(&weight, outside);
+                if wanted == Wanted::Elements {
+                    finding.types.insert(id, weight);
+                }
             }
         }
         finding
@@ -67,8 +82,8 @@ impl Survey {
 /// A weight for every element.
 #[derive(Default)]
 pub struct Finding {
-    /// The types whose weight is not zero, in order.
-    types: Vec<(TypeId, Weight)>,
+    /// The types whose weight is not zero.
+    types: HashMap<TypeId, Weight>,
     /// The elements that do not go by their types, in order.
     singles: Vec<(Element, Weight)>,
     /// The number of elements whose weight is not zero.
@@ -96,15 +111,25 @@ impl Finding {
         if let Some(weight) = self.single(element) {
             return Some(weight).filter(|weight| !weight.is_zero());
         }
-        let place = self.types.binary_search_by_key(&index.type_of(element)?, |(id, _)| *id).ok()?;
-        Some(&self.types[place].1)
+        self.types.get(&index.type_of(element)?)
+    }
+
+    /// All the elements whose weight is not zero, in order. Many are sooner picked from the domain than merged.
+    pub fn rows(&self, index: &TypeIndex, domain: &Table, steps: &mut Steps) -> Vec<(Element, Weight)> {
+        const SPARSE: usize = 8;
+        let row = |element| Some((element, self.weight(index, element)?.clone()));
+        if self.found * SPARSE < domain.rows() {
+            return self.window(index, NULL, usize::MAX, steps).elements.into_iter().filter_map(row).collect();
+        }
+        steps.0 += domain.rows() as u64;
+        domain.anchors(IndexId::PRIMARY).filter_map(row).collect()
     }
 
     /// Merges the lists from `from` on. It gives at least `wanted` elements if there are so many, and at least one for
     /// each list, which pays for starting on them all.
     pub fn window(&self, index: &TypeIndex, from: Element, wanted: usize, steps: &mut Steps) -> Window {
         let wanted = wanted.max(self.types.len()).max(16);
-        let runs = self.types.iter().map(|&(id, _)| Reverse((index.list(id).run(&[from]), id)));
+        let runs = self.types.keys().map(|&id| Reverse((index.list(id).run(&[from]), id)));
         let mut runs: BinaryHeap<_> = runs.filter(|Reverse((run, _))| !run.is_empty()).collect();
         let singles = &self.singles[self.singles.partition_point(|(single, _)| *single < from)..];
         let (mut singles, mut elements) = (singles.iter().peekable(), Vec::new());

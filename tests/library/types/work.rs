@@ -106,6 +106,21 @@ fn explain_names_the_radius_and_the_route() {
 }
 
 #[test]
+fn types_that_save_nothing_are_passed_over() {
+    let (mut db, mut dice) = (lattice(60, Some(2)), Dice::fixed());
+    db.transaction(|tx| (0..1500).try_for_each(|_| tx.insert("red", [dice.below(3600)]).map(drop))).unwrap();
+    let explained = db.explain_ask("q(x) := blue(x) and exists y: edge(x, y) and red(y)").unwrap();
+    assert!(explained.contains("less work than visiting so many types"), "{explained}");
+
+    // The balls are within the limits, but hold millions of these cycles.
+    let mut db = super::graph(2, (1..200).flat_map(|leaf| (0..leaf % 5).map(move |hub| (1000 + hub, leaf))));
+    let cycles = "q(a, b, c, d, e, f) := edge(a, b) and edge(b, c) and edge(c, d) and edge(d, a) and edge(a, e) \
+                  and edge(e, f) and edge(f, b) and e != d and f != c";
+    let explained = db.explain_ask(cycles).unwrap();
+    assert!(explained.contains("builds views, after the types have taken"), "{explained}");
+}
+
+#[test]
 fn an_update_retypes_only_the_impacted_elements() {
     let mut db = lattice(50, Some(2));
     let (at, typings) = (25 * 50 + 25, |db: &Database| db.stats().types.unwrap().typings);
