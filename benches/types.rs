@@ -6,12 +6,14 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use fastrand::Rng;
+use hashbrown::{HashMap, HashSet};
 use nearfar::formats::{self, ReadOptions};
-use nearfar::{Database, Result, TypeOptions};
+use nearfar::{Database, Result, TypeOptions, Value};
 
 /// `cargo test --benches` runs this with assertions on, and only to see that it works.
 const SIDE: usize = if cfg!(debug_assertions) { 20 } else { 500 };
 const UPDATES: usize = if cfg!(debug_assertions) { 100 } else { 20_000 };
+const ROUNDS: usize = if cfg!(debug_assertions) { 1 } else { 9 };
 
 /// The chance that a vertex has each colour.
 const COLOURS: [(&str, f64); 2] = [("red", 0.1), ("blue", 0.05)];
@@ -42,7 +44,7 @@ struct Arrays {
 impl Arrays {
     fn new(db: &Database) -> Result<Self> {
         let names = Vec::from_iter(db.answers(db.relation("vertex")?).flat_map(|row| row.to_strings()));
-        let places: hashbrown::HashMap<&String, u32> = names.iter().zip(0..).collect();
+        let places: HashMap<&String, u32> = names.iter().zip(0..).collect();
         let (edge, mut starts, mut neighbours) = (db.relation("edge")?, vec![0], Vec::new());
         for name in &names {
             neighbours.extend(db.answers(edge).starting_with([name]).map(|row| places[&row.to_strings()[1]]));
@@ -90,77 +92,75 @@ impl Arrays {
     }
 }
 
-/// The median seconds of some runs.
-fn seconds<T>(runs: usize, mut run: impl FnMut() -> Result<T>) -> Result<f64> {
-    let timed = |_| {
+/// The least seconds that each task has taken. Tasks are repeated in rounds, so that a slow spell of the machine spoils
+/// no comparison.
+#[derive(Default)]
+struct Best(HashMap<(&'static str, &'static str), f64>);
+
+impl Best {
+    fn time<T>(&mut self, task: &'static str, subject: &'static str, run: impl FnOnce() -> Result<T>) -> Result<T> {
         let start = Instant::now();
-        black_box(run()?);
-        Ok(start.elapsed().as_secs_f64())
-    };
-    let mut times = (0..runs).map(timed).collect::<Result<Vec<f64>>>()?;
-    times.sort_by(f64::total_cmp);
-    Ok(times[runs / 2])
+        let outcome = black_box(run()?);
+        let (seconds, best) = (start.elapsed().as_secs_f64(), self.0.entry((task, subject)).or_insert(f64::INFINITY));
+        *best = best.min(seconds);
+        Ok(outcome)
+    }
 }
 
-/// Deletes each edge and inserts them all again, one a commit, and gives the seconds for one update.
-fn toggle(db: &mut Database, arrays: &Arrays, edges: &[[u32; 2]]) -> Result<f64> {
+/// Deletes each edge and inserts them all again, one a commit.
+fn toggle(db: &mut Database, edges: &[[Value<'_>; 2]]) -> Result<()> {
     let relation = db.relation("edge")?;
-    let edges =
-        Vec::from_iter(edges.iter().map(|edge| edge.map(|end| nearfar::Value::from(&*arrays.names[end as usize]))));
-    let round = || {
-        edges.iter().try_for_each(|edge| db.delete(relation, edge).map(drop))?;
-        edges.iter().try_for_each(|edge| db.insert(relation, edge).map(drop))
-    };
-    Ok(seconds(3, round)? / (2 * edges.len()) as f64)
+    edges.iter().try_for_each(|edge| db.delete(relation, edge).map(drop))?;
+    edges.iter().try_for_each(|edge| db.insert(relation, edge).map(drop))
 }
 
 /// Gives a row of the table of costs, and the rows of the table of queries.
 fn measure(db: &mut Database, arrays: &mut Arrays, coloured: bool, radius: u32) -> Result<(String, String)> {
-    let (vertices, mut rng) = (arrays.names.len() as f64, Rng::with_seed(2));
+    let (names, mut rng, mut seen) = (arrays.names.clone(), Rng::with_seed(2), HashSet::new());
     let mut edges = Vec::from_iter((0..UPDATES / 2).map(|_| arrays.random_edge(&mut rng)));
-    let mut seen = hashbrown::HashSet::new();
     edges.retain(|&[from, to]| seen.insert([from.min(to), from.max(to)]));
-    let queries = Vec::from_iter(QUERIES.iter().filter(|(needed, reads, _)| *needed <= radius && (coloured || !reads)));
-    let ask_all = |db: &mut Database| {
-        let timed = |(.., text): &&(u32, bool, &str)| {
-            let register = seconds(3, || db.register(text).and_then(|query| db.forget(query)))?;
-            Ok((db.ask_count(text)?, seconds(7, || db.ask_count(text))?, register))
-        };
-        queries.iter().map(timed).collect::<Result<Vec<_>>>()
-    };
-
-    db.set_types(None)?;
-    let (plain_update, plain_asks) = (toggle(db, arrays, &edges)?, ask_all(db)?);
-    let build = seconds(3, || db.set_types(Some(TypeOptions::new(radius))))?;
-    let (stats, asks) = (db.stats().types.expect("types are kept"), ask_all(db)?);
-    let update = toggle(db, arrays, &edges)?;
-
     let impacted = Vec::from_iter(edges.iter().flat_map(|&edge| arrays.impacted(edge, radius)));
-    let visit_all = seconds(3, || Ok((0..vertices as u32).map(|vertex| arrays.visit(vertex, radius)).sum::<usize>()))?;
-    let visit_impacted = seconds(3, || Ok(impacted.iter().map(|&vertex| arrays.visit(vertex, radius)).sum::<usize>()))?;
-    let (visit, each) = (visit_impacted / edges.len() as f64, impacted.len() as f64 / edges.len() as f64);
+    let edges = Vec::from_iter(edges.iter().map(|edge| edge.map(|end| Value::from(&*names[end as usize]))));
+    let queries = QUERIES.iter().filter(|(needed, reads, _)| *needed <= radius && (coloured || !reads));
+    let (queries, mut best, mut counts) = (Vec::from_iter(queries.map(|it| it.2)), Best::default(), HashMap::new());
 
-    let case = format!("| {} | {radius} |", if coloured { "two" } else { "none" });
-    let costs = format!(
-        "{case} {} | {:.2} s | {:.0} ns, {:.1}x | {:.1} | {:.2} µs | {:.2} µs | {each:.1} | {:.0} ns, {:.1}x |\n",
-        stats.types,
-        build,
-        build / vertices * 1e9,
-        build / visit_all,
-        stats.bytes as f64 / vertices,
-        plain_update * 1e6,
-        update * 1e6,
-        (update - plain_update) / each * 1e9,
-        (update - plain_update) / visit,
-    );
-    let mut rows = String::new();
-    for (((.., text), plain), typed) in queries.iter().zip(plain_asks).zip(asks) {
-        assert_eq!(plain.0, typed.0, "the count of {text}");
-        let (name, [slow, fast, built, begun]) =
-            (text.split('(').next().unwrap_or(text), [plain.1, typed.1, plain.2, typed.2].map(|it| it * 1e3));
-        rows += &format!("{case} `{name}` | {slow:.1} | {fast:.3} | {:.1}x | {built:.1} | {begun:.1} |\n", slow / fast);
+    for side in ["plain", "typed"].repeat(ROUNDS) {
+        db.set_types(None)?;
+        best.time("build", side, || db.set_types((side == "typed").then(|| TypeOptions::new(radius))))?;
+        for &text in &queries {
+            let count = best.time(text, side, || db.ask_count(text))?;
+            assert_eq!(counts.entry(text).or_insert_with(|| count.clone()), &count, "the count of {text}");
+            let query = best.time(side, text, || db.register(text))?;
+            db.forget(query)?;
+        }
+        best.time("update", side, || toggle(db, &edges))?;
+        best.time("visit", "all", || Ok((0..names.len() as u32).map(|it| arrays.visit(it, radius)).sum::<usize>()))?;
+        best.time("visit", "impacted", || Ok(impacted.iter().map(|&it| arrays.visit(it, radius)).sum::<usize>()))?;
     }
-    Ok((costs, rows))
+
+    let (Best(best), stats, vertices) = (best, db.stats().types.expect("types are kept"), names.len() as f64);
+    let [plain, typed] = ["plain", "typed"].map(|side| best[&("update", side)] / 2.0);
+    let (build, case) =
+        (best[&("build", "typed")], format!("| {} | {radius} |", if coloured { "two" } else { "none" }));
+    let costs = format!(
+        "{case} {} | {build:.2} s | {:.0} ns, {:.0}x | {:.1} | {:.2} µs | {:.1} µs | {:.1} | {:.0} ns, {:.0}x |\n",
+        stats.types,
+        build / vertices * 1e9,
+        build / best[&("visit", "all")],
+        stats.bytes as f64 / vertices,
+        plain / edges.len() as f64 * 1e6,
+        typed / edges.len() as f64 * 1e6,
+        impacted.len() as f64 / edges.len() as f64,
+        (typed - plain) / impacted.len() as f64 * 1e9,
+        (typed - plain) / best[&("visit", "impacted")],
+    );
+    let row = |&text: &&'static str| {
+        let tasks = [(text, "plain"), (text, "typed"), ("plain", text), ("typed", text)];
+        let (name, [slow, fast, built, begun]) =
+            (text.split('(').next().unwrap_or(text), tasks.map(|it| best[&it] * 1e3));
+        format!("{case} `{name}` | {slow:.1} | {fast:.2} | {:.1}x | {built:.1} | {begun:.1} |\n", slow / fast)
+    };
+    Ok((costs, queries.iter().map(row).collect()))
 }
 
 fn main() -> Result<()> {
