@@ -130,6 +130,10 @@ fn measure(db: &mut Database, arrays: &mut Arrays, coloured: bool, radius: u32) 
         for &text in &queries {
             let count = best.time(text, side, || db.ask_count(text))?;
             assert_eq!(counts.entry(text).or_insert_with(|| count.clone()), &count, "the count of {text}");
+            // The first came after other work, which emptied the processor's caches.
+            for _ in 0..if side == "typed" { 3 } else { 0 } {
+                best.time(text, "again", || db.ask_count(text))?;
+            }
             let query = best.time(side, text, || db.register(text))?;
             db.forget(query)?;
         }
@@ -155,10 +159,11 @@ fn measure(db: &mut Database, arrays: &mut Arrays, coloured: bool, radius: u32) 
         (typed - plain) / best[&("visit", "impacted")],
     );
     let row = |&text: &&'static str| {
-        let tasks = [(text, "plain"), (text, "typed"), ("plain", text), ("typed", text)];
-        let (name, [slow, fast, built, begun]) =
-            (text.split('(').next().unwrap_or(text), tasks.map(|it| best[&it] * 1e3));
-        format!("{case} `{name}` | {slow:.1} | {fast:.2} | {:.1}x | {built:.1} | {begun:.1} |\n", slow / fast)
+        let tasks = [(text, "plain"), (text, "typed"), (text, "again"), ("plain", text), ("typed", text)];
+        let [slow, first, again, built, begun] = tasks.map(|task| best[&task] * 1e3);
+        let [first, again] = [first, again].map(|fast| format!("{fast:.2}, {:.1}x", slow / fast));
+        let name = text.split('(').next().unwrap_or(text);
+        format!("{case} `{name}` | {slow:.1} | {first} | {again} | {built:.1} | {begun:.1} |\n")
     };
     Ok((costs, queries.iter().map(row).collect()))
 }
@@ -195,9 +200,8 @@ fn main() -> Result<()> {
         "| colours | R | types | build | per vertex | bytes per vertex | update, no types | update | impacted | per impacted |"
     );
     println!("| --- |{}\n{costs}", " ---: |".repeat(9));
-    println!(
-        "| colours | R | query | ask, no types (ms) | ask (ms) | factor | register, no types (ms) | register (ms) |"
-    );
+    println!("In milliseconds. A factor is over asking with no types.\n");
+    println!("| colours | R | query | ask, no types | first ask | ask again | register, no types | register |");
     println!("| --- | ---: | --- |{}\n{asks}", " ---: |".repeat(5));
     Ok(())
 }

@@ -159,7 +159,8 @@ impl Database {
     pub(super) fn route_words(&self, plan: &Plan) -> String {
         let options = self.types.as_ref().map_or(TypeOptions::new(0), |types| (*types.options).clone());
         let signature = &options.signature(&self.catalog, &self.store);
-        let setting = Setting { store: &self.store, views: &self.views, signature, radius: options.radius() };
+        // With no radius to spare, the planner finds the least that serves.
+        let setting = Setting { store: &self.store, views: &self.views, signature, radius: 0 };
         let mut lines = vec![match self.census() {
             Some(census) => {
                 format!("Asked once, with {} of radius {}:", counted(census.len(), "type"), options.radius())

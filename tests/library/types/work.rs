@@ -100,6 +100,7 @@ fn explain_names_the_radius_and_the_route() {
         let explained = db.explain_ask(query).unwrap();
         assert!(explained.contains(words), "{explained}");
     }
+    assert!(lattice(20, Some(3)).explain_ask(path).unwrap().contains("a count needs types of radius 1"));
     assert_eq!(db.stats().views, 0);
     let registered = db.register(FAR).unwrap();
     assert!(db.explain(registered).unwrap().contains("a count needs types of radius 2"));
