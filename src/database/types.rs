@@ -80,7 +80,7 @@ pub(super) struct Keeper {
 impl Database {
     /// Builds an index of types from the facts and keeps it from now on, in place of any other. `None` drops the index.
     ///
-    /// It takes about as long as a few visits to every element's ball, and fails only at the memory limit.
+    /// It takes about as long as ten visits to every element's ball, and fails only at the memory limit.
     ///
     /// ```
     /// # fn main() -> nearfar::Result<()> {
