@@ -68,6 +68,7 @@ impl Search {
         let mut open = Vec::from_iter((length >= self.least).then(|| vec![NULL; self.entry.0 + 1]));
         let (mut seen, mut rows) = (HashSet::new(), Vec::new());
         while let Some(mut values) = open.pop().filter(|_| !evaluator.is_spent()) {
+            evaluator.memo.trim();
             let hidden = self.hidden(evaluator, &values);
             if length - hidden.len() < self.least {
                 values.pop();

@@ -71,6 +71,7 @@ impl Evaluator<'_> {
 
     /// The sum that a probe finds round one element.
     pub fn weigh(&mut self, probe: ProbeId, element: Element) -> Weight {
+        self.memo.trim();
         self.run(probe, &[element]).sum
     }
 
@@ -124,7 +125,7 @@ impl Evaluator<'_> {
         }
         let window = finding.window(self.index, from, 0, self.steps);
         let next = window.next(from);
-        self.memo.make_room(window.elements.len());
+        self.memo.note(window.elements.len());
         self.memo.windows.insert((id, from), window);
         next
     }
@@ -138,7 +139,7 @@ impl Evaluator<'_> {
         let before = self.steps.0;
         let weight = self.run(call.probe, &case.1).sum;
         if self.steps.0 - before > CHEAP {
-            self.memo.make_room(0);
+            self.memo.note(0);
             self.memo.weights.insert(case, weight.clone());
         }
         weight
@@ -155,7 +156,7 @@ impl Evaluator<'_> {
         sink.merge();
         let entries = Entries::from(sink.entries);
         if self.steps.0 - before > cheap {
-            self.memo.make_room(entries.len());
+            self.memo.note(entries.len());
             self.memo.lists.insert(case, entries.clone());
         }
         entries

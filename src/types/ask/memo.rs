@@ -10,7 +10,7 @@ use super::probe::{FindingId, ProbeId};
 use super::survey::Window;
 use crate::store::{Element, Weight};
 
-/// The memo starts afresh when it has this many results and entries of lists, which is some tens of megabytes.
+/// The memo is full with this many results and entries of lists, which is some tens of megabytes.
 const MEMO_ENTRIES: usize = 1 << 19;
 
 pub type Values = SmallVec<[Element; 8]>;
@@ -30,10 +30,15 @@ pub struct Memo {
 
 impl Memo {
     /// Is told of a result that is about to be kept, with the length of its list.
-    pub fn make_room(&mut self, entries: usize) {
+    pub fn note(&mut self, entries: usize) {
+        self.entries += 1 + entries;
+    }
+
+    /// Starts afresh if it is full. That must not happen within a probe, which could then take exponential time.
+    #[inline]
+    pub fn trim(&mut self) {
         if self.entries > MEMO_ENTRIES {
             *self = Memo::default();
         }
-        self.entries += 1 + entries;
     }
 }

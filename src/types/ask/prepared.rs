@@ -62,6 +62,7 @@ impl Prepared {
     fn read<T>(&self, steps: &mut Steps, read: impl FnOnce(&mut Evaluator<'_>) -> T) -> T {
         let Prepared { program: Program { store, probes, .. }, index, findings, .. } = self;
         let memo = &mut *self.memo.lock().unwrap_or_else(PoisonError::into_inner);
+        memo.trim();
         read(&mut Evaluator { store, index, probes, findings, memo, steps, limit: u64::MAX })
     }
 }

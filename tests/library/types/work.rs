@@ -3,7 +3,7 @@
 use nearfar::{Database, TypeOptions};
 
 use crate::dice::Dice;
-use crate::support::{lines, steps};
+use crate::support::{ask, joined, lines, steps};
 
 const FAR: &str = "q(x, y) := blue(y) and dist(x, y) > 2 and exists z: edge(x, z) and blue(z)";
 
@@ -154,4 +154,24 @@ fn registering_starts_from_the_types() {
         assert!(2 * fast < slow, "{query}: {fast} steps with types, and {slow} without");
         typed.verify().unwrap();
     }
+}
+
+/// Probes recurse, so a plan that is too deep for the stack goes to the views.
+#[test]
+fn long_distances_and_wide_facts_are_answered() {
+    let mut db = super::graph(1, (0..300).map(|vertex| (vertex, vertex + 1)));
+    db.insert("wide", (0..nearfar::limits::RELATION_ARITY).map(|column| column % 400)).unwrap();
+    let hops = |number: usize, length| {
+        let hop = |at| format!("exists x{}: dist(x{at}, x{}) <= {length} and ", at + 1, at + 1);
+        format!("q(x0) := {}x{number} = 0", joined(number, hop, ""))
+    };
+    assert!(db.explain_ask(&hops(1, 64)).unwrap().contains("a test needs types of radius 0, and is answered"));
+    assert!(db.explain_ask(&hops(4, 64)).unwrap().contains("too complex for types"));
+    for (number, length) in [(1, 64), (2, 38), (4, 64)] {
+        assert_eq!(ask(&mut db, &hops(number, length)).len(), number * length + 1);
+    }
+    let wide =
+        format!("q(x, y) := wide(_, x, y, {})", joined(nearfar::limits::RELATION_ARITY - 3, |_| "_".into(), ", "));
+    assert_eq!(ask(&mut db, &wide), ["1 2"]);
+    db.verify().unwrap();
 }
