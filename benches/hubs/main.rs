@@ -73,9 +73,13 @@ fn twohop(files: &[String]) -> Result<()> {
         let mut db = load(file)?;
         let neighbours = adjacency(&db)?;
         let (expected, by_hand) = timed(|| count_by_marking(&neighbours));
-        let (count, once) = timed(|| db.ask(QUERIES[2], |reader, query| reader.count(query)));
+        let (count, once) = timed(|| db.ask_count(QUERIES[2]));
         assert_eq!(count?, expected, "{file}");
-        let (engine, registered) = timed(|| db.ask(QUERIES[2], |reader, query| reader.engine_of(query)));
+        let (engine, registered) = timed(|| {
+            let query = db.register(QUERIES[2])?;
+            let engine = db.engine_of(query);
+            db.forget(query).map(|()| engine)
+        });
         let (engine, ratio) = (engine?.unwrap_or_default(), by_hand / once);
         println!("| {file} | {expected} | {engine:?} | {by_hand:.1} | {once:.1} | {ratio:.1} | {registered:.1} |");
     }

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 pub use answerer::Answerer;
 pub use evaluate::{Tables, first_key, gather, holds, is_true, keys_of};
 pub use indexer::{Indexer, Route};
-pub use skip::{LEVELS, LIGHT, Sifter, Stretch, ancestors};
+pub use skip::{LEVELS, LIGHT, Sifter, Stretch, ancestors, leaf};
 pub use walk::{Lister, Walk};
 
 use crate::plan::{Number, Polynomial};

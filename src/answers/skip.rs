@@ -52,6 +52,11 @@ pub fn ancestors(store: &Store, nodes: ViewId, node: Element) -> impl Iterator<I
     std::iter::successors(Some(node), parent).take_while(|&node| node != NULL)
 }
 
+/// The last node on an element's path, or null.
+pub fn leaf(store: &Store, leaves: ViewId, element: Element) -> Element {
+    store.tables[leaves].weight(&[element]).small().map_or(NULL, |node| node as Element)
+}
+
 /// A [`Sieve`], ready to be read. An assignment has a place for each of its variables, and a blocker with a null one
 /// hides nothing.
 #[derive(Clone, Debug)]
@@ -90,7 +95,7 @@ impl Sifter {
     pub fn assignment(&self, store: &Store, args: impl Iterator<Item = Element>) -> Tuple {
         let mut values: Tuple = args.collect();
         for tree in &self.trees {
-            values.push(store.tables[tree.leaves].weight(&[values[tree.element.0]]).small().unwrap_or(0) as Element);
+            values.push(leaf(store, tree.leaves, values[tree.element.0]));
         }
         values.push(NULL);
         values

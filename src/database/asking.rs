@@ -13,7 +13,7 @@ use crate::Result;
 use crate::answers::{Answerer, Lister, Steps};
 use crate::dynamic::{Filling, HeadStart};
 use crate::error::counted;
-use crate::plan::{Plan, Term, View, Views};
+use crate::plan::{Plan, Reads, Term, View, Views};
 use crate::store::{Store, ViewId};
 use crate::syntax::Definition;
 use crate::types::{self, Need, Obstacle, Prepared, Program, Question, Setting};
@@ -35,8 +35,8 @@ enum Detour {
 }
 
 impl Database {
-    /// Counts the answers of a definition once, as [`ask`](Self::ask) would. Types can often count a query at a smaller
-    /// radius than they need to list it, so this is never slower.
+    /// Counts the answers of a definition once, as [`ask`](Self::ask) would. It builds no view that only listing
+    /// needs, and types can often count a query at a smaller radius than they need to list it.
     ///
     /// ```
     /// # fn main() -> nearfar::Result<()> {
@@ -56,7 +56,7 @@ impl Database {
                 self.work.count.add(steps);
                 Ok(Count::new(count))
             }
-            None => self.ask_views(definition, |reader, query| reader.count(query)),
+            None => self.ask_views(definition, Reads::Count, |reader, query| reader.count(query)),
         }
     }
 

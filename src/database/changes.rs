@@ -111,7 +111,7 @@ impl Database {
     pub(super) fn build_feed(&mut self, query: Query) -> Result<Feed> {
         let entry = self.reader.catalog.queries[query.0.place].clone();
         let feed = entry.plan.feed(&mut self.views).and_then(|plan| {
-            self.install(plan.products.iter().flat_map(Product::views))?;
+            self.install(plan.products.iter().flat_map(Product::views), true)?;
             Ok(Feed::new(plan, entry.plan.head.len(), &mut self.reader.store))
         });
         feed.map_err(|error| error.in_place(format!("the changes of `{}`", entry.name)))

@@ -2,7 +2,7 @@
 
 use super::{Database, Engine};
 use crate::answers::Steps;
-use crate::plan::{Plan, View};
+use crate::plan::{Plan, Reads, View};
 use crate::rebuild::{Hubs, strain};
 use crate::store::{Store, ViewId};
 use crate::syntax::Definition;
@@ -21,18 +21,40 @@ pub(super) struct Survey {
     pub hubs: Hubs,
 }
 
+/// Why a plan is built.
+#[derive(Clone, Copy)]
+pub(super) enum Purpose {
+    /// To follow updates, as it has so far with this engine.
+    Keep { was: Engine },
+    /// To be read, and dropped before the next update.
+    Once(Reads),
+}
+
 impl Database {
     pub(super) fn survey(&self) -> Survey {
         Survey { facts: self.store.clone(), hubs: Hubs::new(&self.store, self.options.light_degree as u64) }
     }
 
-    /// Compiles a definition for the engine that suits it, and builds its views. `was` is its engine so far.
-    pub(super) fn build_plan(&mut self, definition: &Definition, survey: &Survey, was: Engine) -> Result<Plan> {
-        let install = |db: &mut Self, plan: Plan| {
-            db.install(plan.roots()).map(|()| plan).map_err(|error| error.at(definition.body.span.clone()))
+    /// Compiles a definition for the engine that suits it, and builds its views.
+    pub(super) fn build_plan(&mut self, definition: &Definition, survey: &Survey, purpose: Purpose) -> Result<Plan> {
+        let (reads, was) = match purpose {
+            Purpose::Keep { was } => (Reads::All, was),
+            Purpose::Once(reads) => (reads, Engine::Dynamic),
         };
+        let install = |db: &mut Self, plan: Plan| {
+            db.install(plan.roots(), matches!(purpose, Purpose::Keep { .. }))
+                .map(|()| plan)
+                .map_err(|error| error.at(definition.body.span.clone()))
+        };
+        if reads == Reads::Count && self.options.engine != Engine::Dynamic {
+            let mut plan = Plan::compile_for(reads, definition, &*self.reader.catalog, &mut self.views, None)?;
+            let has_pairs = plan.count_pairs_only(&mut self.views, |view| self.engine.is_installed(view));
+            if has_pairs.unwrap_or(false) && (survey.hubs.is_empty() || plan.joined_columns(&self.views).is_empty()) {
+                return install(self, plan);
+            }
+        }
         if self.options.engine != Engine::Static {
-            let plan = Plan::compile(definition, &*self.reader.catalog, &mut self.views)?;
+            let plan = Plan::compile_for(reads, definition, &*self.reader.catalog, &mut self.views, None)?;
             if !self.suits_static(&plan, survey, was) {
                 let may_share = self.options.engine == Engine::Auto
                     && !survey.hubs.is_empty()
@@ -47,7 +69,7 @@ impl Database {
             }
         }
         let hubs = self.hubs_view(survey);
-        let mut plan = Plan::compile_near_hubs(definition, &*self.reader.catalog, &mut self.views, hubs)?;
+        let mut plan = Plan::compile_for(reads, definition, &*self.reader.catalog, &mut self.views, Some(hubs))?;
         let used = self.catalog.queries.iter().filter(|(_, used)| plan.uses.contains(&used.name.to_lowercase()));
         plan.concession =
             plan.concession.take().or_else(|| used.filter_map(|(_, used)| used.plan.concession.clone()).next());

@@ -71,6 +71,8 @@ pub struct Database {
     order: Option<Order>,
     /// The steps of costly commits since the engines were last looked at.
     toil: u64,
+    /// What they were when a rebuild last did not fit.
+    failed_toil: u64,
     options: Options,
     subscriptions: Subscriptions,
     /// Elements that may be in no fact when the open transaction ends. Their slots are freed only then.
@@ -96,7 +98,19 @@ impl Database {
         let (subscriptions, orphans, grown) = Default::default();
         reader.types = options.types.take().map(Types::new);
         let keeper = reader.types.is_some().then(Box::default);
-        Database { reader, views, engine, order: None, toil: 0, options, subscriptions, orphans, grown, keeper }
+        Database {
+            reader,
+            views,
+            engine,
+            order: None,
+            toil: 0,
+            failed_toil: 0,
+            options,
+            subscriptions,
+            orphans,
+            grown,
+            keeper,
+        }
     }
 
     /// Inserts a fact, and says whether it is new. The first fact under a name declares the relation.

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::asking::adviser;
 use super::catalog::QueryEntry;
+use super::engines::Purpose;
 use super::handles::Handle;
 use super::{Database, Query, Reader, Source};
-use crate::dynamic::Engine;
-use crate::plan::{self, View};
+use crate::dynamic::{Build, Engine};
+use crate::plan::{self, Reads, View};
 use crate::store::{Store, ViewId};
 use crate::syntax::{self, Definition};
 use crate::{Error, ErrorKind, Result};
@@ -39,7 +40,7 @@ impl Database {
             Some(Source::Relation(_)) => return Err(conflict(format!("`{name}` is already the name of a relation"))),
             None => {}
         }
-        let query = self.build(&parsed, definition)?;
+        let query = self.build(&parsed, definition, Purpose::Keep { was: super::Engine::Dynamic })?;
         Arc::make_mut(&mut self.reader.catalog).names.insert(name.to_lowercase(), query.into());
         Ok(query)
     }
@@ -70,14 +71,25 @@ impl Database {
     /// # Ok(()) }
     /// ```
     pub fn ask<T>(&mut self, definition: &str, read: impl FnOnce(&Reader, Query) -> T) -> Result<T> {
-        self.ask_by_types(definition, read)?.or_else(|read| self.ask_views(definition, read))
+        self.ask_by_types(definition, read)?.or_else(|read| self.ask_views(definition, Reads::All, read))
     }
 
-    pub(super) fn ask_views<T>(&mut self, definition: &str, read: impl FnOnce(&Reader, Query) -> T) -> Result<T> {
-        let query = self.build(&parse(definition)?, definition)?;
-        let outcome = read(&self.reader, query);
-        self.discard(query);
-        Ok(outcome)
+    pub(super) fn ask_views<T>(
+        &mut self,
+        definition: &str,
+        reads: Reads,
+        read: impl FnOnce(&Reader, Query) -> T,
+    ) -> Result<T> {
+        /// The views do not follow updates, so they must go even if `read` panics.
+        struct Asked<'a>(&'a mut Database, Query);
+        impl Drop for Asked<'_> {
+            fn drop(&mut self) {
+                self.0.discard(self.1);
+            }
+        }
+        let query = self.build(&parse(definition)?, definition, Purpose::Once(reads))?;
+        let asked = Asked(self, query);
+        Ok(read(&asked.0.reader, query))
     }
 
     /// Describes, for people, the views of a query and what each operation on it costs. The wording may change.
@@ -109,7 +121,12 @@ impl Database {
         for view in live.iter().copied().filter(is_given) {
             engine.add_table(&mut fresh, view, self.store.tables[view].clone());
         }
-        engine.install(&mut fresh, &self.views, live.iter().copied(), &|_, _| None)?;
+        engine.install(
+            &mut fresh,
+            &self.views,
+            live.iter().copied(),
+            Build { adviser: &|_, _| None, is_kept: false },
+        )?;
         if !self.engine.are_tries_right(&self.store) {
             return Err(Error::new(ErrorKind::Data, "a trie differs from its definition"));
         }
@@ -126,8 +143,8 @@ impl Database {
             .ok_or_else(|| Error::new(ErrorKind::Unknown, "this handle names no query of this database"))
     }
 
-    fn build(&mut self, definition: &Definition, text: &str) -> Result<Query> {
-        let query = self.build_plan(definition, &self.survey(), super::Engine::Dynamic).map(|plan| {
+    fn build(&mut self, definition: &Definition, text: &str, purpose: Purpose) -> Result<Query> {
+        let query = self.build_plan(definition, &self.survey(), purpose).map(|plan| {
             let slot = Arc::make_mut(&mut self.reader.catalog).queries.vacant_entry();
             let handle = Query(Handle::new(slot.key()));
             slot.insert(Arc::new(QueryEntry::new(handle, &definition.name.text, text, plan, &mut self.reader.store)));
@@ -137,10 +154,10 @@ impl Database {
         query.map_err(|error| error.in_text(text))
     }
 
-    pub(super) fn install(&mut self, roots: impl IntoIterator<Item = ViewId>) -> Result<()> {
+    pub(super) fn install(&mut self, roots: impl IntoIterator<Item = ViewId>, is_kept: bool) -> Result<()> {
         let Reader { store, catalog, types, work, .. } = &mut self.reader;
         let adviser = adviser(types.as_deref(), catalog, store, &self.views);
-        let outcome = self.engine.install(store, &self.views, roots, &adviser);
+        let outcome = self.engine.install(store, &self.views, roots, Build { adviser: &adviser, is_kept });
         work.build += self.engine.take_steps().0;
         outcome
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::catalog::QueryEntry;
-use super::engines::Survey;
+use super::engines::{Purpose, Survey};
 use super::queries::parse;
 use super::{Database, Engine, Query};
 use crate::Result;
@@ -65,7 +65,9 @@ impl Database {
     pub(super) fn review(&mut self, steps: Steps) {
         if steps.0 > CALM && self.options.engine != Engine::Dynamic {
             self.toil = self.toil.saturating_add(steps.0);
-            if self.toil > self.engine.patience().rebuild_steps(&self.reader.store) {
+            if self.toil
+                > self.engine.patience().rebuild_steps(&self.reader.store).max(self.failed_toil.saturating_mul(2))
+            {
                 self.rebuild_if_outgrown();
             }
         }
@@ -76,7 +78,7 @@ impl Database {
         let (survey, toil) = (self.survey(), std::mem::take(&mut self.toil));
         if self.is_outgrown(&survey) && self.rebuild_for(&survey).is_err() {
             // The commit stands, and so do the old views. The next attempt waits twice as long.
-            self.engine.patience().build_steps = toil.saturating_mul(2);
+            self.failed_toil = toil;
         }
     }
 
@@ -105,7 +107,7 @@ impl Database {
                 self.subscriptions.switch(feeds, store);
                 self.collect_garbage();
                 self.reader.work.rebuilds += 1;
-                self.toil = 0;
+                (self.toil, self.failed_toil) = (0, 0);
                 Ok(())
             }
             Err(error) => {
@@ -119,11 +121,13 @@ impl Database {
     /// Gives each query a new plan, after those that it uses, and returns the new feeds.
     fn build_all(&mut self, survey: &Survey) -> Result<Vec<(Query, Feed)>> {
         let mut feeds = Vec::new();
-        self.install([])?;
+        self.install([], true)?;
         for query in self.queries() {
             let old = self.catalog.queries[query.0.place].clone();
             let blame = |error: crate::Error| error.in_place(format!("the views of `{}`", old.name));
-            let plan: Plan = self.build_plan(&parse(&old.text)?, survey, Engine::of(&old.plan)).map_err(blame)?;
+            let plan: Plan = self
+                .build_plan(&parse(&old.text)?, survey, Purpose::Keep { was: Engine::of(&old.plan) })
+                .map_err(blame)?;
             let entry = QueryEntry::new(query, &old.name, &old.text, plan, &mut self.reader.store);
             Arc::make_mut(&mut self.reader.catalog).queries[query.0.place] = Arc::new(entry);
             if self.subscriptions.contains(query) {

@@ -74,6 +74,7 @@ fn the_static_engine_agrees_with_the_dynamic_one() {
             rebuilds.set(rebuilds.get().max(db.work().rebuilds));
             (number == 5).then(|| db.rebuild().unwrap());
             prop_assert_eq!(db.count(*query), plain.count(*expected));
+            prop_assert_eq!(db.ask_count(QUERIES[place])?, plain.count(*expected));
             prop_assert_eq!(answers(db, *query), answers(plain, *expected));
             prop_assert!(!has_feed || changes(db, *query) == changes(plain, *expected), "the changes of commit {number}");
             db.verify()?;

@@ -5,6 +5,7 @@ use std::iter::empty;
 
 use super::covers::{Blocked, Covers};
 use super::deltas::Ranked;
+use super::distinct::Distinct;
 use super::head_start::Adviser;
 use super::listener::{Listener, Scale};
 use super::rules::Reaction;
@@ -12,8 +13,16 @@ use super::tries::{TrieInputs, TrieKeeper, TrieViews};
 use super::{BATCH_BYTES, Engine, Node, Upkeep};
 use crate::Result;
 use crate::answers::{Indexer, LIGHT, Route};
-use crate::plan::{Companion, Sieve, Var, View, Views};
-use crate::store::{NULL, Store, Table, Tuple, ViewId, Weight};
+use crate::plan::{Companion, Lookup, Sieve, Var, View, Views};
+use crate::store::{Batch, NULL, Shape, Store, Table, Tuple, ViewId, Weight};
+
+/// How views are built.
+#[derive(Clone, Copy)]
+pub struct Build<'a> {
+    pub adviser: Adviser<'a>,
+    /// If not, they need not follow updates, and the caller removes them before the next.
+    pub is_kept: bool,
+}
 
 impl Engine {
     /// Installs the views that `roots` need and that are not there yet. After an error the caller collects the garbage.
@@ -22,7 +31,7 @@ impl Engine {
         store: &mut Store,
         views: &Views,
         roots: impl IntoIterator<Item = ViewId>,
-        adviser: Adviser<'_>,
+        build: Build<'_>,
     ) -> Result<()> {
         let was_building = std::mem::replace(&mut self.state.is_building, true);
         self.state.workspace.room = self.state.memory.room();
@@ -32,15 +41,17 @@ impl Engine {
             }
             let companions = views.get(view).companions().iter().map(|&companion| views.companion(view, companion));
             companions.chain([view]).for_each(|view| self.add_table(store, view, Table::new(views.get(view).shape())));
-            self.derive(store, views, view, adviser)
+            let before = self.state.workspace.steps.0;
+            self.derive(store, views, view, build)?;
+            self.nodes[view].build_steps = self.state.workspace.steps.0 - before;
+            self.state.patience.build_steps += self.nodes[view].build_steps;
+            Ok(())
         });
         let outcome = outcome.and_then(|()| self.state.measure(store));
         self.state.is_building = was_building;
         // The next write finds out how much room a commit has.
         self.state.memory.make_due();
-        outcome
-            .inspect(|()| self.state.patience.build_steps += self.state.workspace.steps.0)
-            .inspect_err(|_| self.state.workspace.queue.clear())
+        outcome.inspect_err(|_| self.state.workspace.queue.clear())
     }
 
     pub fn is_installed(&self, view: ViewId) -> bool {
@@ -84,6 +95,7 @@ impl Engine {
             node.listeners.retain(|listener| !dead.contains(&listener.target.view));
             node.summarise(view, store);
         }
+        self.state.patience.build_steps = self.nodes.iter().map(|(_, node)| node.build_steps).sum();
     }
 
     /// Drops views, and the indexes that neither a view nor `held` needs.
@@ -97,7 +109,13 @@ impl Engine {
         self.state.memory.reset(store.bytes());
     }
 
-    fn derive(&mut self, store: &mut Store, views: &Views, view: ViewId, adviser: Adviser<'_>) -> Result<()> {
+    fn derive(
+        &mut self,
+        store: &mut Store,
+        views: &Views,
+        view: ViewId,
+        Build { adviser, is_kept }: Build<'_>,
+    ) -> Result<()> {
         let (target, mut indexer) = (Ranked { rank: views.rank(view), view }, Indexer::new(store));
         match views.get(view) {
             View::Stored(_) | View::Companion(..) => {}
@@ -106,7 +124,7 @@ impl Engine {
                     let values = &mut self.state.workspace.values;
                     values.resize(values.len().max(term.vars().last().map_or(0, |last| last.0 + 1)), NULL);
                     let inputs = term.condition.lookups().chain(&term.weights).map(|lookup| lookup.view);
-                    for input in BTreeSet::from_iter(inputs) {
+                    for input in BTreeSet::from_iter(inputs.filter(|_| is_kept)) {
                         self.nodes[input].reactions.push(Reaction::new(target, term, input, &mut indexer));
                         self.nodes[input].summarise(input, indexer.store);
                     }
@@ -116,13 +134,18 @@ impl Engine {
             &View::Heavy { view: input, column } => {
                 let (route, columns) = indexer.route_by(input, |other| other == column);
                 let blocker = columns[..columns.len() - 1].iter().copied().map(Var).collect();
-                self.nodes[input].scales.push(Scale { heavy: view, route, blocker });
-                self.state.workspace.queue.push(target, empty(), &count_heavy(route, indexer.store).into());
+                self.nodes[input].scales.push(Scale { heavy: view, route, blocker, entry: column });
+                let entries = heavy_entries(route, indexer.store);
+                indexer.store.tables[view].extend(&entries);
+            }
+            View::Distinct(union) => {
+                let pairs = Distinct::new(union, &mut indexer).count(&mut self.state.workspace.steps);
+                self.state.workspace.queue.push(target, empty(), &pairs.into());
             }
             // Equalities hide one entry each, and need no pointers.
             View::Skips(sieve) if sieve.heavy.is_empty() => {}
             View::Skips(sieve) => {
-                self.listen(target, sieve, &[], None);
+                self.listen(target, sieve, &[], None, &mut indexer);
                 let covers = Covers::new(sieve, view, &mut indexer);
                 let list = covers.needs_pointers(indexer.store).then(|| covers.list());
                 self.nodes[view].upkeep = Upkeep::Repair(Box::new(covers));
@@ -133,7 +156,7 @@ impl Engine {
                 let witnesses = (sieve.key_len() == 0).then(|| views.companion(view, Companion::Witnesses));
                 // Some key's list is always short.
                 let short = witnesses.map_or(u64::MAX, |_| least.saturating_add(covers.light_total() as u64));
-                self.listen(target, sieve, witnesses.as_slice(), Some(short));
+                self.listen(target, sieve, witnesses.as_slice(), Some(short), &mut indexer);
                 let list = covers.list();
                 self.nodes[view].upkeep = Upkeep::Relist(Box::new(covers), Blocked { view, least, witnesses });
                 self.mark_all(indexer.store, target, list, 1)?;
@@ -141,10 +164,19 @@ impl Engine {
             View::Trie(trie) => {
                 let (inputs, own) = (TrieInputs::new(trie, &mut indexer), TrieViews::of(view, views));
                 self.split(indexer.store, &inputs, own)?;
+                if !is_kept {
+                    return Ok(());
+                }
                 for (side, columns) in [[Some(0), None], [None, Some(0)]].into_iter().enumerate() {
                     for input in trie.clusters.iter().map(|clusters| clusters.sides[side]) {
                         let (columns, short) = (columns.into(), Some((input, u64::MAX)));
-                        self.nodes[input].listeners.push(Listener { target, columns, signs: Vec::new(), short });
+                        self.nodes[input].listeners.push(Listener {
+                            target,
+                            columns,
+                            hidden: None,
+                            signs: Vec::new(),
+                            short,
+                        });
                     }
                 }
                 self.nodes[view].upkeep = Upkeep::Trie(Box::new(TrieKeeper::new(inputs, own, &mut indexer)));
@@ -173,28 +205,50 @@ impl Engine {
     }
 
     /// Makes a sieve's view hear of its list and blockers while it, a heavy blocker or one of `signs` is there.
-    fn listen(&mut self, target: Ranked, sieve: &Sieve, signs: &[ViewId], short: Option<u64>) {
-        for lookup in sieve.lookups() {
+    fn listen(
+        &mut self,
+        target: Ranked,
+        sieve: &Sieve,
+        signs: &[ViewId],
+        short: Option<u64>,
+        indexer: &mut Indexer<'_>,
+    ) {
+        let mut listen = |lookup: &Lookup, hidden: Option<Route>| {
             let marked = (0..sieve.key_len()).map(Var).chain([sieve.entry]);
             self.nodes[lookup.view].listeners.push(Listener {
                 target,
                 columns: marked.map(|var| lookup.args.iter().position(|&arg| arg == var)).collect(),
+                hidden,
                 signs: sieve.heavy.iter().chain(signs).copied().chain([target.view]).collect(),
                 short: short.map(|rows| (sieve.list.view, rows)),
             });
+        };
+        sieve.lookups().for_each(|lookup| listen(lookup, None));
+        // A row that names an element depends on that element's path, and on an entry that it hides by itself.
+        for tree in &sieve.trees {
+            let own = sieve.lookups().find(|lookup| lookup.args.contains(&tree.element));
+            let hidden = own.map(|own| indexer.route_by(own.view, |column| own.args[column]).0);
+            listen(&Lookup::new(tree.paths, vec![sieve.entry, tree.node]), hidden);
         }
     }
 }
 
-/// The number of prefixes under which the last column of a route has more entries than a light blocker hides.
-fn count_heavy(route: Route, store: &Store) -> usize {
-    let (mut heavy, mut blocker, mut entries) = (0, Tuple::new(), 0);
+/// The entries in the last column of a route, weighted by the prefixes that have more than a light blocker hides.
+fn heavy_entries(route: Route, store: &Store) -> Batch {
+    let (mut heavy, mut blocker, mut start) = (Vec::new(), Tuple::new(), 0);
+    let close = |heavy: &mut Vec<_>, start: usize| {
+        heavy.truncate(if heavy.len() - start > LIGHT { heavy.len() } else { start })
+    };
     route.table(store).for_each(route.index, &[], |row| {
         if row[..row.len() - 1] != blocker[..] {
-            (blocker, entries) = (Tuple::from_slice(&row[..row.len() - 1]), 0);
+            close(&mut heavy, start);
+            (blocker, start) = (Tuple::from_slice(&row[..row.len() - 1]), heavy.len());
         }
-        entries += 1;
-        heavy += usize::from(entries == LIGHT + 1);
+        heavy.push(row[row.len() - 1]);
     });
-    heavy
+    close(&mut heavy, start);
+    heavy.sort_unstable();
+    let (mut batch, shape) = (Batch::default(), Shape { arity: 1, weighted: true, symmetric: false });
+    heavy.chunk_by(|entry, next| entry == next).for_each(|same| batch.push(shape, &same[..1], &same.len().into()));
+    batch
 }

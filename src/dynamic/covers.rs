@@ -100,9 +100,11 @@ impl Covers {
             if witnesses.is_some_and(|witnesses| stand(&store.tables[witnesses])) {
                 return Flow::Continue(());
             }
-            let witness = |entry| seen.extend(witnesses.map(|_| Tuple::from_slice(&[entry])));
-            let found = self.hiding(key, Stretch::ALL, least as usize).solve(search, witness)?;
-            rows.extend(found.iter().map(|values| Tuple::from_slice(&values[..entry.0])));
+            let mut witness = |entry| seen.extend(witnesses.map(|_| Tuple::from_slice(&[entry])));
+            if entries < short || !self.starts_light(key, Stretch::ALL, short, search, &mut witness) {
+                let found = self.hiding(key, Stretch::ALL, least as usize).solve(search, witness)?;
+                rows.extend(found.iter().map(|values| Tuple::from_slice(&values[..entry.0])));
+            }
         }
         if let Some(witnesses) = witnesses {
             compare(witnesses, &[], if rows.is_empty() { seen } else { BTreeSet::new() }, search, edits);
@@ -136,6 +138,28 @@ impl Covers {
         search.steps.tick();
         list.table(search.store).count(list.index, key, light + 1) > light
             || search.store.tables[*skips].next(IndexId::PRIMARY, key, NULL).is_some()
+    }
+
+    /// The first slot from `from` on that a heavy blocker hides, in some list.
+    fn next_heavy(&self, from: Element, search: &mut Search<'_>) -> Element {
+        search.steps.tick();
+        let next = |&heavy: &ViewId| search.store.tables[heavy].next(IndexId::PRIMARY, &[], from);
+        self.heavy.iter().filter_map(next).min().unwrap_or(Element::MAX)
+    }
+
+    /// Does a stretch start with so many entries that no heavy blocker hides? `witness` hears of those it looks at.
+    fn starts_light(
+        &self,
+        key: &[Element],
+        stretch: Stretch,
+        many: usize,
+        search: &mut Search<'_>,
+        witness: impl FnMut(Element),
+    ) -> bool {
+        let heavy = self.next_heavy(stretch.start(), search);
+        let next = |from| self.sifter.next_entry(search.store, key, from, stretch).filter(|&entry| entry < heavy);
+        let entries = std::iter::successors(next(stretch.start()), |entry| next(entry + 1)).take(many);
+        entries.inspect(|_| search.steps.tick()).map(witness).count() == many
     }
 
     fn is_large(&self, key: &[Element], stretch: Stretch, search: &mut Search<'_>) -> bool {
@@ -174,10 +198,15 @@ impl Repair<'_> {
             same
         });
         for Dirty { stretch, is_large, is_open } in dirty {
-            *is_large = *is_large || covers.is_large(key, *stretch, search);
-            let found =
-                if *is_large && !*is_open { covers.hiding(key, *stretch, 1).solve(search, drop)? } else { Vec::new() };
-            *is_open = *is_large && found.is_empty();
+            let mut found = Vec::new();
+            if !*is_open && covers.next_heavy(stretch.start(), search) < stretch.end() {
+                *is_open = covers.starts_light(key, *stretch, covers.light_total() + 1, search, drop);
+                *is_large = *is_large || *is_open || covers.is_large(key, *stretch, search);
+                if *is_large && !*is_open {
+                    found = covers.hiding(key, *stretch, 1).solve(search, drop)?;
+                    *is_open = found.is_empty();
+                }
+            }
             let rows = found.iter().map(|values| covers.sifter.pointer(*stretch, values)).collect();
             let place: Tuple = key.iter().copied().chain([stretch.level, stretch.number]).collect();
             compare(covers.sifter.skips, &place, rows, search, edits);

@@ -1,6 +1,5 @@
 //! Who can hide an entry of a sieve, and which of them a search must try.
 
-use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use crate::answers::{Indexer, Route, Steps, ancestors};
@@ -47,7 +46,7 @@ impl Inverse {
 pub enum Blocker {
     Same(Var),
     Lookup(Inverse),
-    /// Its node may move further down, and then hides more.
+    /// Its node may move further down, and then hides more, until its element has a value.
     Tree(Tree),
 }
 
@@ -65,8 +64,23 @@ impl Blocker {
         match self {
             Blocker::Same(var) => values[var.0] == NULL,
             Blocker::Lookup(inverse) => inverse.vars.iter().any(|var| values[var.0] == NULL),
-            Blocker::Tree(_) => true,
+            Blocker::Tree(tree) => values[tree.element.0] == NULL,
         }
+    }
+
+    /// The variable of an open blocker that has no value, if there is just one.
+    pub fn only_open_var(&self, values: &[Element]) -> Option<Var> {
+        match self {
+            Blocker::Same(var) | Blocker::Tree(Tree { element: var, .. }) => Some(*var),
+            Blocker::Lookup(inverse) => {
+                let mut open = inverse.vars.iter().copied().filter(|var| values[var.0] == NULL);
+                open.next().filter(|_| open.next().is_none())
+            }
+        }
+    }
+
+    pub fn as_tree(&self) -> Option<&Tree> {
+        if let Blocker::Tree(tree) = self { Some(tree) } else { None }
     }
 
     /// A bound on the number of ways in which it can hide an entry, where an equality counts for none.
@@ -98,28 +112,6 @@ impl Blocker {
                 }
             }),
         }
-    }
-
-    /// Each of those ways for some of these entries, with the number of them that it hides.
-    pub fn tally(
-        &self,
-        store: &Store,
-        entries: &[Element],
-        values: &[Element],
-        steps: &mut Steps,
-    ) -> Vec<(Values, usize)> {
-        let mut hidden = HashMap::<Values, usize>::new();
-        for &entry in entries {
-            self.hide(store, entry, values, steps, |extended| *hidden.entry(extended).or_default() += 1);
-        }
-        let with_ancestors = |(extended, &own): (&Values, &usize)| {
-            let Blocker::Tree(tree) = self else { return (extended.clone(), own) };
-            let above = ancestors(store, tree.nodes, extended[tree.node.0]).inspect(|_| steps.tick());
-            (extended.clone(), above.filter_map(|node| hidden.get(&with(values, tree.node, node))).sum())
-        };
-        let mut tally = Vec::from_iter(hidden.iter().map(with_ancestors));
-        tally.sort_unstable();
-        tally
     }
 }
 

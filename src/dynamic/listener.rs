@@ -1,9 +1,11 @@
 //! What the views of a sieve hear of the rows that come and go in its list and its blockers.
 
+use smallvec::SmallVec;
+
 use super::deltas::{Queue, Ranked};
 use crate::answers::{LIGHT, Route, gather};
 use crate::plan::Var;
-use crate::store::{Element, NULL, Store, ViewId, Weight};
+use crate::store::{Element, NULL, Store, Tuple, ViewId, Weight};
 
 /// Keeps a [`Heavy`](crate::plan::View::Heavy) view right after every write, and not only at the end of a commit.
 pub struct Scale {
@@ -12,15 +14,22 @@ pub struct Scale {
     pub route: Route,
     /// The columns before the entry.
     pub blocker: Vec<Var>,
+    pub entry: usize,
 }
 
 impl Scale {
-    /// The change in the number of heavy blockers, now that a row has been written.
+    /// The entries that gain or lose a heavy blocker, now that a row has been written.
     #[inline(always)]
-    pub fn weigh(&self, store: &Store, row: &[Element], is_new: bool) -> Option<Weight> {
-        let entries =
-            gather(&self.blocker, row, |blocker| self.route.table(store).count(self.route.index, blocker, LIGHT + 2));
-        (entries == LIGHT + usize::from(is_new)).then(|| Weight::Small(if is_new { 1 } else { -1 }))
+    pub fn entries(&self, store: &Store, row: &[Element], is_new: bool) -> SmallVec<[Element; LIGHT + 1]> {
+        let (table, index, mut entries) = (self.route.table(store), self.route.index, SmallVec::new());
+        gather(&self.blocker, row, |blocker| {
+            let most = table.count(index, blocker, LIGHT + 2) + usize::from(!is_new);
+            if most == LIGHT + 1 {
+                table.for_each(index, blocker, |row| entries.push(row[blocker.len()]));
+            }
+            entries.extend((most > LIGHT + usize::from(is_new)).then(|| row[self.entry]));
+        });
+        entries
     }
 }
 
@@ -32,7 +41,9 @@ pub struct Listener {
     pub target: Ranked,
     /// The columns of the row that make the mark, with null for `None`.
     pub columns: Vec<Option<usize>>,
-    /// The target, and the numbers of heavy blockers.
+    /// If the last of them is a blocker's value, the entries that it hides, which are marked with it.
+    pub hidden: Option<Route>,
+    /// The target, and the entries that heavy blockers hide.
     pub signs: Vec<ViewId>,
     /// The list, if it matters that it has fewer rows than this.
     pub short: Option<(ViewId, u64)>,
@@ -43,11 +54,15 @@ impl Listener {
     pub fn hear(&self, store: &Store, row: &[Element], queue: &mut Queue) {
         let rows = |view: ViewId| store.tables[view].rows() as u64;
         if self.signs.iter().any(|&sign| rows(sign) > 0) || self.short.is_some_and(|(list, short)| rows(list) < short) {
-            queue.push(
-                self.target,
-                self.columns.iter().map(|column| column.map_or(NULL, |column| row[column])),
-                &Weight::ONE,
-            );
+            let mark = || self.columns.iter().map(|column| column.map_or(NULL, |column| row[column]));
+            queue.push(self.target, mark(), &Weight::ONE);
+            if let Some(hidden) = self.hidden {
+                let mut mark = Tuple::from_iter(mark());
+                hidden.table(store).for_each(hidden.index, &row[..1], |pair| {
+                    mark[self.columns.len() - 1] = pair[1];
+                    queue.push(self.target, mark.iter().copied(), &Weight::ONE);
+                });
+            }
         }
     }
 }

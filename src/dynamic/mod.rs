@@ -7,12 +7,14 @@ mod build;
 mod changes;
 mod covers;
 mod deltas;
+mod distinct;
 mod fill;
 mod head_start;
 mod hiders;
 mod join;
 mod journal;
 mod listener;
+mod masks;
 mod memory;
 mod past;
 mod patience;
@@ -26,6 +28,7 @@ mod tests;
 mod tries;
 mod upkeep;
 
+pub use build::Build;
 pub use changes::{Feed, FeedWalk};
 pub use head_start::{Filling, HeadStart};
 pub use journal::Journal;
@@ -53,6 +56,7 @@ const STEP_BYTES: u64 = 64;
 #[derive(Default)]
 struct Node {
     is_installed: bool,
+    build_steps: u64,
     upkeep: Upkeep,
     /// The terms that read it.
     reactions: Vec<Reaction>,
@@ -307,9 +311,10 @@ impl State {
     fn tell(&mut self, node: &Node, store: &mut Store, change: &Change<'_>) {
         for scale in &node.scales {
             for row in change.rows() {
-                if let Some(delta) = scale.weigh(store, row, change.old.is_zero()) {
-                    let old = store.tables[scale.heavy].total().clone();
-                    self.set(store, scale.heavy, &[], &old, &(&old + &delta));
+                let delta = Weight::Small(if change.old.is_zero() { 1 } else { -1 });
+                for entry in scale.entries(store, row, change.old.is_zero()) {
+                    let old = store.tables[scale.heavy].weight(&[entry]);
+                    self.set(store, scale.heavy, &[entry], &old, &(&old + &delta));
                 }
             }
         }

@@ -11,7 +11,9 @@ use hashbrown::HashSet;
 use smallvec::smallvec;
 
 use super::hiders::{Blocker, Values, with};
-use crate::answers::{Sifter, Steps, Stretch, ancestors};
+use super::join::Flow;
+use super::masks::{MOST_ENTRIES, Masks};
+use crate::answers::{Sifter, Steps, Stretch, ancestors, leaf};
 use crate::plan::Var;
 use crate::store::{Element, NULL, Store};
 
@@ -52,18 +54,40 @@ impl Hiding<'_> {
         start[..self.key.len()].copy_from_slice(self.key);
         let (mut open, mut seen, mut found, mut free) = (vec![start], HashSet::new(), HashSet::new(), Vec::new());
         while let Some(values) = open.pop() {
-            self.sample(&values, &mut free, search);
+            self.sample(&values, self.least + SPARE, &mut free, search);
             if free.len() < self.least {
                 found.insert(values);
                 continue;
             }
+            let mut masks = self.masks(&values, &free, search);
+            if let Some(few) = masks.as_ref().filter(|_| free.len() == self.least + SPARE) {
+                // Where much overlaps, most ways to hide a small sample fail later, and each at a cost.
+                if few.each_cover(search.steps, &mut |_| Flow::Break(())).is_break() {
+                    self.sample(&values, MOST_ENTRIES.max(free.len()), &mut free, search);
+                    masks = self.masks(&values, &free, search);
+                }
+            }
             free.iter().for_each(|free| witness(free.entry));
-            self.branch(&values, &free, search, |next| open.extend(seen.insert(next.clone()).then_some(next)));
-            if seen.len() * 4 * (size_of::<Values>() + size_of_val(&values[..])) > search.room {
-                return ControlFlow::Break(());
+            let room = search.room;
+            let mut visit = |next: Values| {
+                open.extend(seen.insert(next.clone()).then_some(next));
+                let bytes = seen.len() * 4 * (size_of::<Values>() + size_of_val(&values[..]));
+                if bytes > room { Flow::Break(()) } else { Flow::Continue(()) }
+            };
+            match masks {
+                Some(masks) => masks.each_cover(search.steps, &mut visit)?,
+                None => self.branch(&values, &free[..self.least], search, visit)?,
             }
         }
-        ControlFlow::Continue(found.iter().filter(|it| self.is_least(it, &found, search.store)).cloned().collect())
+        let mut least = Vec::from_iter(found.iter().filter(|it| self.is_least(it, &found, search.store)).cloned());
+        // The node follows from the element, and is left out beside it.
+        for tree in &self.sifter.trees {
+            least
+                .iter_mut()
+                .filter(|values| values[tree.element.0] != NULL)
+                .for_each(|values| values[tree.node.0] = NULL);
+        }
+        ControlFlow::Continue(least)
     }
 
     fn open_blockers(&self, values: &[Element]) -> impl Iterator<Item = &Blocker> {
@@ -71,10 +95,10 @@ impl Hiding<'_> {
     }
 
     /// Some free entries, those with the fewest ways first. They are `least` or more, if there are that many.
-    fn sample(&self, values: &Values, free: &mut Vec<Free>, Search { store, steps, .. }: &mut Search<'_>) {
+    fn sample(&self, values: &Values, most: usize, free: &mut Vec<Free>, Search { store, steps, .. }: &mut Search<'_>) {
         let (mut scratch, mut good, mut from) = (values.clone(), 0, self.within.start());
         free.clear();
-        while good < self.least && free.len() < self.least + SPARE {
+        while good < self.least && free.len() < most {
             let Some(entry) = self.sifter.first_free(store, &mut scratch, from, self.within, steps) else { break };
             let ways = self.open_blockers(values).map(|blocker| blocker.ways(store, entry)).sum();
             free.push(Free { ways, entry });
@@ -83,38 +107,46 @@ impl Hiding<'_> {
         free.sort_unstable();
     }
 
-    /// Visits extensions of `values`, one of which every solution beyond `values` extends.
-    ///
-    /// One of any `least` free entries must be hidden. And of many, nearly all must be, so some blocker hides its share.
+    /// The masks of a sample in which even the easiest entries have many ways, less any that have far more.
+    fn masks<'a>(&'a self, values: &'a Values, free: &[Free], search: &mut Search<'_>) -> Option<Masks<'a>> {
+        let easiest = free[self.least - 1].ways;
+        let ordinary = free.iter().take_while(|free| easiest > FEW && free.ways <= SPARE * easiest);
+        let entries = Vec::from_iter(ordinary.take(MOST_ENTRIES).map(|free| free.entry));
+        (entries.len() > self.least).then(|| Masks::new(self.blockers, values, &entries, self.least, search))?
+    }
+
+    /// Visits each way to hide one of `least` free entries, since one of them must be.
     fn branch(
         &self,
         values: &Values,
-        free: &[Free],
-        Search { store, steps, .. }: &mut Search<'_>,
-        mut visit: impl FnMut(Values),
-    ) {
-        let easiest = &free[..self.least];
-        let direct: usize = easiest.iter().map(|free| free.ways).sum();
-        let ordinary = free.iter().take_while(|free| free.ways <= SPARE * (1 + easiest[self.least - 1].ways));
-        let entries = Vec::from_iter(ordinary.map(|free| free.entry));
-        if direct > FEW * self.least && entries.len() > self.least + 1 {
-            let mut tallies =
-                Vec::from_iter(self.open_blockers(values).map(|it| it.tally(store, &entries, values, steps)));
-            tallies.retain(|tally| !tally.is_empty());
-            let most = tallies.iter().filter_map(|tally| tally.iter().map(|(_, hidden)| *hidden).max());
-            let needed = entries.len() + 1 - self.least;
-            if most.sum::<usize>() < needed {
-                return;
-            }
-            let share = needed.div_ceil(tallies.len());
-            let able = Vec::from_iter(tallies.into_iter().flatten().filter(|(_, hidden)| *hidden >= share));
-            if able.len() <= direct {
-                return able.into_iter().for_each(|(extended, _)| visit(extended));
+        easiest: &[Free],
+        search: &mut Search<'_>,
+        mut visit: impl FnMut(Values) -> Flow,
+    ) -> Flow {
+        let store = search.store;
+        let mut flow = Flow::Continue(());
+        for (Free { entry, .. }, blocker) in
+            easiest.iter().flat_map(|free| self.open_blockers(values).map(move |it| (free, it)))
+        {
+            blocker.hide(store, *entry, values, search.steps, |extended| {
+                if let Some(extended) = self.with_leaves(values, extended, store).filter(|_| flow.is_continue()) {
+                    flow = visit(extended);
+                }
+            });
+        }
+        flow
+    }
+
+    /// Moves the node of a variable that has just got a value to the end of its path, if that path leads through it.
+    fn with_leaves(&self, values: &Values, mut extended: Values, store: &Store) -> Option<Values> {
+        for tree in &self.sifter.trees {
+            let (element, top) = (extended[tree.element.0], values[tree.node.0]);
+            if element != values[tree.element.0] {
+                extended[tree.node.0] = leaf(store, tree.leaves, element);
+                ancestors(store, tree.nodes, extended[tree.node.0]).chain([NULL]).find(|&node| node == top)?;
             }
         }
-        for Free { entry, .. } in easiest {
-            self.open_blockers(values).for_each(|blocker| blocker.hide(store, *entry, values, steps, &mut visit));
-        }
+        Some(extended)
     }
 
     /// Does no other solution have fewer values, or nodes further up?

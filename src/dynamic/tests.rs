@@ -54,7 +54,7 @@ impl Fixture {
         }
         engine.add_table(&mut store, ViewId::DOMAIN, Table::default());
         let skips = views.add(View::Skips(sieve.clone()));
-        engine.install(&mut store, &views, [skips], &|_, _| None).unwrap();
+        engine.install(&mut store, &views, [skips], super::Build { adviser: &|_, _| None, is_kept: true }).unwrap();
         let sifter = Sifter::new(&sieve, skips, &mut Indexer::new(&mut store));
         Fixture { engine, store, sieve, sifter }
     }

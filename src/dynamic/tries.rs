@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use smallvec::SmallVec;
 
 use super::covers::Edit;
-use crate::answers::{Indexer, Route, Steps, ancestors};
+use crate::answers::{Indexer, Route, Steps, ancestors, leaf};
 use crate::plan::{Clusters, Companion, Trie, Views};
 use crate::store::{Element, IndexId, NULL, Store, ViewId};
 
@@ -109,7 +109,7 @@ impl TrieKeeper {
     }
 
     fn leaf(&self, store: &Store, element: Element) -> Element {
-        store.tables[self.views.leaves].weight(&[element]).small().unwrap_or(0) as Element
+        leaf(store, self.views.leaves, element)
     }
 
     /// The edits after which an entry is reached at the right nodes.

@@ -7,6 +7,7 @@
 mod cases;
 mod compiler;
 mod counting;
+mod distinct;
 mod eliminate;
 mod explain;
 mod factored;
@@ -28,6 +29,7 @@ mod words;
 
 use std::collections::BTreeSet;
 
+pub use distinct::Pairs;
 pub use explain::explain;
 pub use factored::{Clusters, Companion, Factored, Pair, Tree, Trie};
 pub use feed::{Factor, FeedKind, FeedPlan, Product, changing_atoms};
@@ -44,6 +46,14 @@ use crate::syntax::Definition;
 use compiler::Compiler;
 use resolve::Resolver;
 use ties::Context;
+
+/// What a plan is for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reads {
+    All,
+    /// It has no levels, and its formula means nothing.
+    Count,
+}
 
 /// How one query is answered.
 #[derive(Debug)]
@@ -64,23 +74,28 @@ pub struct Plan {
 impl Plan {
     /// Adds the views it needs to `views`, and others that it does not: the caller collects the garbage.
     pub fn compile(definition: &Definition, schema: &dyn Schema, views: &mut Views) -> Result<Plan> {
-        Plan::compile_with(definition, schema, views, None)
+        Plan::compile_for(Reads::All, definition, schema, views, None)
     }
 
-    /// The static engine's plan, over an order of the hubs.
-    pub fn compile_near_hubs(
+    /// With an order of the hubs, the plan is the static engine's.
+    pub fn compile_for(
+        reads: Reads,
         definition: &Definition,
         schema: &dyn Schema,
         views: &mut Views,
-        hubs: ViewId,
+        hubs: Option<ViewId>,
     ) -> Result<Plan> {
-        Plan::compile_with(definition, schema, views, Some(hubs)).or_else(|_| {
-            let concession = Some("more views, or more cases, than the limits on a plan allow".into());
-            Ok(Plan { hubs: Some(hubs), concession, ..Plan::compile(definition, schema, views)? })
-        })
+        match Plan::attempt(reads, definition, schema, views, hubs) {
+            Err(_) if hubs.is_some() => {
+                let concession = Some("more views, or more cases, than the limits on a plan allow".into());
+                Ok(Plan { hubs, concession, ..Plan::attempt(reads, definition, schema, views, None)? })
+            }
+            outcome => outcome,
+        }
     }
 
-    fn compile_with(
+    fn attempt(
+        reads: Reads,
         definition: &Definition,
         schema: &dyn Schema,
         views: &mut Views,
@@ -92,8 +107,9 @@ impl Plan {
         let (logic, uses) = (resolver.resolve(&definition.body)?, resolver.uses);
         let finish = || {
             let mut formula = compiler.lower(&logic, &Context::default())?;
-            let levels = compiler.levels(&mut formula, head.len())?;
+            let levels = if reads == Reads::All { compiler.levels(&mut formula, head.len())? } else { Vec::new() };
             let count = compiler.polynomial(&formula, &first_vars(head.len()).into_iter().collect())?;
+            let formula = if reads == Reads::All { formula } else { Formula::constant(false) };
             Ok(Plan { head, formula, count, levels, uses, hubs, concession: compiler.concession })
         };
         finish().map_err(|error: crate::Error| error.at(definition.body.span.clone()))

@@ -41,7 +41,7 @@ impl Powers {
                     degree: most.degree.max(next.degree),
                     work: most.work.max(next.work),
                 }),
-                View::Heavy { .. } => Powers { degree: 0, work: below },
+                View::Heavy { .. } | View::Distinct(_) => Powers { degree: 0, work: below },
                 View::Trie(_) | View::Companion(..) => Powers { degree: 1, work: below.saturating_add(1) },
                 View::Skips(sieve) => Powers { degree: 0, work: below.saturating_add(searched(sieve)) },
                 // A long list hides behind few blockers only if they hide much, so its rows are bounded like its search.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use slab::Slab;
 
+use super::distinct::Pairs;
 use super::factored::{Clusters, Companion, Tree, Trie};
 use super::formula::{Formula, Lookup, Var, Vars};
 use crate::store::{Shape, ViewId};
@@ -21,7 +22,8 @@ pub enum View {
         arity: usize,
         terms: Vec<Term>,
     },
-    /// The number of heavy blockers in a view: of the ways to fill its other columns that leave many in `column`.
+    /// Each entry in `column` of a view, weighted by its heavy blockers: the ways to fill the other columns that leave many
+    /// entries.
     Heavy {
         view: ViewId,
         column: usize,
@@ -36,6 +38,8 @@ pub enum View {
         least: u64,
     },
     Trie(Trie),
+    /// The number of pairs in a union. It is read once, and follows no update.
+    Distinct(Vec<Pairs>),
     /// A table that another view writes.
     Companion(ViewId, Companion),
 }
@@ -86,7 +90,7 @@ pub struct Sieve {
     pub blockers: Vec<Formula>,
     pub trees: Vec<Tree>,
     pub entry: Var,
-    /// Views that are all empty unless some blocker is heavy: a [`View::Heavy`] for each lookup, and what each tree reaches.
+    /// Views whose anchors are the entries that heavy blockers hide: a [`View::Heavy`] for each lookup, and what each tree reaches.
     pub heavy: Vec<ViewId>,
 }
 
@@ -124,7 +128,8 @@ impl View {
                 let is_set = |term: &Term| term.factor == 1 && term.weights.is_empty() && term.vars().len() == *arity;
                 (*arity, !matches!(&terms[..], [only] if is_set(only)))
             }
-            View::Heavy { .. } => (0, true),
+            View::Heavy { .. } => (1, true),
+            View::Distinct(_) => (0, true),
             View::Skips(sieve) => (sieve.entry.0 + 2, false),
             View::Blocked { sieve, .. } => (sieve.entry.0, false),
             View::Trie(_) => (2, false),
@@ -142,6 +147,7 @@ impl View {
             }
             View::Heavy { view, .. } | View::Companion(view, _) => [*view].into(),
             View::Trie(trie) => trie.clusters.iter().flat_map(Clusters::views).chain([trie.hubs]).collect(),
+            View::Distinct(union) => union.iter().flat_map(Pairs::lookups).map(|lookup| lookup.view).collect(),
             View::Skips(sieve) => sieve.inputs().collect(),
             View::Blocked { sieve, skips, .. } => sieve.inputs().chain([*skips]).collect(),
         }

@@ -113,11 +113,12 @@ impl Words<'_> {
             }
             View::Heavy { view, column } => {
                 format!(
-                    "{name} := the number of hubs in {}, with many values in column {}",
+                    "{head} := the number of hubs in {} that have a, among many, in column {}",
                     (self.view)(*view),
                     column + 1
                 )
             }
+            View::Distinct(_) => format!("{name} := a number of pairs"),
             View::Trie(trie) => {
                 let keys = Vec::from_iter(trie.clusters.iter().map(|clusters| (self.view)(clusters.sides[0])));
                 format!("{head} := b is on the path of a, in the trie of its keys in {}", keys.join(" and "))

@@ -34,27 +34,6 @@ impl Batch {
         self.total += weight;
     }
 
-    /// Sorts rows of a set by their anchors, which are below `bound`, and leaves them otherwise in the order in which
-    /// they come. `rows` visits each anchor with the `width` other cells of its row, and is called twice.
-    pub(super) fn by_anchor(bound: usize, width: usize, rows: impl Fn(&mut dyn FnMut(Element, &[u32]))) -> Self {
-        let mut starts = vec![0; bound + 1];
-        rows(&mut |anchor, _| starts[anchor as usize + 1] += width);
-        let mut ends = Vec::new();
-        for anchor in 0..bound {
-            let len = starts[anchor + 1];
-            starts[anchor + 1] += starts[anchor];
-            ends.extend((len > 0).then_some((anchor as Element, starts[anchor + 1])));
-        }
-        let mut words = vec![0; starts[bound]];
-        rows(&mut |anchor, cells| {
-            let start = &mut starts[anchor as usize];
-            words[*start..].iter_mut().zip(cells).for_each(|(word, cell)| *word = *cell);
-            *start += width;
-        });
-        let rows = words.len() / width;
-        Batch { ends, words, rows, total: rows.into(), large: Vec::new() }
-    }
-
     /// Sorts the rows of each anchor in a set.
     pub(super) fn sort(&mut self, width: usize) {
         let mut start = 0;
@@ -80,5 +59,42 @@ impl Batch {
 
     pub fn bytes(&self) -> usize {
         size_of_val(&self.ends[..]) + size_of_val(&self.words[..]) + size_of_val(&self.large[..])
+    }
+}
+
+/// A counting sort of the rows of a set by their anchors, which leaves them otherwise in the order in which they come.
+pub(super) struct Sorter {
+    /// For each anchor, first its number of words, and then where its next row goes.
+    places: Vec<usize>,
+    width: usize,
+}
+
+impl Sorter {
+    /// The anchors are below `bound`, and a row has `width` other cells.
+    pub fn new(bound: usize, width: usize) -> Self {
+        Sorter { places: vec![0; bound], width }
+    }
+
+    #[inline(always)]
+    pub fn expect(&mut self, anchor: Element) {
+        self.places[anchor as usize] += self.width;
+    }
+
+    /// A batch with room for the expected rows.
+    pub fn lay_out(&mut self) -> Batch {
+        let (mut ends, mut end) = (Vec::new(), 0);
+        for (place, anchor) in self.places.iter_mut().zip(0..).filter(|(words, _)| **words > 0) {
+            end += std::mem::replace(place, end);
+            ends.push((anchor, end));
+        }
+        let rows = end / self.width;
+        Batch { ends, words: vec![0; end], rows, total: rows.into(), large: Vec::new() }
+    }
+
+    #[inline(always)]
+    pub fn put(&mut self, batch: &mut Batch, anchor: Element, cells: impl IntoIterator<Item = Element>) {
+        let place = &mut self.places[anchor as usize];
+        batch.words[*place..].iter_mut().zip(cells).for_each(|(word, cell)| *word = cell);
+        *place += self.width;
     }
 }

@@ -238,6 +238,23 @@ impl Lists {
         self.word_bytes += HUB_WORD_BYTES * (hub.words() - before);
     }
 
+    /// Visits each entry with its anchor, in order and a page at a time.
+    #[inline(always)]
+    pub fn for_each(&self, mut visit: impl FnMut(Element, &[u32])) {
+        let page = |from| self.next_anchor(from).map(|anchor| anchor as usize / ANCHORS);
+        for number in std::iter::successors(page(0), |number| page(Element::try_from((number + 1) * ANCHORS).ok()?)) {
+            let Some(page) = self.pages.get(number) else { continue };
+            for (span, anchor) in page.spans.iter().zip((number * ANCHORS) as Element..=Element::MAX) {
+                match span.room {
+                    Span::HUB => self.list(anchor).entries(&[]).for_each(|entry| visit(anchor, entry)),
+                    _ => List { layout: self.layout, words: &page.words[span.range()], hub: None }
+                        .entries(&[])
+                        .for_each(|entry| visit(anchor, entry)),
+                }
+            }
+        }
+    }
+
     /// Adds the lists of anchors that have none.
     pub fn extend(&mut self, batch: &Batch) {
         let mut lists = batch.lists().peekable();

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::batch::Batch;
+use super::batch::{Batch, Sorter};
 use super::bitset::BitSet;
 use super::lists::{Layout, Lists};
 use super::pages::Array;
@@ -66,7 +66,10 @@ impl Table {
     /// The set of these pairs, each of which is there once.
     pub fn of_pairs(pairs: &[[Element; 2]]) -> Self {
         let bound = pairs.iter().map(|[anchor, _]| *anchor as usize + 1).max().unwrap_or(0);
-        let mut batch = Batch::by_anchor(bound, 1, |visit| pairs.iter().for_each(|pair| visit(pair[0], &pair[1..])));
+        let mut sorter = Sorter::new(bound, 1);
+        pairs.iter().for_each(|[anchor, _]| sorter.expect(*anchor));
+        let mut batch = sorter.lay_out();
+        pairs.iter().for_each(|&[anchor, other]| sorter.put(&mut batch, anchor, [other]));
         batch.sort(1);
         let mut table = Table::new(Shape { arity: 2, ..Shape::default() });
         table.extend(&batch);
@@ -260,19 +263,20 @@ impl Table {
             };
         }
         let mut row: Tuple = SmallVec::from_elem(NULL, self.shape.arity);
-        let mut visit_anchor = |anchor: Element, rest: &[Element]| {
-            row[0] = anchor;
-            if row.len() == 1 {
-                return visit(&row);
-            }
-            for entry in self.lists(index).list(anchor).entries(rest) {
+        match prefix {
+            [] if self.shape.arity > 1 => self.lists(index).for_each(|anchor, entry| {
+                row[0] = anchor;
                 row[1..].iter_mut().zip(entry).for_each(|(cell, word)| *cell = *word);
                 visit(&row);
+            }),
+            [] => self.anchors(index).for_each(|anchor| visit(&[anchor])),
+            [anchor, rest @ ..] => {
+                row[0] = *anchor;
+                for entry in self.lists(index).list(*anchor).entries(rest) {
+                    row[1..].iter_mut().zip(entry).for_each(|(cell, word)| *cell = *word);
+                    visit(&row);
+                }
             }
-        };
-        match prefix {
-            [] => self.anchors(index).for_each(|anchor| visit_anchor(anchor, &[])),
-            [anchor, rest @ ..] => visit_anchor(*anchor, rest),
         }
     }
 
@@ -303,17 +307,21 @@ impl Table {
         }
         let width = columns.len() - 1;
         let mut index = Index { columns: columns.to_vec(), lists: Lists::new(Layout { key: width, width }) };
-        let mut bound = 0;
-        self.for_each(IndexId::PRIMARY, &[], |row| bound = bound.max(row[columns[0]] as usize + 1));
+        let (cell, mut bound) =
+            (|anchor, entry: &[u32], column: usize| column.checked_sub(1).map_or(anchor, |at| entry[at]), 0);
+        self.primary.for_each(|anchor, entry| bound = bound.max(cell(anchor, entry, columns[0]) as usize + 1));
         if bound / 8 > self.rows {
             self.for_each(IndexId::PRIMARY, &[], |row| index.set(row, true));
         } else {
-            let mut batch = Batch::by_anchor(bound, width, |visit| {
-                let mut rest = vec![NULL; width];
-                self.for_each(IndexId::PRIMARY, &[], |row| {
-                    rest.iter_mut().zip(&columns[1..]).for_each(|(cell, &column)| *cell = row[column]);
-                    visit(row[columns[0]], &rest);
-                });
+            let mut sorter = Sorter::new(bound, width);
+            self.primary.for_each(|anchor, entry| sorter.expect(cell(anchor, entry, columns[0])));
+            let mut batch = sorter.lay_out();
+            self.primary.for_each(|anchor, entry| {
+                sorter.put(
+                    &mut batch,
+                    cell(anchor, entry, columns[0]),
+                    columns[1..].iter().map(|&column| cell(anchor, entry, column)),
+                );
             });
             if !columns[1..].is_sorted() {
                 batch.sort(width);

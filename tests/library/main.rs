@@ -6,6 +6,7 @@ mod dice;
 mod errors;
 mod feed;
 mod frozen;
+mod hubs;
 mod limits;
 mod memory;
 mod oracle;

@@ -66,6 +66,12 @@ impl Session {
         self.define(&Definition { text, start: 0 }).map_err(|failure| failure.within(passage))
     }
 
+    /// Prints the count of a definition from the command line, and builds no more than that needs.
+    pub fn count_argument(&mut self, text: &str) -> Outcome {
+        let (count, passage) = (self.db.ask_count(text), Passage { origin: "query", first_line: 1, text });
+        self.out.line(asked(&Definition { text, start: 0 }, count).map_err(|failure| failure.within(passage))?)
+    }
+
     pub fn run(&mut self, passage: Passage<'_>) -> Outcome {
         self.execute(passage).map_err(|failure| failure.within(passage))
     }

@@ -131,8 +131,7 @@ impl Compiler<'_> {
             for (way, open) in ways {
                 let named = Formula::and([way.clone(), !is_null(tree.element)]);
                 let unnamed = Formula::and([way, is_null(tree.element), !is_null(tree.node)]).replacing(element, spare);
-                longer.push((Formula::and([named.clone(), is_null(tree.node)]), open));
-                longer.push((Formula::and([named, below.clone()]), open));
+                longer.push((named, open));
                 longer.push(match open.is_none() && head.len() == 2 {
                     true => (unnamed, Some(tree)),
                     false => (Formula::and([unnamed, below.clone()]), open),

@@ -6,7 +6,7 @@
 
 use super::outside;
 use crate::Result;
-use crate::plan::cases::{Overlap, replace};
+use crate::plan::cases::{Overlap, replace, separate};
 use crate::plan::compiler::{Compiler, check_depth, without_copies};
 use crate::plan::factored::Pair;
 use crate::plan::formula::{Atom, Formula, Lookup, Var, Vars};
@@ -33,6 +33,15 @@ impl Compiler<'_> {
             let mut terms = self.lean(&rest, term.replacing(same, kept), depth + 1)?;
             terms.iter_mut().for_each(|term| term.condition = Formula::and([term.condition.clone(), equal.clone()]));
             return Ok(terms);
+        }
+        let is_leaf = |&var: &Var| {
+            let has_rest = vars.len() > 2 || term.weights.iter().any(|weight| !weight.args.contains(&var));
+            has_rest && !head.contains(&var) && others(var, conjuncts.iter().filter(|it| it.mentions(var))).len() == 1
+        };
+        if let Some(leaf) = vars.iter().rev().copied().find(is_leaf) {
+            let (inside, mut rest) = split(&term, leaf);
+            rest.weights.push(self.sum(&Vec::from_iter(&inside.vars() - &[leaf].into()), vec![inside])?);
+            return self.lean(head, rest, depth + 1);
         }
         if is_flat(&vars, &conjuncts) {
             return Ok(vec![self.lean_filters(term)?]);
@@ -107,18 +116,20 @@ impl Compiler<'_> {
         };
         let best = term.vars().iter().rev().filter_map(step).min_by_key(|(cost, ..)| *cost);
         let Some(((_, needs_guard, _), var, key, rest)) = best else { return Err(outside(CYCLE)) };
-        let (weights, other_weights): (Vec<Lookup>, _) =
-            term.weights.iter().cloned().partition(|weight| weight.args.contains(&var));
-        let (mut inside, outside): (Vec<_>, Vec<_>) =
-            term.condition.conjuncts().iter().cloned().partition(|conjunct| conjunct.mentions(var));
-        if needs_guard {
-            inside.push(self.guard(&key, &rest)?);
-        }
-        let summed = self.lean_filters(Term { weights, ..Term::new(Formula::and(inside)) })?;
-        let mut rest = Term { condition: Formula::and(outside), weights: other_weights, factor: term.factor };
+        let guard = if needs_guard { self.guard(&key, &rest)? } else { Formula::constant(true) };
+        let (inside, mut rest) = split(term, var);
+        let summed = self.lean_filters(Term { condition: Formula::and([inside.condition, guard]), ..inside })?;
         rest.weights.push(self.plain_sum(&Vec::from_iter(key), vec![summed])?);
         Ok(rest)
     }
+}
+
+/// The atoms of a term that mention a variable, and the rest with its factor.
+fn split(term: &Term, var: Var) -> (Term, Term) {
+    let (weights, other_weights): (Vec<Lookup>, _) =
+        term.weights.iter().cloned().partition(|it| it.args.contains(&var));
+    let (inside, outside) = separate(&term.condition, var);
+    (Term { weights, ..Term::new(inside) }, Term { condition: outside, weights: other_weights, factor: term.factor })
 }
 
 const CYCLE: &str = "a count or a list over variables that are joined only through others, as in a cycle of four";

@@ -54,7 +54,12 @@ fn tuple(text: &str) -> Result<Tuple, String> {
 }
 
 pub fn main(arguments: &Arguments, session: &mut Session) -> Outcome {
-    arguments.queries.iter().try_for_each(|text| session.define_argument(text))?;
+    let counted = arguments.queries.last().filter(|_| arguments.count);
+    let registered = &arguments.queries[..arguments.queries.len() - usize::from(counted.is_some())];
+    registered.iter().try_for_each(|text| session.define_argument(text))?;
+    if let Some(text) = counted {
+        return session.count_argument(text);
+    }
     let none = || Problem::new("no query is defined").with_hint("give one, such as 'q(x, y) := edge(x, y)'");
     let query = session.last_defined().ok_or_else(none)?;
     let Session { db, out, .. } = session;
