@@ -10,7 +10,7 @@ use crate::{Database, Engine, Options, Query};
 
 const VERTICES: u32 = 24;
 
-const QUERIES: [&str; 18] = [
+const QUERIES: [&str; 22] = [
     "q(x, y) := exists z: edge(x, z) and edge(z, y)",
     "q(x, y) := dist(x, y) = 3",
     "q(x, y) := dist(x, y) <= 4 and blue(y)",
@@ -28,6 +28,10 @@ const QUERIES: [&str; 18] = [
     "q(x, y) := count(z: blue(z) and not edge(x, z) and dist(y, z) > 2) >= 2",
     "q(x, y) := exists u: edge(y, u) and forall z: edge(x, z) -> edge(u, z)",
     "q(x, y) := edge(x, y) and exists z: dist(x, z) <= 2 and not edge(y, z) and blue(z)",
+    "q(x, y, z, u) := edge(x, y) and edge(y, z) and edge(z, u) and edge(u, x)",
+    "q(x) := exists y, z, u: edge(x, y) and edge(y, z) and edge(z, u) and edge(u, x) and x != z and y != u",
+    "q(c, x, y, z) := edge(c, x) and edge(c, y) and edge(c, z) and x != y and y != z and x != z and blue(z)",
+    "q(x, y) := exists z: edge(x, z) and edge(z, y) and not blue(z) and not edge(y, x)",
     "q(x, y) := (exists z: blue(z)) -> dist(x, y) <= 2",
 ];
 

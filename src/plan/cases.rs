@@ -42,6 +42,11 @@ impl Part {
     pub fn key(&self, var: Var) -> Vec<Var> {
         others(var, [&self.near]).into_iter().collect()
     }
+
+    /// What its values satisfy.
+    pub fn body(&self) -> Formula {
+        Formula::and(self.blockers.iter().map(|blocker| !blocker.clone()).chain([self.near.clone()]))
+    }
 }
 
 /// The conjuncts of a formula that mention `var`, and the others.

@@ -87,9 +87,7 @@ impl Compiler<'_> {
             if let [Case { outside: own, values: Values::Part(part) }] = &cases[..]
                 && levels.is_empty()
             {
-                let unblocked = part.blockers.iter().map(|blocker| !blocker.clone());
-                let all = Formula::and(unblocked.chain([outside.clone(), own.clone(), part.near.clone()]));
-                *formula = self.tidy(&all, &[]);
+                *formula = self.tidy(&Formula::and([outside.clone(), own.clone(), part.body()]), &[]);
             }
             levels.push(Level(choices));
             if var != Var(0) {

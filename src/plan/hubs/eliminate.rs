@@ -35,6 +35,7 @@ impl Compiler<'_> {
         let (key, conjuncts) = (others(var, [&part.near]), part.near.conjuncts());
         let is_counter = part.blockers.is_empty() && is_flat(&key, conjuncts);
         let is_alone = conjuncts.iter().filter(|conjunct| conjunct.vars().len() > 1).count() == 1;
+        let is_equality = |blocker: &Formula| matches!(blocker.as_atom(), Some(Atom::Equal(..)));
         match open_pair(var, &part.near) {
             Some(pair) if least == 1 && (is_alone || !is_counter) => self.distribute(var, pair, part),
             _ if is_counter => {
@@ -42,6 +43,9 @@ impl Compiler<'_> {
                 Ok(in_range(&counter, Range { least, ..Range::SOME }))
             }
             Some(_) => Err(outside("a threshold on what two variables reach in two or more steps")),
+            None if !part.blockers.is_empty() && !key.is_empty() && part.blockers.iter().all(is_equality) => {
+                self.one_more(var, part, least)
+            }
             None if !part.blockers.is_empty() => self.unblocked(var, part, least),
             None => {
                 let [first, second] = part.key(var)[..] else { return Err(outside(THREE)) };
@@ -54,9 +58,18 @@ impl Compiler<'_> {
         }
     }
 
+    /// A value that must be avoided only asks for one more, and only if it is among them.
+    fn one_more(&mut self, var: Var, part: &Part, least: u64) -> Result<Formula> {
+        let rest = Part { near: part.near.clone(), blockers: part.blockers[1..].to_vec() };
+        let avoided = others(var, &part.blockers[..1]).into_iter().next().unwrap_or(var);
+        let is_among = rest.body().replacing(var, avoided);
+        let (enough, spare) = (self.at_least(var, &rest, least)?, self.at_least(var, &rest, least.saturating_add(1))?);
+        self.charge(Formula::or([spare, Formula::and([enough, !is_among])]))
+    }
+
     /// A value that a factored atom gives is in its flat view, or in the cluster of a key of the other end.
     fn distribute(&mut self, var: Var, pair: &Pair, part: &Part) -> Result<Formula> {
-        let body = Formula::and(part.blockers.iter().map(|blocker| !blocker.clone()).chain([part.near.clone()]));
+        let body = part.body();
         let (atom, other) = (Formula::from(pair.clone()), pair.other_end(var));
         let mut ways = vec![self.some(var, &replace(&body, &atom, pair.flat().into()))?];
         for clusters in pair.clusters_from(other) {

@@ -49,7 +49,10 @@ impl Compiler<'_> {
         let is_loose = |it: &&Formula| it.vars().len() > 1 && cover(it.vars(), &conjuncts).is_none();
         let parts = match term.condition.conjuncts().iter().filter(is_loose).min_by_key(|it| it.is_tie()) {
             Some(loose) => self.expand(&term, loose)?,
-            None => vec![self.sum_out(head, &term)?],
+            None => match self.sum_out(head, &term)? {
+                Some(smaller) => vec![smaller],
+                None => self.orient(head, &term)?,
+            },
         };
         let terms = parts.into_iter().map(|part| self.lean(head, part, depth + 1));
         Ok(terms.collect::<Result<Vec<_>>>()?.concat())
@@ -99,7 +102,7 @@ impl Compiler<'_> {
     }
 
     /// Replaces the atoms on one variable by a counter over its neighbours, if that counter is flat.
-    fn sum_out(&mut self, head: &[Var], term: &Term) -> Result<Term> {
+    fn sum_out(&mut self, head: &[Var], term: &Term) -> Result<Option<Term>> {
         let conjuncts = term.conjuncts();
         let step = |&var: &Var| {
             let (inside, rest): (Vec<_>, Vec<_>) = conjuncts.iter().cloned().partition(|it| it.mentions(var));
@@ -115,12 +118,34 @@ impl Compiler<'_> {
             ))
         };
         let best = term.vars().iter().rev().filter_map(step).min_by_key(|(cost, ..)| *cost);
-        let Some(((_, needs_guard, _), var, key, rest)) = best else { return Err(outside(CYCLE)) };
+        let Some(((_, needs_guard, _), var, key, rest)) = best else { return Ok(None) };
         let guard = if needs_guard { self.guard(&key, &rest)? } else { Formula::constant(true) };
         let (inside, mut rest) = split(term, var);
         let summed = self.lean_filters(Term { condition: Formula::and([inside.condition, guard]), ..inside })?;
         rest.weights.push(self.plain_sum(&Vec::from_iter(key), vec![summed])?);
-        Ok(rest)
+        Ok(Some(rest))
+    }
+
+    /// Splits a term by which end of one of its atoms comes first. The later end has few such atoms, so once enough are
+    /// split, some variable of a cycle can be summed out.
+    fn orient(&mut self, head: &[Var], term: &Term) -> Result<Vec<Term>> {
+        let conjuncts = term.conjuncts();
+        let is_oriented = |vars: &Vars| {
+            let same = || conjuncts.iter().filter(|conjunct| conjunct.vars() == vars);
+            vars.iter().any(|&var| same().any(|conjunct| self.few_from(conjunct, var).is_some()))
+        };
+        let open =
+            conjuncts.iter().filter(|it| it.as_lookup().is_some() && it.vars().len() == 2 && !is_oriented(it.vars()));
+        let ends = open
+            .flat_map(|atom| atom.vars().iter().map(move |&var| (atom, var)))
+            .filter(|(_, var)| !head.contains(var));
+        let (atom, var) = ends.max_by_key(|&(_, var)| var).ok_or_else(|| outside(CYCLE))?;
+        let other = others(var, [atom]).into_iter().next().unwrap_or(var);
+        let half = |is_before| {
+            let rows = self.oriented(atom, var, other, is_before)?;
+            Ok(Term { condition: Formula::and([term.condition.clone(), rows.into()]), ..term.clone() })
+        };
+        [true, false].map(half).into_iter().collect()
     }
 }
 
@@ -132,4 +157,4 @@ fn split(term: &Term, var: Var) -> (Term, Term) {
     (Term { weights, ..Term::new(inside) }, Term { condition: outside, weights: other_weights, factor: term.factor })
 }
 
-const CYCLE: &str = "a count or a list over variables that are joined only through others, as in a cycle of four";
+const CYCLE: &str = "a count for each of several variables that are joined only through others";

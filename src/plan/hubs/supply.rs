@@ -54,9 +54,8 @@ impl Compiler<'_> {
         let &tie = ties.iter().find(is_open).ok_or_else(|| outside("a list of what two wider facts have in common"))?;
         let of = others(var, [tie]).into_iter().next().unwrap_or(var);
         let (hubs, rest) = (self.oriented(tie, var, of, true)?, self.oriented(tie, var, of, false)?);
-        let filter = Formula::and(part.blockers.iter().map(|blocker| !blocker.clone()).chain([near.clone()]));
         let mut supplies = self.supplies_near_hubs(var, &with(tie, rest.into()), key)?;
-        supplies.push(Supply::Few { view: hubs.view, of, filter });
+        supplies.push(Supply::Few { view: hubs.view, of, filter: part.body() });
         Ok(supplies)
     }
 }
