@@ -202,9 +202,9 @@ impl<'a> Compiler<'a> {
 
 /// The same term without the bound variables that only equal another, unless it turns out to be zero.
 pub fn without_copies(mut term: Term, head: &[Var]) -> Option<Term> {
-    let copy = |conjunct: &Formula| match conjunct.as_atom()? {
-        &Atom::Equal(left, right) if !head.contains(&right) => Some((right, left)),
-        &Atom::Equal(left, right) if !head.contains(&left) => Some((left, right)),
+    let copy = |conjunct: &Formula| match *conjunct.as_atom()? {
+        Atom::Equal(left, right) if !head.contains(&right) => Some((right, left)),
+        Atom::Equal(left, right) if !head.contains(&left) => Some((left, right)),
         _ => None,
     };
     while let Some((from, to)) = term.condition.conjuncts().iter().find_map(copy) {

@@ -14,6 +14,9 @@ use crate::plan::views::{Sieve, Term};
 
 const THREE: &str = "a variable that is related to three or more others, which share no atom";
 
+/// For some variables, the disjoint clusters of what each hides.
+type Tries = Vec<(Var, Clusters)>;
+
 /// A positive factored atom on `var` that no lookup covers.
 pub(super) fn open_pair(var: Var, near: &Formula) -> Option<&Pair> {
     near.conjuncts().iter().find_map(|conjunct| match conjunct.as_atom()? {
@@ -84,7 +87,7 @@ impl Compiler<'_> {
     /// Splits the lookups and factored atoms among some blockers, so that few hide any one entry. Those that come after
     /// a hub no longer hide it themselves: it is a key on their paths. Returns the flat blockers, and for each other
     /// variable its trie.
-    pub fn split_blockers(&mut self, entry: Var, blockers: &[Formula]) -> Result<(Vec<Formula>, Vec<(Var, Clusters)>)> {
+    pub fn split_blockers(&mut self, entry: Var, blockers: &[Formula]) -> Result<(Vec<Formula>, Tries)> {
         let (mut flat, mut tries, mut groups) = (Vec::new(), Vec::new(), BTreeMap::<Var, Vec<Formula>>::new());
         for blocker in blockers {
             match (blocker.as_atom(), &Vec::from_iter(others(entry, [blocker]))[..]) {
