@@ -156,11 +156,13 @@ impl Sifter {
         skips.next(IndexId::PRIMARY, key, NULL)?;
         let stretches = (1..within.level).rev().map(|level| Stretch::around(entry, level));
         let mut untried = stretches.filter(|stretch| tried.is_none_or(|tried| tried < stretch.start()));
-        let hidden = untried.find(|stretch| {
-            let mut pointer: Tuple = key.iter().copied().chain([stretch.level]).collect();
-            self.has_pointer(store, &mut pointer, stretch.number, values, steps)
-        });
-        hidden.map(Stretch::end)
+        untried.find(|&stretch| self.skips(store, stretch, values, steps)).map(Stretch::end)
+    }
+
+    /// Is there a pointer past this stretch for these values?
+    pub fn skips(&self, store: &Store, stretch: Stretch, values: &[Element], steps: &mut Steps) -> bool {
+        let mut pointer: Tuple = values[..self.key_len].iter().copied().chain([stretch.level]).collect();
+        self.has_pointer(store, &mut pointer, stretch.number, values, steps)
     }
 
     /// Does some pointer start with `prefix` and `next`, and ask no more of the later variables than they have?

@@ -130,7 +130,8 @@ impl Database {
         let setting = Setting { store: &self.store, views: &self.views, signature, radius: index.radius };
         let program = Program::new(plan, question, setting).ok().filter(|program| program.radius <= index.radius);
         let program = program.ok_or(Detour::Unfit)?;
-        if index.types() > FEW_TYPES && index.types() * program.surveys() * JOINS_PER_PROBE > self.joins(plan) {
+        if index.types() > FEW_TYPES && index.types() * program.surveys() * JOINS_PER_PROBE > self.joins(plan, question)
+        {
             return Err(Detour::TooManyTypes);
         }
         let rows = index.elements() + signature.all().map(|shelf| self.store.tables[shelf.view].rows()).sum::<usize>();
@@ -139,9 +140,11 @@ impl Database {
     }
 
     /// About how many joins building the views of a plan would start: each term starts from its smallest atom.
-    fn joins(&self, plan: &Plan) -> usize {
+    fn joins(&self, plan: &Plan, question: Question) -> usize {
         let (mut rows, mut joins) = (HashMap::<ViewId, usize>::new(), 0usize);
-        for view in self.views.closure(plan.roots()) {
+        let roots: Vec<ViewId> =
+            if question == Question::Count { plan.count.views().collect() } else { plan.roots().collect() };
+        for view in self.views.closure(roots) {
             let smallest =
                 |term: &Term| term.conjuncts().iter().filter_map(|it| Some(rows[&it.as_lookup()?.view])).min();
             let own = match self.views.get(view) {

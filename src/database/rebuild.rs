@@ -39,16 +39,19 @@ impl Database {
         self.rebuild_for(&self.survey())
     }
 
-    /// Makes the views right for a commit that has left them behind.
+    /// Makes the views and the types right for a commit that has left the views behind.
     #[cold]
     pub(super) fn catch_up(&mut self) -> Result<()> {
         let survey = self.survey();
         self.reader.work.update += self.engine.take_steps().0;
-        if self.subscriptions.is_empty() && self.keeper.is_none() {
-            return self.rebuild_for(&survey);
+        if self.subscriptions.is_empty() {
+            // A rebuild cannot be taken back, so it comes last.
+            let types = self.reader.types.clone();
+            self.retype()?;
+            return self.rebuild_for(&survey).inspect_err(|_| self.restore_types(types));
         }
-        // A feed reads what one plan's views gained and lost, and retyping can still refuse the commit. So the plans
-        // change first, and the commit is played again.
+        // A feed reads what one plan's views gained and lost. So the plans change first, and the commit is played again.
+        debug_assert!(self.engine.journal().complete);
         let (after, views) = (self.store.clone(), &self.views);
         let stored = self.engine.journal().writes().filter(|write| matches!(views.get(write.view), View::Stored(_)));
         let writes: Vec<(ViewId, Vec<Element>)> = stored.map(|write| (write.view, write.row.to_vec())).collect();
@@ -56,7 +59,8 @@ impl Database {
         if self.is_outgrown(&survey) {
             self.rebuild_for(&survey)?;
         }
-        self.engine.replay(&mut self.reader.store, &after, writes.iter().rev().map(|(view, row)| (*view, &row[..])))
+        self.engine.replay(&mut self.reader.store, &after, writes.iter().rev().map(|(view, row)| (*view, &row[..])))?;
+        self.retype()
     }
 
     /// Notes what a commit took. Once costly ones have taken as much as a rebuild would, it looks for hubs to blame, so

@@ -118,8 +118,7 @@ impl<'a> Transaction<'a> {
         }
         if db.engine.patience().is_exhausted {
             db.catch_up()?;
-        }
-        if db.keeper.is_some() {
+        } else if db.keeper.is_some() {
             db.retype()?;
         }
         db.reader.commit += 1;

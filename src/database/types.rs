@@ -108,7 +108,7 @@ impl Database {
         Ok(())
     }
 
-    /// The last step of a commit that can be refused. If it is, the index is as it was.
+    /// Brings the index up to date with the open commit. If that is refused, the index is as it was.
     #[inline(never)]
     pub(super) fn retype(&mut self) -> Result<()> {
         let Database { reader: Reader { store, catalog, types, .. }, engine, keeper, orphans, .. } = self;
@@ -120,6 +120,13 @@ impl Database {
         let outcome = keeper.typist.commit(graph, &mut types.index, orphans, &|bytes| engine.admit_aside(bytes));
         engine.set_aside(types.index.bytes());
         outcome.map_err(too_many)
+    }
+
+    /// Goes back to an earlier index, of which the typist remembers nothing.
+    pub(super) fn restore_types(&mut self, types: Option<Box<Types>>) {
+        self.keeper = types.is_some().then(Box::default);
+        self.reader.types = types;
+        self.engine.set_aside(self.reader.type_bytes());
     }
 
     pub(super) fn verify_types(&self) -> Result<()> {

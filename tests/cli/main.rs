@@ -1,6 +1,7 @@
 //! The `nearfar` command, run as a user runs it.
 
 mod data;
+mod engines;
 mod errors;
 mod pipes;
 mod query;

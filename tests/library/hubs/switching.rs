@@ -1,6 +1,6 @@
 //! When the engine changes, and what stays the same when it does.
 
-use nearfar::{Database, Engine, ErrorKind, Options};
+use nearfar::{Database, Engine, ErrorKind, Options, TypeOptions};
 
 use super::families::Family;
 use crate::shapes::{Shape, TRIANGLE, TWOHOP, UNCOVERED};
@@ -70,6 +70,22 @@ fn a_large_commit_takes_linear_work() {
         });
         assert!(large < 15 * small, "from {small} steps to {large}");
     }
+}
+
+#[test]
+fn types_follow_a_large_commit_or_stay_if_it_is_refused() {
+    let mut db = Database::with_options(Options::new().types(TypeOptions::new(1)).max_memory(16 << 20));
+    db.declare_symmetric("edge").unwrap();
+    let ordered = db.register("ordered(x, y) := x < y and exists z: edge(x, z) and edge(z, y)").unwrap();
+    let before = State::of(&db);
+    assert_eq!(refusal(star(&mut db, 0..20_000)), ErrorKind::Limit);
+    assert_eq!(State::of(&db), before);
+
+    db.forget(ordered).unwrap();
+    let twohop = db.register(TWOHOP).unwrap();
+    star(&mut db, 0..20_000).unwrap();
+    assert_eq!(db.count(twohop), 20_000 * 20_000 + 1);
+    db.verify().unwrap();
 }
 
 #[test]

@@ -1,12 +1,14 @@
 //! The engines against each other. Unit tests build with tiny thresholds, so on two dozen elements there are skip
 //! pointers over tries, builds in many tasks, and commits that give up and rebuild.
 
+mod parts;
+
 use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use proptest::prelude::*;
 
-use crate::{Database, Engine, Options, Query};
+use crate::{Database, Engine, Options, Query, TypeOptions};
 
 const VERTICES: u32 = 24;
 
@@ -54,13 +56,14 @@ fn update() -> impl Strategy<Value = ([u32; 2], bool)> {
 #[test]
 fn the_static_engine_agrees_with_the_dynamic_one() {
     let commits = prop::collection::vec((prop::collection::vec(update(), 1..12), prop::bool::weighted(0.9)), 14);
-    let config = ProptestConfig { cases: 120, rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default() };
-    let (rebuilds, tried) = (Cell::new(0), std::cell::RefCell::new(BTreeSet::new()));
+    let config = ProptestConfig { cases: 110, rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default() };
+    let (rebuilds, pointers, tried) = (Cell::new(0), Cell::new(0), std::cell::RefCell::new(BTreeSet::new()));
     let engines = prop::sample::select(&[Engine::Static, Engine::Static, Engine::Auto][..]);
-    proptest!(config, |(place in 0..QUERIES.len(), engine in engines, light in 1..5usize, has_feed: bool, commits in commits)| {
+    proptest!(config, |(place in 0..QUERIES.len(), engine in engines, light in 1..5usize, has_feed: bool, has_types: bool, commits in commits)| {
         let mut both = [Engine::Dynamic, engine].map(|engine| {
             let mut db = Database::with_options(Options::new().engine(engine).light_degree(light));
             db.declare_symmetric("edge").and(db.declare_arity("blue", 1)).unwrap();
+            db.set_types((has_types && engine != Engine::Dynamic).then(|| TypeOptions::new(1))).unwrap();
             let query = db.register(QUERIES[place]).unwrap();
             has_feed.then(|| db.subscribe(query).unwrap());
             (db, query)
@@ -82,11 +85,13 @@ fn the_static_engine_agrees_with_the_dynamic_one() {
             prop_assert_eq!(answers(db, *query), answers(plain, *expected));
             prop_assert!(!has_feed || changes(db, *query) == changes(plain, *expected), "the changes of commit {number}");
             db.verify()?;
+            pointers.set(pointers.get() + parts::check(db, *query)?);
         }
         let (db, query) = &both[1];
         prop_assert_eq!(&db.entry(*query)?.plan.concession, &None);
         tried.borrow_mut().insert(place);
     });
     assert_eq!(tried.borrow().len(), QUERIES.len());
+    assert!(pointers.get() > 0, "no pointer named a node");
     assert!(rebuilds.get() > 2, "no database rebuilt by itself");
 }
