@@ -70,7 +70,7 @@ pub fn first_key(pair: &Pair, tables: &impl Tables, values: &[Element], steps: &
     })
 }
 
-fn has_row(tables: &impl Tables, view: ViewId, before: bool, row: &[Element]) -> bool {
+pub fn has_row(tables: &impl Tables, view: ViewId, before: bool, row: &[Element]) -> bool {
     let other = tables.other_weight(&Lookup { before, ..Lookup::new(view, Vec::new()) }, row);
     other.map_or_else(|| tables.store().tables[view].holds(row), |weight| !weight.is_zero())
 }

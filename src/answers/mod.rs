@@ -9,7 +9,7 @@ mod walk;
 use smallvec::SmallVec;
 
 pub use answerer::Answerer;
-pub use evaluate::{Tables, first_key, gather, holds, is_true, keys_of};
+pub use evaluate::{Tables, first_key, gather, has_row, holds, is_true, keys_of};
 pub use indexer::{Indexer, Route};
 pub use skip::{LEVELS, LIGHT, Sifter, Stretch, ancestors, leaf};
 pub use walk::{Lister, Walk};

@@ -126,7 +126,8 @@ impl Database {
     /// The answers that a subscribed query gained and lost in the last commit, net of that whole commit.
     ///
     /// Each comes once, in no promised order. They are found as they are read, at a cost that follows the number read
-    /// and the size of the commit. For the rare query with too many cases for that, [`explain`](Self::explain) says so.
+    /// and the size of the commit. The static engine, and a query with very many cases, may
+    /// also test tuples that have not changed: [`explain`](Self::explain) says when.
     ///
     /// ```
     /// # fn main() -> nearfar::Result<()> {

@@ -6,7 +6,8 @@ use smallvec::smallvec;
 
 use super::deltas::Deltas;
 use super::join::Flow;
-use super::probes::{Probe, ProbeWalk};
+use super::probe_walk::ProbeWalk;
+use super::probes::Probe;
 use super::stages::Join;
 use super::{Journal, Past};
 use crate::answers::{Indexer, Route, Steps, Tables, holds, is_true};

@@ -8,15 +8,19 @@ use super::Engine;
 use super::deltas::{Deltas, Ranked};
 use super::head_start::{Adviser, Filling};
 use super::join::Flow;
-use super::rules::{Rule, Sink};
+use super::rules::Rule;
+use super::sink::{Counters, Sink};
 use crate::Result;
 use crate::answers::{Indexer, Route, Steps};
 use crate::plan::{Lookup, Term, Var};
 use crate::store::{Batch, Element, IndexId, NULL, Shape, Store, Weight};
 
-/// The slots that a thread takes at once, and the number of such tasks between two measurements of memory.
+/// The most slots that a thread takes at once, and the most such tasks between two measurements of memory.
 const TASK: Element = if cfg!(test) { 4 } else { 1 << 12 };
 const WAVE: usize = 32;
+
+/// Views over fewer rows than this are built on one thread.
+const PARALLEL_ROWS: usize = if cfg!(test) { 8 } else { 1 << 13 };
 
 /// A task that has made this many bytes hands back the rest of its slots.
 const TASK_BYTES: usize = if cfg!(test) { 64 } else { 1 << 20 };
@@ -70,7 +74,11 @@ impl Job<'_> {
                     return Done { overflowed: true, ..done };
                 }
             }
-            sink.rows.consolidate();
+            let slots = self.store.elements.highest() as usize + 1;
+            if self.shape.arity == 2 && sink.counters.is_none() && sink.rows.len() > slots / 16 {
+                sink.counters = Some(Counters::new(slots));
+            }
+            sink.close(anchor);
             for (row, weight) in sink.rows.iter() {
                 if row.is_empty() { done.total += weight } else { done.batch.push(self.shape, row, weight) }
             }
@@ -79,15 +87,17 @@ impl Job<'_> {
         Done { steps: sink.steps, ..done }
     }
 
-    /// The least bytes that the rows will take, to judge by those of some anchors up to `highest`.
-    fn estimate(&self, highest: Element) -> usize {
+    /// Will the rows take more than `room` bytes, to judge by those of some anchors up to `highest`?
+    fn exceeds(&self, highest: Element, room: usize) -> bool {
         // Steps of the golden ratio spread evenly, and fall in with no period of the data.
         let anchor =
             |sample: u32| ((u64::from(sample.wrapping_mul(0x9e37_79b9)) * u64::from(highest)) >> 32) as Element;
-        let mut sizes: Vec<usize> =
-            (1..=SAMPLES).into_par_iter().map(|it| self.run(anchor(it)..anchor(it) + 1).batch.bytes()).collect();
-        sizes.sort_unstable();
-        sizes.iter().rev().skip(OUTLIERS).sum::<usize>().saturating_mul(highest as usize) / SAMPLES as usize
+        let mut sizes = Vec::new();
+        Vec::from_iter((1..=SAMPLES).map(anchor)).chunks(rayon::current_num_threads()).any(|anchors| {
+            sizes.par_extend(anchors.par_iter().map(|&anchor| self.run(anchor..anchor + 1).batch.bytes()));
+            sizes.sort_unstable();
+            sizes.iter().rev().skip(OUTLIERS).sum::<usize>().saturating_mul(highest as usize) / SAMPLES as usize > room
+        })
     }
 }
 
@@ -171,28 +181,33 @@ impl Engine {
         let first = |from: Element| {
             terms.iter().filter_map(|it| it.anchors.table(store).next(it.anchors.index, &[], from)).min()
         };
-        let task = |from: Element| first(from).map(|start| start..(start - start % TASK).saturating_add(TASK));
+        let (rows, slots) =
+            (terms.iter().map(|it| it.anchors.table(store).rows()).sum::<usize>(), store.elements.highest());
+        let is_parallel = rows >= PARALLEL_ROWS;
+        let size = if is_parallel { (slots / WAVE as Element).next_power_of_two().min(TASK) } else { TASK };
+        let task = |from: Element| first(from).map(|start| start..(start - start % size).saturating_add(size));
         let mut tasks = Vec::from_iter(std::iter::successors(task(NULL), |last| task(last.end)));
-        let (mut total, mut estimate_at, highest) =
-            (Weight::ZERO, LARGE_BYTES, tasks.last().map_or(0, |last| last.end));
+        let (mut total, mut estimate_at, mut width) = (Weight::ZERO, LARGE_BYTES, 1);
         tasks.reverse();
         while !tasks.is_empty() {
             let (shape, variables) = (store.tables[target.view].shape(), self.state.workspace.values.len());
-            let job =
-                Job { store, terms, shape, variables, room: self.state.memory.room() / rayon::current_num_threads() };
+            let threads = if is_parallel { rayon::current_num_threads() } else { 1 };
+            let job = Job { store, terms, shape, variables, room: self.state.memory.room() / threads };
             let bytes = store.tables[target.view].bytes();
             if bytes > estimate_at {
                 estimate_at = usize::MAX;
-                if job.estimate(highest.min(store.elements.highest())).saturating_sub(bytes) > self.state.memory.free()
-                {
+                if job.exceeds(slots, bytes.saturating_add(self.state.memory.free())) {
                     return Err(self.state.memory.exceeded());
                 }
             }
-            let wave = tasks.drain(tasks.len().saturating_sub(WAVE)..).rev().collect::<Vec<_>>();
-            let results: Vec<Done> = match &wave[..] {
-                [only] => vec![job.run(only.clone())],
-                _ => wave.into_par_iter().map(|slots| job.run(slots)).collect(),
+            let wave = tasks.drain(tasks.len().saturating_sub(width.max(threads))..).rev().collect::<Vec<_>>();
+            let results: Vec<Done> = match is_parallel {
+                true => wave.into_par_iter().map(|slots| job.run(slots)).collect(),
+                false => wave.into_iter().map(|slots| job.run(slots)).collect(),
             };
+            // One anchor can make far more than a task should, so a wave is as wide as the last one shows to be safe.
+            let largest = results.iter().map(|done| done.batch.bytes()).max().unwrap_or(0);
+            width = (WAVE * TASK_BYTES / largest.max(TASK_BYTES)).min(4 * width.max(threads));
             for done in results {
                 self.state.workspace.steps.0 += done.steps.0;
                 if done.overflowed {

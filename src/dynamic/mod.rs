@@ -18,9 +18,11 @@ mod masks;
 mod memory;
 mod past;
 mod patience;
+mod probe_walk;
 mod probes;
 mod rules;
 mod search;
+mod sink;
 mod splitter;
 mod stages;
 #[cfg(test)]

@@ -1,38 +1,36 @@
-//! The change feed of the static engine, which keeps no view for it, and stores no change.
+//! The change feed of the static engine, which keeps no view for it, and finds each change as it is read.
 //!
 //! A tuple of a product has an atom that changed, unless a sentence did. So each product is searched from the changed
 //! rows of its atoms, one variable at a time, in lists that hold the values of both states.
 
 use std::sync::Arc;
 
-use smallvec::smallvec;
-
-use super::Past;
-use crate::answers::{Indexer, Route, Steps, Tables, first_key, holds, keys_of};
+use crate::answers::{Indexer, Route};
 use crate::plan::{Atom, Clusters, Factored, Formula, Lookup, Pair, Product, Var, Vars, changing_atoms};
-use crate::store::{Element, NULL, Tuple, ViewId};
+use crate::store::ViewId;
 
 /// One way to find the tuples of a product.
 pub struct Probe {
     pub gained: bool,
-    sentence: Formula,
+    pub sentence: Formula,
     /// One view of each of these sets must have been written to.
-    needs: Vec<Vec<ViewId>>,
-    stages: Vec<Stage>,
+    pub needs: Vec<Vec<ViewId>>,
+    pub stages: Vec<Stage>,
 }
 
-struct Stage {
-    values: Values,
-    checks: Vec<Formula>,
+pub struct Stage {
+    pub values: Values,
+    pub checks: Vec<Formula>,
     /// The key is the first that joins this pair, in the one state in which some key does.
-    first_key: Option<(Pair, Var)>,
+    pub first_key: Option<(Pair, Var)>,
 }
 
-enum Values {
+pub enum Values {
     /// The rows of this atom that changed.
     Written(Lookup),
     Same(Var, Var),
     List(Var, Route, Option<Var>),
+    Members(Members),
     /// The other end of a pair, with the routes of its flat view and, for its clusters, of the members by key.
     Joined {
         var: Var,
@@ -42,6 +40,15 @@ enum Values {
     },
 }
 
+/// The other end of a pair, from the cluster of a key that its first end has gained or lost.
+pub struct Members {
+    pub pair: Pair,
+    pub var: Var,
+    pub key: Var,
+    /// The members by key.
+    pub route: Route,
+}
+
 /// How a search begins.
 #[derive(Default)]
 struct Start {
@@ -49,8 +56,8 @@ struct Start {
     /// What it may assume, and also must check.
     conjuncts: Vec<Formula>,
     first_key: Option<(Pair, Var)>,
-    /// The other side of the clusters, on its element and the key.
-    members: Option<Lookup>,
+    /// The whole pair, and the other side of the clusters, on its element and the key.
+    members: Option<(Pair, Lookup)>,
 }
 
 fn changed(atom: &Formula) -> Formula {
@@ -77,7 +84,7 @@ fn starts(atom: &Formula, key: Var) -> Vec<Start> {
                     .chain([changed(&own.clone().into())])
                     .collect(),
                 first_key: Some((own.clone(), key)),
-                members: Some(sides[1 - side].clone()),
+                members: Some((pair.clone(), sides[1 - side].clone())),
             });
         }
         earlier.push(!changed(&own.into()));
@@ -135,10 +142,13 @@ fn stages(start: Start, mut open: Vec<Formula>, arity: usize, indexer: &mut Inde
             (None, Some(Atom::View(lookup))) => Some(3 + usize::from(lookup.view == ViewId::DOMAIN)),
             (None, _) => None,
         };
-        let members = members.take().filter(|side| !bound.contains(&side.args[0]));
+        let members = members.take().filter(|(_, side)| !bound.contains(&side.args[0]));
         let best = unbound().flat_map(tied).filter(|it| cost(it).is_some()).min_by_key(cost);
         let (var, values) = match (members, best, unbound().next()) {
-            (Some(side), ..) => (side.args[0], list(&side, side.args[0], Some(side.args[1]), indexer)),
+            (Some((pair, Lookup { view, args, .. })), ..) => (
+                args[0],
+                Values::Members(Members { pair, var: args[0], key: args[1], route: indexer.route(view, &[1, 0]) }),
+            ),
             (_, Some((var, tie)), _) => (
                 var,
                 match (tie.as_atom(), from(tie)) {
@@ -166,94 +176,4 @@ fn joined(pair: &Pair, var: Var, from: Var, indexer: &mut Indexer<'_>) -> Values
     let (flat, _) = indexer.route_by(pair.relation.flat, |column| pair.ends[column] != from);
     let routes = |Clusters { sides, .. }| (sides[0], indexer.route(sides[1], &[1, 0]));
     Values::Joined { var, from, flat, clusters: pair.clusters_from(from).map(routes).collect() }
-}
-
-/// A place in the tuples of some probes.
-pub struct ProbeWalk<'a> {
-    probes: &'a [Probe],
-    /// For each stage of the first of them that has begun, where it goes on.
-    places: Vec<Element>,
-    is_begun: bool,
-    row: Tuple,
-}
-
-impl<'a> ProbeWalk<'a> {
-    pub fn new(probes: &'a [Probe], arity: usize) -> Self {
-        ProbeWalk { probes, places: Vec::new(), is_begun: false, row: smallvec![NULL; arity + 1] }
-    }
-
-    /// The next changed answer, and whether it was gained.
-    pub fn next(&mut self, past: &Past<'_>, steps: &mut Steps) -> Option<(&[Element], bool)> {
-        let gained = loop {
-            let (probe, later) = self.probes.split_first()?;
-            let is_found = match self.places.len() {
-                0 if self.is_begun => {
-                    (self.probes, self.is_begun) = (later, false);
-                    continue;
-                }
-                0 => {
-                    self.is_begun = true;
-                    let is_written = |views: &Vec<ViewId>| views.iter().any(|&view| !past.writes_to(view).is_empty());
-                    probe.needs.iter().all(is_written) && holds(&probe.sentence, past, &[], steps)
-                }
-                depth => {
-                    let is_found =
-                        probe.stages[depth - 1].advance(past, &mut self.places[depth - 1], &mut self.row, steps);
-                    self.places.truncate(depth - usize::from(!is_found));
-                    is_found
-                }
-            };
-            if is_found && self.places.len() == probe.stages.len() {
-                break probe.gained;
-            }
-            self.places.extend(is_found.then_some(NULL));
-        };
-        Some((&self.row[..self.row.len() - 1], gained))
-    }
-}
-
-impl Stage {
-    /// Puts the next values that pass the checks into `row`.
-    fn advance(&self, past: &Past<'_>, place: &mut Element, row: &mut [Element], steps: &mut Steps) -> bool {
-        loop {
-            steps.tick();
-            let found = match &self.values {
-                Values::Written(Lookup { view, args, tally, .. }) => {
-                    let Some(write) = past.writes_to(*view).get(*place as usize) else { return false };
-                    *place += 1;
-                    args.iter().zip(write.row).for_each(|(var, &value)| row[var.0] = value);
-                    let flipped =
-                        tally.accepts(write.old) != tally.accepts(&past.store().tables[*view].weight(write.row));
-                    if !flipped || args.iter().zip(write.row).any(|(var, &value)| row[var.0] != value) {
-                        continue;
-                    }
-                    None
-                }
-                Values::Same(var, other) => Some((var, Some(row[other.0]).filter(|same| *same >= *place))),
-                Values::List(var, route, from) => {
-                    Some((var, past.next(*route, from.map(|from| row[from.0]).as_slice(), *place)))
-                }
-                Values::Joined { var, from, flat, clusters } => {
-                    let keys = clusters
-                        .iter()
-                        .flat_map(|&(keys, members)| keys_of(past, keys, row[from.0]).map(move |key| (members, key)));
-                    let lists = keys.chain([(*flat, row[from.0])]).inspect(|_| steps.tick());
-                    Some((var, lists.filter_map(|(route, anchor)| past.next(route, &[anchor], *place)).min()))
-                }
-            };
-            if let Some((var, value)) = found {
-                let Some(value) = value else { return false };
-                (row[var.0], *place) = (value, value + 1);
-            }
-            let is_first = |(pair, key): &(Pair, Var), steps: &mut Steps| {
-                let first = |before| first_key(&Pair { before, ..pair.clone() }, past, row, steps);
-                [false, true].into_iter().find_map(first) == Some(row[key.0])
-            };
-            if self.checks.iter().all(|check| holds(check, past, row, steps))
-                && self.first_key.iter().all(|it| is_first(it, steps))
-            {
-                return true;
-            }
-        }
-    }
 }

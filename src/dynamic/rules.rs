@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::deltas::{Deltas, Queue, Ranked};
+use super::deltas::{Queue, Ranked};
 use super::join::Flow;
+use super::sink::Sink;
 use super::stages::{Join, schedule};
 use crate::answers::{Indexer, Route, Steps, gather};
 use crate::plan::{Formula, Lookup, Tally, Term, Var};
-use crate::store::{Element, IndexId, NULL, Reach, Store, ViewId, Weight};
+use crate::store::{Element, IndexId, Reach, Store, ViewId, Weight};
 
 /// A row whose weight goes from `old` to `new`.
 #[derive(Clone, Copy)]
@@ -39,21 +40,6 @@ pub struct Workspace {
     pub room: usize,
     pub values: Vec<Element>,
     pub steps: Steps,
-}
-
-/// Where a build puts them.
-pub struct Sink {
-    pub rows: Deltas,
-    /// The rows may take this many bytes.
-    pub room: usize,
-    pub values: Vec<Element>,
-    pub steps: Steps,
-}
-
-impl Sink {
-    pub fn new(variables: usize, room: usize) -> Self {
-        Sink { rows: Deltas::default(), room, values: vec![NULL; variables], steps: Steps::default() }
-    }
 }
 
 /// How one atom of a term contributes to its value.
@@ -169,9 +155,13 @@ impl Rule {
     /// The same for a rule that reacts to no change.
     #[inline(always)]
     pub fn collect(&self, store: &Store, row: &[Element], times: &Weight, sink: &mut Sink) -> Flow {
-        let Sink { rows, room, values, steps } = sink;
+        let (Sink { rows, counters, room, values, steps }, head) = (sink, &self.outputs[0].head);
+        let plain = (times * &self.factor).small().filter(|_| self.weights.is_empty());
         self.join.run(store, row, values, steps, |values| {
-            rows.push(self.outputs[0].head.iter().map(|var| values[var.0]), &self.value(store, values, times));
+            if counters.as_mut().zip(plain).is_some_and(|(counters, plain)| counters.add(values[head[1].0], plain)) {
+                return Flow::Continue(());
+            }
+            rows.push(head.iter().map(|var| values[var.0]), &self.value(store, values, times));
             if rows.bytes() > *room { Flow::Break(()) } else { Flow::Continue(()) }
         })
     }

@@ -72,7 +72,7 @@ fn static_costs(hubs: usize) -> String {
          the build and its memory: the number of facts times a power of w\n  \
          a count: a constant number of steps\n  \
          a test, and the delay between answers: a power of w\n  \
-         an update away from hubs: a power of the degrees that it meets\n  \
+         an update away from hubs: a power of the degrees that it meets, unless hubs hide a whole list before or after it\n  \
          an update near a hub: at most the size of that hub's neighbourhood, times a power of w\n\
          Here w is the most hubs that one element weakly reaches, which is bounded on sparse classes of data.\n\
          All views are built again when costly updates have taken as long as that does, and some degree has doubled.\n{STEP}",

@@ -38,7 +38,7 @@ fn each_mistake_names_its_line_and_cause() {
         ("q(x, y) := edge(x, y)\nlist q where y = a", 2, "leading"),
         ("q(x, y) := edge(x, y)\nlist q where x = a, x = b", 2, "twice"),
         ("q(x, y) := edge(x, y)\nlist q where z = a", 2, "it has x, y"),
-        ("ask q(x) := true", 1, "`count` or `list`"),
+        ("ask q(x) := true", 1, "`count`, `list` or `explain`"),
         ("commit", 1, "no transaction"),
         ("begin\nbegin", 2, "open already"),
         ("\nbegin\n+ edge(a, c)", 2, "never committed"),

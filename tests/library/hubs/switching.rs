@@ -88,6 +88,19 @@ fn types_follow_a_large_commit_or_stay_if_it_is_refused() {
     db.verify().unwrap();
 }
 
+/// The other two hubs keep all the pairs of leaves.
+#[test]
+fn the_feed_passes_once_over_pairs_that_stay() {
+    let [small, large] = [300, 3_000].map(|vertices| {
+        let mut db = Family::Bipartite.load(vertices, Options::new());
+        let twohop = db.register(TWOHOP).unwrap();
+        db.subscribe(twohop).unwrap();
+        db.remove_vertex(0).unwrap();
+        steps(&mut db, |db| assert_eq!(changes(db, twohop), ["-0 0", "-0 1", "-0 2", "-1 0", "-2 0"]))
+    });
+    assert!(large < 15 * small, "from {small} steps to {large}");
+}
+
 #[test]
 fn a_batch_is_rebuilt_only_if_that_is_cheaper() {
     let Shape { mut db, .. } = Shape::lattice(4_000);
