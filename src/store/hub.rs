@@ -4,7 +4,7 @@ use smallvec::{SmallVec, smallvec};
 use triomphe::Arc;
 
 use super::Tuple;
-use super::lists::Layout;
+use super::list::Layout;
 
 /// A chunk splits when it has more words than this.
 const CHUNK: usize = if cfg!(test) { 8 } else { 512 };

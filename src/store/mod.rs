@@ -7,10 +7,14 @@ mod elements;
 mod finder;
 mod hub;
 mod keys;
+mod list;
 mod lists;
+mod page;
 mod pages;
 mod prefetch;
 mod table;
+#[cfg(test)]
+mod tests;
 mod weight;
 
 use std::ops::{Index, IndexMut};
@@ -20,7 +24,7 @@ use smallvec::SmallVec;
 pub use batch::Batch;
 pub use elements::Elements;
 pub use finder::{Finder, Ledger};
-pub use lists::List;
+pub use list::List;
 pub use pages::Array;
 pub use prefetch::Reach;
 pub use table::{IndexId, Shape, Table};

@@ -1,0 +1,138 @@
+//! Reading the sorted entries of one anchor.
+
+use super::hub::Hub;
+use super::{Element, Tuple};
+
+/// How entries lie in an array of words: the columns by which they are sorted, then perhaps a weight.
+#[derive(Clone, Copy, Default)]
+pub struct Layout {
+    pub key: usize,
+    pub width: usize,
+}
+
+impl Layout {
+    /// The offset of the first entry that is not below `key`, which may be only the start of a key.
+    #[inline(always)]
+    pub fn position(self, words: &[u32], key: &[u32]) -> usize {
+        match *key {
+            [] => 0,
+            [only] if words.len() <= 32 => {
+                let mut at = 0;
+                while at < words.len() && words[at] < only {
+                    at += self.width;
+                }
+                at
+            }
+            _ => self.search(words, key),
+        }
+    }
+
+    fn search(self, words: &[u32], key: &[u32]) -> usize {
+        let (mut low, mut high) = (0, words.len() / self.width);
+        while low < high {
+            let middle = (low + high) / 2;
+            if words[middle * self.width..][..key.len()] < *key { low = middle + 1 } else { high = middle }
+        }
+        low * self.width
+    }
+}
+
+/// Compares word by word, since a call to `memcmp` costs more than keys this short do.
+#[inline(always)]
+pub fn starts_with(words: &[u32], key: &[u32]) -> bool {
+    !words.is_empty() && words.iter().zip(key).all(|(word, wanted)| word == wanted)
+}
+
+/// The sorted entries of one anchor.
+#[derive(Clone, Copy, Default)]
+pub struct List<'a> {
+    pub(super) layout: Layout,
+    /// Empty for a hub.
+    pub(super) words: &'a [u32],
+    pub(super) hub: Option<&'a Hub>,
+}
+
+impl<'a> List<'a> {
+    /// The number of entries.
+    #[inline]
+    pub fn len(self) -> usize {
+        let words = self.hub.map_or(self.words.len(), Hub::words);
+        // A division would cost more than the rest of a lookup.
+        if self.layout.width <= 2 { words >> (self.layout.width / 2) } else { words / self.layout.width }
+    }
+
+    /// Is this list short enough to lie in its page? No list that is short is long enough to be worth avoiding.
+    #[inline(always)]
+    pub fn is_short(self) -> bool {
+        self.hub.is_none()
+    }
+
+    /// Some entries from the first that is not below `key`: at least one, if there is one.
+    #[inline(always)]
+    pub fn run(self, key: &[u32]) -> &'a [u32] {
+        match self.hub {
+            None => &self.words[self.layout.position(self.words, key)..],
+            Some(hub) => hub.run(self.layout, key),
+        }
+    }
+
+    /// The first entry that starts with `key`.
+    #[inline(always)]
+    pub fn find(self, key: &[u32]) -> Option<&'a [u32]> {
+        let run = self.run(key);
+        starts_with(run, key).then(|| &run[..self.layout.width])
+    }
+
+    /// Does some entry start with this word?
+    #[inline(always)]
+    pub fn contains(self, first: Element) -> bool {
+        if self.layout.width == 1 && self.words.len() <= 8 && self.is_short() {
+            // With no early exit there is one branch fewer to mispredict.
+            return self.words.iter().fold(false, |found, &word| found | (word == first));
+        }
+        self.run(&[first]).first() == Some(&first)
+    }
+
+    /// The least word from `from` on that follows `prefix` in some entry.
+    #[inline]
+    pub fn next(self, prefix: &[u32], from: Element) -> Option<Element> {
+        if prefix.is_empty() {
+            return self.run(&[from]).first().copied();
+        }
+        let mut key = Tuple::from_slice(prefix);
+        key.push(from);
+        let run = self.run(&key);
+        starts_with(run, prefix).then(|| run[prefix.len()])
+    }
+
+    /// The entries that start with `prefix`, in order.
+    #[inline(always)]
+    pub fn entries<'p>(self, prefix: &'p [u32]) -> Entries<'a, 'p> {
+        Entries { list: self, prefix, run: self.run(prefix) }
+    }
+
+    /// Some entries from the one after `entry`.
+    #[inline(never)]
+    pub fn run_after(self, entry: &[u32]) -> &'a [u32] {
+        let mut key = Tuple::from_slice(&entry[..self.layout.key]);
+        key[self.layout.key - 1] += 1;
+        self.run(&key)
+    }
+}
+
+pub struct Entries<'a, 'p> {
+    list: List<'a>,
+    prefix: &'p [u32],
+    run: &'a [u32],
+}
+
+impl<'a> Iterator for Entries<'a, '_> {
+    type Item = &'a [u32];
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<&'a [u32]> {
+        let (entry, rest) = self.run.split_at_checked(self.list.layout.width)?;
+        self.run = if rest.is_empty() && !self.list.is_short() { self.list.run_after(entry) } else { rest };
+        starts_with(entry, self.prefix).then_some(entry)
+    }
+}
