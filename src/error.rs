@@ -37,10 +37,12 @@ pub enum ErrorKind {
     Limit,
     /// An element would have more neighbours than `max_degree` allows.
     Degree,
-    /// Malformed input.
+    /// Malformed input, or a stored file that is damaged, foreign or of a newer format.
     Data,
     /// The operating system reported a failure.
     Io,
+    /// Another writer has the database open.
+    Locked,
 }
 
 impl Error {

@@ -31,6 +31,7 @@ mod error;
 #[cfg(feature = "formats")]
 pub mod formats;
 pub mod limits;
+mod persist;
 mod plan;
 mod rebuild;
 mod store;
@@ -40,10 +41,11 @@ mod value;
 
 pub use database::{
     Answers, Ball, BallFact, Census, Change, Changes, Commit, Count, Cursor, Database, Engine, Options, Query,
-    QueryStats, Reader, Relation, RelationStats, Row, Source, Sparsity, SparsityAt, Stats, ToRelation, Transaction,
-    Type, TypeOptions, TypeStats, Work,
+    QueryStats, Reader, Relation, RelationStats, Row, Source, Sparsity, SparsityAt, Stats, Syncer, ToRelation,
+    Transaction, Type, TypeOptions, TypeStats, Work,
 };
 pub use error::{Error, ErrorKind, Result};
+pub use persist::Durability;
 pub use value::{ToValue, Value};
 
 #[cfg(doctest)]
@@ -53,6 +55,10 @@ struct Readme;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]
 struct LibraryManual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/storage.md")]
+struct StorageManual;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/types.md")]

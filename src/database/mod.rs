@@ -18,6 +18,7 @@ mod rebuild;
 mod schema;
 mod sparsity;
 mod stats;
+mod storage;
 #[cfg(test)]
 mod tests;
 mod transaction;
@@ -36,6 +37,7 @@ pub use options::{Engine, Options};
 pub use reader::Reader;
 pub use sparsity::{Sparsity, SparsityAt};
 pub use stats::{QueryStats, RelationStats, Stats, TypeStats, Work};
+pub use storage::Syncer;
 pub use transaction::{Commit, Transaction};
 pub use types::TypeOptions;
 
@@ -45,6 +47,7 @@ use crate::store::{Element, Table, ViewId};
 use crate::{Result, ToValue};
 use changes::Subscriptions;
 use engines::Order;
+use storage::Storage;
 use types::{Keeper, Types};
 
 /// A set of facts, and the queries that are kept answered over it.
@@ -73,7 +76,6 @@ pub struct Database {
     toil: u64,
     /// What they were when a rebuild last did not fit.
     failed_toil: u64,
-    options: Options,
     subscriptions: Subscriptions,
     /// Elements that may be in no fact when the open transaction ends. Their slots are freed only then.
     orphans: Vec<Element>,
@@ -81,6 +83,9 @@ pub struct Database {
     grown: Vec<Element>,
     /// There is one just while the reader has types.
     keeper: Option<Box<Keeper>>,
+    /// There is one just while the database is durable.
+    storage: Option<Box<Storage>>,
+    notices: Vec<String>,
 }
 
 impl Database {
@@ -98,6 +103,7 @@ impl Database {
         let (subscriptions, orphans, grown) = Default::default();
         reader.types = options.types.take().map(Types::new);
         let keeper = reader.types.is_some().then(Box::default);
+        reader.options = options;
         Database {
             reader,
             views,
@@ -105,11 +111,12 @@ impl Database {
             order: None,
             toil: 0,
             failed_toil: 0,
-            options,
             subscriptions,
             orphans,
             grown,
             keeper,
+            storage: None,
+            notices: Vec::new(),
         }
     }
 

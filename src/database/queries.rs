@@ -8,6 +8,7 @@ use super::engines::Purpose;
 use super::handles::Handle;
 use super::{Database, Query, Reader, Source};
 use crate::dynamic::{Build, Engine};
+use crate::persist::Entry;
 use crate::plan::{self, Reads, View};
 use crate::store::{Store, ViewId};
 use crate::syntax::{self, Definition};
@@ -41,18 +42,20 @@ impl Database {
             None => {}
         }
         let query = self.build(&parsed, definition, Purpose::Keep { was: super::Engine::Dynamic })?;
+        self.log(&Entry::Register(definition)).inspect_err(|_| self.discard(query))?;
         Arc::make_mut(&mut self.reader.catalog).names.insert(name.to_lowercase(), query.into());
         Ok(query)
     }
 
     /// Stops answering a query, and frees the views that only it needed. It is refused while another query uses it.
     pub fn forget(&mut self, query: Query) -> Result<()> {
-        let name = &self.entry(query)?.name;
+        let name = self.entry(query)?.name.clone();
         let lower = name.to_lowercase();
         if let Some((_, user)) = self.catalog.queries.iter().find(|(_, other)| other.plan.uses.contains(&lower)) {
             let error = Error::new(ErrorKind::Conflict, format!("`{name}` is used by `{}`", user.name));
             return Err(error.with_hint(format!("forget `{}` first", user.name)));
         }
+        self.log(&Entry::Forget(&name))?;
         Arc::make_mut(&mut self.reader.catalog).names.remove(&lower);
         self.discard(query);
         Ok(())

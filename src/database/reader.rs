@@ -7,7 +7,7 @@ use super::catalog::Catalog;
 use super::stats::Counters;
 use super::transaction::is_a_query;
 use super::types::Types;
-use super::{Answers, Count, Cursor, Engine, Query, Relation, Source};
+use super::{Answers, Count, Cursor, Engine, Options, Query, Relation, Source};
 use crate::answers::{self, Steps};
 use crate::error::unknown;
 use crate::limits::RELATION_ARITY;
@@ -24,13 +24,23 @@ pub struct Reader {
     pub(super) store: Store,
     pub(super) catalog: Arc<Catalog>,
     pub(super) commit: u64,
+    pub(super) position: Option<Arc<[u8]>>,
+    pub(super) options: Options,
     pub(super) work: Counters,
     pub(super) types: Option<Box<Types>>,
 }
 
 impl Reader {
     pub(super) fn empty() -> Self {
-        Reader { store: Store::default(), catalog: Arc::default(), commit: 0, work: Counters::default(), types: None }
+        Reader {
+            store: Store::default(),
+            catalog: Arc::default(),
+            commit: 0,
+            position: None,
+            options: Options::new(),
+            work: Counters::default(),
+            types: None,
+        }
     }
 
     /// The number of answers or facts. A sentence has one answer or none.
@@ -167,6 +177,11 @@ impl Reader {
     /// The number of the last commit, or zero before the first.
     pub fn commit_number(&self) -> u64 {
         self.commit
+    }
+
+    /// The stream position that a commit last [set](crate::Transaction::set_position), if any has.
+    pub fn position(&self) -> Option<&[u8]> {
+        self.position.as_deref()
     }
 
     /// The slots of some values. Between commits, just the values in the domain have one.

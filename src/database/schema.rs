@@ -33,7 +33,10 @@ impl Database {
         self.declaring(|transaction| transaction.declare_symmetric(name))
     }
 
-    fn declaring(&mut self, declare: impl FnOnce(&mut Transaction<'_>) -> Result<Relation>) -> Result<Relation> {
+    pub(super) fn declaring(
+        &mut self,
+        declare: impl FnOnce(&mut Transaction<'_>) -> Result<Relation>,
+    ) -> Result<Relation> {
         let mut transaction = self.begin();
         let relation = declare(&mut transaction)?;
         transaction.keep().map(|()| relation)
@@ -53,6 +56,7 @@ impl Transaction<'_> {
         let known = self.db.columns(relation);
         if known.is_empty() && !columns.is_empty() {
             self.entry_mut(relation).columns = columns;
+            self.db.draft_declaration(relation);
         } else if known.iter().zip(&columns).any(|(known, given)| known.to_lowercase() != given.to_lowercase()) {
             let message = format!("`{name}` is already declared with the columns {}", known.join(", "));
             return Err(Error::new(ErrorKind::Conflict, message));
@@ -83,6 +87,7 @@ impl Transaction<'_> {
             lister,
         }));
         catalog.names.insert(name.to_lowercase(), handle.into());
+        self.db.draft_declaration(handle);
         Ok(handle)
     }
 
@@ -104,6 +109,7 @@ impl Transaction<'_> {
             (entry.facts, entry.lister) = tables;
         }
         self.entry_mut(relation).facts.symmetric = true;
+        self.db.draft_declaration(relation);
         known.iter().try_for_each(|fact| self.set(relation, fact, true).map(drop))?;
         Ok(relation)
     }

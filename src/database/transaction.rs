@@ -36,6 +36,7 @@ pub struct Transaction<'a> {
     pub(super) old_catalog: Option<Arc<Catalog>>,
     /// The error that left the views half updated.
     failure: Option<Error>,
+    position: Option<Arc<[u8]>>,
     is_open: bool,
 }
 
@@ -55,7 +56,7 @@ impl Commit {
 impl<'a> Transaction<'a> {
     #[inline]
     pub(super) fn new(db: &'a mut Database) -> Self {
-        Transaction { db, old_catalog: None, failure: None, is_open: true }
+        Transaction { db, old_catalog: None, failure: None, position: None, is_open: true }
     }
 
     /// Inserts a fact, and says whether it is new. The first fact under a name declares the relation.
@@ -107,6 +108,24 @@ impl<'a> Transaction<'a> {
         doomed.iter().try_fold(false, |changed, (relation, fact)| Ok(self.set(*relation, fact, false)? || changed))
     }
 
+    /// Notes how far a stream has been read, in any form that the caller likes. It becomes the database's
+    /// [`position`](crate::Reader::position) with this commit and is stored with it, so a consumer that resumes from
+    /// there applies each update exactly once.
+    ///
+    /// ```
+    /// # fn main() -> nearfar::Result<()> {
+    /// let mut db = nearfar::Database::new();
+    /// db.transaction(|tx| {
+    ///     tx.set_position("offset 42");
+    ///     tx.insert("paid", ["ada", "bob"])
+    /// })?;
+    /// assert_eq!(db.position(), Some(&b"offset 42"[..]));
+    /// # Ok(()) }
+    /// ```
+    pub fn set_position(&mut self, position: impl AsRef<[u8]>) {
+        self.position = Some(position.as_ref().into());
+    }
+
     /// Makes the updates one commit. If that is refused, they are rolled back.
     #[inline]
     pub fn commit(mut self) -> Result<Commit> {
@@ -116,16 +135,32 @@ impl<'a> Transaction<'a> {
         if let Some(most) = db.options.max_degree {
             db.check_degrees(most)?;
         }
-        if db.engine.patience().is_exhausted {
-            db.catch_up()?;
-        } else if db.keeper.is_some() {
-            db.retype()?;
+        if db.storage.is_some() || self.position.is_some() {
+            return self.commit_with_storage();
         }
+        db.conclude()?;
+        Ok(self.publish())
+    }
+
+    #[inline(never)]
+    fn commit_with_storage(mut self) -> Result<Commit> {
+        self.db.log_and_conclude(self.position.as_deref())?;
+        if let Some(position) = self.position.take() {
+            self.db.reader.position = Some(position);
+        }
+        let commit = self.publish();
+        self.db.checkpoint_if_due();
+        Ok(commit)
+    }
+
+    #[inline(always)]
+    fn publish(&mut self) -> Commit {
+        let db = &mut *self.db;
         db.reader.commit += 1;
         db.subscriptions.committed(db.engine.journal(), &db.reader.store, &db.orphans);
         let steps = self.close();
         self.db.review(steps);
-        Ok(Commit { number: self.db.reader.commit })
+        Commit { number: self.db.reader.commit }
     }
 
     /// Takes the updates back, as dropping the transaction does.
@@ -134,6 +169,7 @@ impl<'a> Transaction<'a> {
     /// Keeps what was declared. That is a commit only if it changed facts.
     pub(super) fn keep(mut self) -> Result<()> {
         if self.db.engine.journal().is_empty() {
+            self.db.log_declarations()?;
             self.close();
             return Ok(());
         }
@@ -167,14 +203,17 @@ impl<'a> Transaction<'a> {
     #[inline]
     pub(super) fn set(&mut self, relation: Relation, fact: &[Element], present: bool) -> Result<bool> {
         self.check()?;
-        let Database { reader, engine, orphans, grown, options, keeper, .. } = &mut *self.db;
-        if present && options.max_degree.is_some() && fact.len() > 1 {
+        let Database { reader, engine, orphans, grown, keeper, storage, .. } = &mut *self.db;
+        if present && reader.options.max_degree.is_some() && fact.len() > 1 {
             grown.extend(fact.iter().filter(|&&element| element != NULL));
         }
         let facts: &Facts = &reader.catalog.relations[relation.0.place].facts;
         let outcome = Writer { engine, store: &mut reader.store, orphans }.set(facts, fact, present);
         if let (Some(keeper), Ok(true)) = (keeper, &outcome) {
             keeper.typist.note(relation.0.place, fact);
+        }
+        if let (Some(storage), Ok(true)) = (storage, &outcome) {
+            storage.draft_fact(relation, fact, present, &reader.store.elements);
         }
         outcome.inspect_err(|error| self.failure = Some(error.clone()))
     }
@@ -214,6 +253,9 @@ impl Drop for Transaction<'_> {
     fn drop(&mut self) {
         if self.is_open {
             self.db.engine.roll_back(&mut self.db.reader.store);
+            if let Some(storage) = &mut self.db.storage {
+                storage.clear_draft();
+            }
             if let Some(old) = &self.old_catalog {
                 // The queries may have new plans.
                 let queries = self.db.reader.catalog.queries.clone();
@@ -231,6 +273,18 @@ impl fmt::Debug for Transaction<'_> {
 }
 
 impl Database {
+    /// The last steps that can refuse a commit. Once they have succeeded, it cannot be rolled back.
+    #[inline(always)]
+    pub(super) fn conclude(&mut self) -> Result<()> {
+        if self.engine.patience().is_exhausted {
+            self.catch_up()
+        } else if self.keeper.is_some() {
+            self.retype()
+        } else {
+            Ok(())
+        }
+    }
+
     fn release_orphans(&mut self) {
         /// The room that the list keeps between commits.
         const KEPT: usize = 1 << 10;

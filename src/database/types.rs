@@ -80,7 +80,7 @@ pub(super) struct Keeper {
 impl Database {
     /// Builds an index of types from the facts and keeps it from now on, in place of any other. `None` drops the index.
     ///
-    /// It takes about as long as ten visits to every element's ball, and fails only at the memory limit.
+    /// It takes about as long as ten visits to every element's ball, and fails only at the memory limit or in storage.
     ///
     /// ```
     /// # fn main() -> nearfar::Result<()> {
@@ -102,8 +102,10 @@ impl Database {
         };
         let types = options.map(build).transpose();
         reader.work.build += keeper.typist.close().0;
-        reader.types = types.map_err(too_many)?;
-        engine.set_aside(reader.type_bytes());
+        let types = types.map_err(too_many)?;
+        self.log_settings(types.as_ref().map(|types| &*types.options))?;
+        self.reader.types = types;
+        self.engine.set_aside(self.reader.type_bytes());
         self.keeper = self.types.is_some().then(|| Box::new(keeper));
         Ok(())
     }

@@ -10,7 +10,7 @@ const SCRATCH: usize = 1 << 20;
 
 #[derive(Clone)]
 pub struct Memory {
-    limit: usize,
+    pub limit: usize,
     /// At the last measurement.
     used: usize,
     /// What is held outside the store.

@@ -126,6 +126,14 @@ impl Engine {
         &mut self.state.journal
     }
 
+    /// Replaces the limit on memory.
+    pub fn limit_memory(&mut self, bytes: usize, store: &Store) {
+        self.state.memory.limit = bytes;
+        self.state.memory.reset(store.bytes());
+        self.state.memory.make_due();
+        self.state.workspace.room = self.state.memory.room();
+    }
+
     /// Counts this much memory outside the store against the limit, in place of what was counted before.
     pub fn set_aside(&mut self, bytes: usize) {
         self.state.memory.aside = bytes;

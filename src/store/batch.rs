@@ -34,6 +34,26 @@ impl Batch {
         self.total += weight;
     }
 
+    /// The rows of a symmetric set, from the lesser of each row and its reverse, in ascending order.
+    pub fn mirrored(pairs: &[[Element; 2]]) -> Self {
+        let mut sorter = Sorter::new(pairs.iter().map(|[_, high]| *high as usize + 1).max().unwrap_or(0), 1);
+        for &[low, high] in pairs {
+            sorter.expect(low);
+            if low != high {
+                sorter.expect(high);
+            }
+        }
+        // An anchor gets its lower neighbours before its own turn comes, so its list needs no sorting.
+        let mut batch = sorter.lay_out();
+        for &[low, high] in pairs {
+            sorter.put(&mut batch, low, [high]);
+            if low != high {
+                sorter.put(&mut batch, high, [low]);
+            }
+        }
+        batch
+    }
+
     /// Sorts the rows of each anchor in a set.
     pub(super) fn sort(&mut self, width: usize) {
         let mut start = 0;

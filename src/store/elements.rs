@@ -51,6 +51,17 @@ impl Serial {
         }
         fits
     }
+
+    /// Prepares to take in an element above all others, by making holes of the slots between.
+    fn reach(&mut self, value: Value<'_>, element: Element) {
+        if let Some(number) = value.as_i64().filter(|_| self.last == NULL) {
+            self.offset = number.wrapping_sub(element.into());
+        }
+        if self.slot(value) == Some(element) {
+            (self.last + 1..element).for_each(|slot| self.holes.set(slot, true));
+            self.last = element - 1;
+        }
+    }
 }
 
 /// Values and their slots. A new value takes the lowest free slot and keeps it until it is released.
@@ -94,14 +105,42 @@ impl Elements {
                 self.free.set(element, false);
                 element
             }
-            None if self.highest < LAST => {
-                self.highest += 1;
-                self.highest
-            }
-            None => return Err(Error::new(ErrorKind::Limit, format!("a database holds at most {LAST} elements"))),
+            None => self.grow()?,
         };
+        self.place(value, element);
+        Ok(element)
+    }
+
+    /// Gives the slot above all others to a value that has none, or for null leaves that slot free.
+    pub fn append(&mut self, value: Value<'_>) -> Result<()> {
+        let element = self.grow()?;
+        if value.is_null() {
+            self.free.set(element, true);
+        } else {
+            self.serial.reach(value, element);
+            self.place(value, element);
+        }
+        Ok(())
+    }
+
+    /// Is this slot, which is at most the highest, without an element?
+    pub fn is_free(&self, element: Element) -> bool {
+        self.free.contains(element)
+    }
+
+    #[inline]
+    fn grow(&mut self) -> Result<Element> {
+        if self.highest == LAST {
+            return Err(Error::new(ErrorKind::Limit, format!("a database holds at most {LAST} elements")));
+        }
+        self.highest += 1;
+        Ok(self.highest)
+    }
+
+    #[inline]
+    fn place(&mut self, value: Value<'_>, element: Element) {
         if self.serial.add(value, element) {
-            return Ok(element);
+            return;
         }
         *self.numbers.get_mut(element) = match value.0 {
             Repr::Integer(number) if number != TEXT => number,
@@ -113,7 +152,6 @@ impl Elements {
             }
         };
         self.keys.insert(value, element);
-        Ok(element)
     }
 
     /// Frees a slot, unless it is free already.

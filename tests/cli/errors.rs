@@ -44,7 +44,7 @@ fn each_mistake_names_its_line_and_cause() {
         ("\nbegin\n+ edge(a, c)", 2, "never committed"),
         ("begin\n+ edge(a)\nrollback", 2, "edge"),
         ("begin\n+ fresh(1)\n+ fresh(1, 2)\ncommit", 3, "fresh"),
-        ("save x.nf", 1, "memory only"),
+        ("checkpoint", 1, "memory only"),
     ] {
         assert_eq!(on_path(text).failure(1, &[&format!("stdin, line {line}:"), cause]), "", "{text}");
     }

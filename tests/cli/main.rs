@@ -6,6 +6,7 @@ mod errors;
 mod pipes;
 mod query;
 mod statements;
+mod storage;
 mod support;
 mod types;
 mod watch;

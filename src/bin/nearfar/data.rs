@@ -6,7 +6,7 @@ use bytesize::ByteSize;
 use clap::builder::BoolishValueParser;
 use clap::{Args, ValueEnum};
 use nearfar::formats::{self, Loaded, ReadOptions};
-use nearfar::{Database, Options, TypeOptions};
+use nearfar::{Database, Durability, Options, TypeOptions};
 
 use crate::failure::{self, Outcome};
 
@@ -24,6 +24,14 @@ pub struct Data {
     /// Load a CSV file as the relation NAME (default: its stem), or every one in a folder; repeatable
     #[arg(long, value_name = "[NAME=]PATH")]
     table: Vec<PathBuf>,
+
+    /// Keep everything in this durable database, which is created if it is not there
+    #[arg(long, value_name = "DIR")]
+    db: Option<PathBuf>,
+
+    /// Start from what `save` wrote: facts, queries and options
+    #[arg(long, value_name = "FILE")]
+    snapshot: Option<PathBuf>,
 
     /// Run a file of statements once the data is loaded; repeatable
     #[arg(short, long = "file", value_name = "FILE")]
@@ -53,9 +61,9 @@ pub struct Data {
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     describe: Vec<String>,
 
-    /// Which engine builds the queries; answers never differ
-    #[arg(long, default_value = "auto")]
-    engine: Engine,
+    /// Which engine builds the queries; answers never differ [default: auto]
+    #[arg(long)]
+    engine: Option<Engine>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -72,7 +80,8 @@ fn separator(text: &str) -> Result<char, &'static str> {
 impl Data {
     /// A database with the graphs and then the tables in it.
     pub fn load(&self) -> Outcome<Database> {
-        let mut db = Database::with_options(self.options());
+        let mut db = self.open()?;
+        failure::notices(&mut db);
         let options = self.read_options();
         let report = |loaded: Loaded| loaded.notices().iter().for_each(|notice| failure::notice(notice));
         for path in &self.graph {
@@ -87,8 +96,27 @@ impl Data {
             let (name, path) = named.map_or((None, table.as_path()), |(name, path)| (Some(name), Path::new(path)));
             report(formats::load_table(&mut db, name, path, &options)?);
         }
-        db.set_types(self.types.map(|radius| self.type_options(radius)))?;
+        let types = self.types.map(|radius| self.type_options(radius));
+        if types.is_some() && types.as_ref() != db.census().map(|census| census.options()) {
+            db.set_types(types)?;
+        }
+        if self.db.is_some() {
+            // From here on the output syncs, before it shows anything and before the program waits.
+            db.set_durability(Durability::Buffered)?;
+        }
         Ok(db)
+    }
+
+    fn open(&self) -> nearfar::Result<Database> {
+        let adjust = |options| self.adjust(options);
+        match (&self.snapshot, &self.db) {
+            (None, None) => Ok(Database::with_options(adjust(Options::new()))),
+            (None, Some(directory)) => Database::open_with(directory, adjust),
+            (Some(snapshot), directory) => {
+                let mut db = Database::load_with(snapshot, adjust)?;
+                directory.iter().try_for_each(|directory| db.attach(directory)).map(|()| db)
+            }
+        }
     }
 
     pub fn type_options(&self, radius: u32) -> TypeOptions {
@@ -110,12 +138,15 @@ impl Data {
         }
     }
 
-    fn options(&self) -> Options {
-        let mut options = Options::new().engine(match self.engine {
-            Engine::Auto => nearfar::Engine::Auto,
-            Engine::Dynamic => nearfar::Engine::Dynamic,
-            Engine::Static => nearfar::Engine::Static,
-        });
+    /// The options that are given replace the stored ones.
+    fn adjust(&self, mut options: Options) -> Options {
+        if let Some(engine) = self.engine {
+            options = options.engine(match engine {
+                Engine::Auto => nearfar::Engine::Auto,
+                Engine::Dynamic => nearfar::Engine::Dynamic,
+                Engine::Static => nearfar::Engine::Static,
+            });
+        }
         if let Some(degree) = self.max_degree {
             options = options.max_degree(degree);
         }

@@ -56,7 +56,8 @@ impl From<nearfar::Error> for Failure {
 
 impl From<io::Error> for Failure {
     fn from(cause: io::Error) -> Self {
-        Failure::Output(cause)
+        // The output fails in this way when it cannot sync the database.
+        cause.downcast::<nearfar::Error>().map_or_else(Failure::Output, Failure::from)
     }
 }
 
@@ -150,6 +151,11 @@ impl From<nearfar::Error> for Problem {
         let (hint, place) = (error.hint().map(str::to_owned), error.place().map(str::to_owned));
         Problem(Box::new(Details { message: error.message().to_owned(), hint, place, ..Details::default() }))
     }
+}
+
+/// Passes on what storage has to tell.
+pub fn notices(db: &mut nearfar::Database) {
+    db.take_notices().iter().for_each(|message| notice(message));
 }
 
 /// Tells the user something that is neither a result nor an error.

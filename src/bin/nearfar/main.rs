@@ -18,7 +18,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use commands::{query, run, stats, types, watch};
+use commands::{query, run, stats, types, verify, watch};
 use data::Data;
 use failure::{Failure, Outcome};
 use session::Session;
@@ -32,6 +32,7 @@ enum Command {
     Watch(watch::Arguments),
     Types(types::Arguments),
     Stats(stats::Arguments),
+    Verify(verify::Arguments),
 }
 
 const EXAMPLE: &str = "Example:
@@ -44,6 +45,7 @@ fn main() -> ExitCode {
         Command::Watch(arguments) => with(&arguments.data, |session| watch::main(&arguments, session)),
         Command::Types(arguments) => Session::with(&arguments.data, |session| types::main(&arguments, session)),
         Command::Stats(arguments) => with(&arguments.data, |session| stats::main(&arguments, session)),
+        Command::Verify(arguments) => verify::main(&arguments),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 
-use nearfar::{Answers, Row};
+use nearfar::{Answers, Row, Syncer};
 
 use crate::failure::{self, Outcome};
 use crate::format::{Cells, Format};
@@ -13,13 +13,32 @@ const TERMINAL_ROWS: usize = 100;
 
 /// Buffered until [`Output::flush_all`], which every reader of input calls before it waits.
 pub struct Output {
-    writer: BufWriter<StdoutLock<'static>>,
+    writer: BufWriter<Gate>,
     terminal: bool,
 }
 
+/// Lets no byte out before the commits that precede it are on the disk. All since the last time share one sync.
+struct Gate {
+    stdout: StdoutLock<'static>,
+    syncer: Syncer,
+}
+
+impl Write for Gate {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.syncer.sync().map_err(io::Error::other)?;
+        self.stdout.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.syncer.sync().map_err(io::Error::other)?;
+        self.stdout.flush()
+    }
+}
+
 impl Output {
-    pub fn new() -> Self {
-        Output { writer: BufWriter::with_capacity(64 << 10, io::stdout().lock()), terminal: io::stdout().is_terminal() }
+    pub fn new(syncer: Syncer) -> Self {
+        let gate = Gate { stdout: io::stdout().lock(), syncer };
+        Output { writer: BufWriter::with_capacity(64 << 10, gate), terminal: io::stdout().is_terminal() }
     }
 
     pub fn flush_all(&mut self) -> Outcome {

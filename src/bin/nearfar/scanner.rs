@@ -127,6 +127,15 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    /// A path needs quotes only if it has white space or `#`.
+    pub fn path(&mut self) -> Result<Cow<'a, str>, Problem> {
+        match self.rest.find(|c: char| c.is_whitespace() || c == '#').unwrap_or(self.rest.len()) {
+            0 => Err(self.expected("the path of a file")),
+            _ if self.rest.starts_with('"') => self.quoted(),
+            length => Ok(self.take(length).into()),
+        }
+    }
+
     /// A backslash stands for the character after it, as in a query.
     fn quoted(&mut self) -> Result<Cow<'a, str>, Problem> {
         let Some(length) = quoted_length(self.rest.as_bytes()) else {

@@ -5,7 +5,7 @@ use std::path::Path;
 use nearfar::{Database, Query, Reader};
 
 use crate::data::Data;
-use crate::failure::{Failure, Outcome, Problem};
+use crate::failure::{self, Failure, Outcome, Problem};
 use crate::listing::{self, Bookmarks};
 use crate::output::Output;
 use crate::pending::Pending;
@@ -27,11 +27,15 @@ pub struct Session {
 impl Session {
     /// Loads `data` and runs `command`. What was printed is flushed even on failure, so that it precedes the error.
     pub fn with(data: &Data, command: impl FnOnce(&mut Session) -> Outcome) -> Outcome {
-        let (db, out, bookmarks) = (data.load()?, Output::new(), Bookmarks::default());
-        let mut session = Session { db, out, pending: None, bookmarks, defined: Vec::new(), revision: 0 };
+        let db = data.load()?;
+        let (out, bookmarks, defined) = (Output::new(db.syncer()), Bookmarks::default(), db.queries());
+        let mut session = Session { db, out, pending: None, bookmarks, revision: defined.len() as u64, defined };
         let loaded = data.files.iter().try_for_each(|file| session.run_script(file, |_| Ok(())));
         let outcome = loaded.and_then(|()| command(&mut session));
+        // Commits that are lost matter more than whatever else went wrong, and than a closed pipe.
+        let outcome = session.db.sync().map_err(Failure::from).and(outcome);
         let flushed = session.out.flush_all();
+        failure::notices(&mut session.db);
         // The process is about to end, which frees a large database far sooner than its destructors would.
         std::mem::forget(session);
         outcome.and(flushed)
@@ -73,7 +77,9 @@ impl Session {
     }
 
     pub fn run(&mut self, passage: Passage<'_>) -> Outcome {
-        self.execute(passage).map_err(|failure| failure.within(passage))
+        let outcome = self.execute(passage).map_err(|failure| failure.within(passage));
+        failure::notices(&mut self.db);
+        outcome
     }
 
     fn execute(&mut self, passage: Passage<'_>) -> Outcome {
@@ -112,6 +118,8 @@ impl Session {
                 out.line(plan.map_err(|error| name.blame(error))?.trim_end())
             }
             Statement::Stats => out.json(&db.stats()),
+            Statement::Save(path) => Ok(db.sync().and_then(|()| db.save(&**path))?),
+            Statement::Checkpoint => Ok(db.checkpoint()?),
         }
     }
 

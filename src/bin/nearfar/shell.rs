@@ -21,7 +21,8 @@ Statements:
   count q   test q(a)          the number of answers; whether this is one
   list q [where x = a] [after (a)] [limit N]
   ask count q(x) := ...        answer once, without registering; also ask list, ask explain
-  explain q   stats            the plan and its costs; sizes and work counters";
+  explain q   stats            the plan and its costs; sizes and work counters
+  save PATH   checkpoint       write a snapshot file; compact the log of --db";
 
 /// Runs statements until `quit` or the end of input. An error is shown, and the shell goes on.
 pub fn converse(session: &mut Session) -> Outcome {

@@ -24,6 +24,8 @@ pub enum Statement<'a> {
     AskExplain(Definition<'a>),
     Explain(Name<'a>),
     Stats,
+    Save(Cow<'a, str>),
+    Checkpoint,
 }
 
 /// A statement that can change facts.
@@ -121,17 +123,15 @@ fn by_keyword<'a>(scanner: &mut Scanner<'a>) -> Result<Statement<'a>, Problem> {
         "list" => Statement::List(Box::new(list(scanner)?)),
         "explain" => Statement::Explain(scanner.name("the name of a query")?),
         "stats" => Statement::Stats,
-        word @ ("save" | "checkpoint") => {
-            return Err(
-                keyword.blame(Problem::new(format!("this version has no `{word}`: it keeps data in memory only")))
-            );
-        }
+        "save" => Statement::Save(scanner.path()?),
+        "checkpoint" => Statement::Checkpoint,
         word => return Err(keyword.blame(unknown_statement(word, scanner.rest()))),
     })
 }
 
 fn unknown_statement(word: &str, rest: &str) -> Problem {
-    const KEYWORDS: &str = "relation symmetric drop forget begin commit rollback count test list ask explain stats";
+    const KEYWORDS: &str =
+        "relation symmetric drop forget begin commit rollback count test list ask explain stats save checkpoint";
     let word: String = word.chars().take(40).collect();
     let nearest = KEYWORDS.split(' ').find(|keyword| strsim::osa_distance(&word, keyword) <= keyword.len() / 3);
     Problem::new(format!("unknown statement `{word}`")).with_hint(match nearest {

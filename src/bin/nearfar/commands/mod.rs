@@ -4,4 +4,5 @@ pub mod query;
 pub mod run;
 pub mod stats;
 pub mod types;
+pub mod verify;
 pub mod watch;

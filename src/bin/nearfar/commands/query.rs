@@ -16,7 +16,7 @@ const EXAMPLE: &str = "Examples:
 /// Answers the last query defined
 #[derive(Args)]
 #[command(after_help = EXAMPLE)]
-#[command(group = ArgGroup::new("definitions").args(["queries", "files"]).required(true).multiple(true))]
+#[command(group = ArgGroup::new("definitions").args(["queries", "files", "db", "snapshot"]).required(true).multiple(true))]
 pub struct Arguments {
     /// A definition, such as 'near(x, y) := dist(x, y) <= 2'
     #[arg(value_name = "QUERY", value_parser = definition)]
@@ -54,6 +54,8 @@ fn tuple(text: &str) -> Result<Tuple, String> {
 }
 
 pub fn main(arguments: &Arguments, session: &mut Session) -> Outcome {
+    // A question is not stored.
+    session.db.detach()?;
     let counted = arguments.queries.last().filter(|_| arguments.count);
     let registered = &arguments.queries[..arguments.queries.len() - usize::from(counted.is_some())];
     registered.iter().try_for_each(|text| session.define_argument(text))?;

@@ -47,6 +47,8 @@ pub struct Arguments {
 pub fn main(arguments: &Arguments, Session { db, out, .. }: &mut Session) -> Outcome {
     let Arguments { rarest, of, like, limit, format, data } = arguments;
     if db.census().is_none() {
+        // Types that were not asked for with `--types` are not stored.
+        db.detach()?;
         db.set_types(Some(data.type_options(1)))?;
     }
     let Some(census) = db.census() else { return Ok(()) };

@@ -75,6 +75,7 @@ pub fn main(arguments: &Arguments, session: &mut Session) -> Outcome {
             let mut lines = script::open(updates, &mut session.out)?;
             while lines.advance_with(|| session.out.flush_all())? {
                 jsonl::apply(&mut session.db, lines.line()).map_err(|problem| problem.within(Passage::line(&lines)))?;
+                failure::notices(&mut session.db);
                 feed.catch_up(session)?;
             }
             Ok(())

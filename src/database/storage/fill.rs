@@ -1,0 +1,152 @@
+//! The elements and facts of a snapshot into tables, in bulk.
+//!
+//! Checksums catch accidents. The checks here keep a file that passes them from breaking an invariant of the store.
+
+use crate::Result;
+use crate::database::facts::{Facts, Shelf};
+use crate::persist::{Cell, damaged};
+use crate::store::{Batch, Element, Finder, Ledger, NULL, Store, Table, Tuple, ViewId, Weight};
+
+/// Fills a store whose tables are empty, and that has no derived views.
+pub struct Filler {
+    /// For each slot, how often it occurs in the facts so far.
+    occurrences: Vec<u64>,
+    relation: Option<Gathered>,
+}
+
+/// The facts of the relation that is being read.
+struct Gathered {
+    facts: Facts,
+    whole: Rows,
+    partial: Rows,
+}
+
+/// Rows in ascending order, end to end.
+#[derive(Default)]
+struct Rows {
+    count: usize,
+    cells: Vec<Element>,
+}
+
+impl Filler {
+    pub fn new() -> Self {
+        Filler { occurrences: vec![0], relation: None }
+    }
+
+    pub fn add_elements(&mut self, cells: &[Cell<'_>], store: &mut Store) -> Result<()> {
+        let mut last = 0i64;
+        for &cell in cells {
+            let value = match cell {
+                Cell::Integer(step) => {
+                    last = last.wrapping_add(step);
+                    last.into()
+                }
+                other => other.value(),
+            };
+            if !value.is_null() && store.elements.find(value).is_some() {
+                return Err(damaged("a value has two slots"));
+            }
+            store.elements.append(value)?;
+        }
+        self.occurrences.resize(self.occurrences.len() + cells.len(), 0);
+        Ok(())
+    }
+
+    /// The facts from now on are of this relation.
+    pub fn start_relation(&mut self, facts: Facts, store: &mut Store) {
+        self.shelve(store);
+        self.relation = Some(Gathered { facts, whole: Rows::default(), partial: Rows::default() });
+    }
+
+    pub fn add_facts(&mut self, rows: u32, steps: &[i32]) -> Result<()> {
+        let Gathered { facts, whole, partial } =
+            self.relation.as_mut().ok_or_else(|| damaged("facts have no relation"))?;
+        if u64::from(rows) * facts.arity as u64 != steps.len() as u64 {
+            return Err(damaged("facts do not have the arity of their relation"));
+        }
+        let mut row = vec![NULL; facts.arity];
+        for place in 0..rows as usize {
+            for (cell, &step) in row.iter_mut().zip(&steps[place * facts.arity..]) {
+                *cell = cell.wrapping_add_signed(step);
+                *self.occurrences.get_mut(*cell as usize).ok_or_else(no_element)? += 1;
+            }
+            let shelf = if row.contains(&NULL) { &mut *partial } else { &mut *whole };
+            let follows = shelf.count == 0 || shelf.cells[shelf.cells.len() - facts.arity..] < *row;
+            if !follows || facts.symmetric && row[0] > row[1] {
+                return Err(damaged("facts are out of order"));
+            }
+            shelf.count += 1;
+            shelf.cells.extend(row.iter().copied());
+        }
+        Ok(())
+    }
+
+    /// Fills the last relation and the domain.
+    pub fn finish(&mut self, store: &mut Store) -> Result<()> {
+        self.shelve(store);
+        let (shape, mut domain) = (store.tables[ViewId::DOMAIN].shape(), Batch::default());
+        for (&count, slot) in self.occurrences[1..].iter().zip(1..=Element::MAX) {
+            match (count, store.elements.is_free(slot)) {
+                (0, true) => {}
+                (0, false) => return Err(damaged("an element is in no fact")),
+                (_, true) => return Err(no_element()),
+                (_, false) => domain.push(shape, &[slot], &count.into()),
+            }
+        }
+        store.tables[ViewId::DOMAIN].extend(&domain);
+        Ok(())
+    }
+
+    fn shelve(&mut self, store: &mut Store) {
+        if let Some(Gathered { facts, whole, partial }) = self.relation.take() {
+            whole.fill(facts.whole, store);
+            partial.fill(facts.partial, store);
+        }
+    }
+}
+
+impl Rows {
+    fn iter(&self, arity: usize) -> impl Iterator<Item = &[Element]> {
+        (0..self.count).map(move |place| &self.cells[place * arity..][..arity])
+    }
+
+    fn fill(&self, Shelf { view, finder }: Shelf, store: &mut Store) {
+        let (shape, mut batch) = (store.tables[view].shape(), Batch::default());
+        if shape.symmetric {
+            batch = Batch::mirrored(self.cells.as_chunks().0);
+        } else {
+            // A wide fact weighs its number in the ledger.
+            for (row, number) in self.iter(shape.arity).zip(1..) {
+                batch.push(shape, row, &Weight::Small(if shape.weighted { number } else { 1 }));
+            }
+        }
+        let mut table = Table::new(shape);
+        table.extend(&batch);
+        match finder {
+            Finder::Itself => {}
+            Finder::Reverse(index) => {
+                let built = table.index(&[1, 0]);
+                debug_assert_eq!(built, index, "the first index of a table always has the same id");
+            }
+            Finder::Ledger(ledger) => self.enter(shape.arity, ledger, store),
+        }
+        store.tables[view] = table;
+    }
+
+    fn enter(&self, arity: usize, ledger: Ledger, store: &mut Store) {
+        let (shape, mut numbered, mut mentions) = (store.tables[ledger.numbered].shape(), Batch::default(), Vec::new());
+        for (fact, number) in self.iter(arity).zip(1..) {
+            let mut row: Tuple = [number].iter().chain(fact).copied().collect();
+            numbered.push(shape, &row, &Weight::ONE);
+            row[0] = NULL;
+            row.sort_unstable();
+            mentions.extend(row.windows(2).filter(|pair| pair[0] != pair[1]).map(|pair| [pair[1], number]));
+        }
+        store.tables[ledger.numbered].extend(&numbered);
+        store.tables[ledger.mentions] = Table::of_pairs(&mentions);
+    }
+}
+
+fn no_element() -> crate::Error {
+    damaged("a fact mentions a slot that has no element")
+}

@@ -1,0 +1,124 @@
+//! Files that are cut, flipped, lost, mixed up or forged.
+
+use super::*;
+use crate::persist::simulated::Loss;
+use crate::persist::{Cell, Declaration, Disk, Head, Section, SnapshotWriter};
+use crate::{Error, ErrorKind};
+
+/// A disk with commits in its snapshot and its log, and the states since the snapshot.
+fn stored() -> (Simulated, Vec<String>) {
+    let disk = Simulated::default();
+    let mut db = open(&disk).unwrap();
+    (0..20).for_each(|seed| _ = step(&mut db, seed));
+    db.checkpoint().unwrap();
+    let mut states = vec![state(&db)];
+    for number in 0..4 {
+        db.insert("blue", [format!("new {number}")]).unwrap();
+        states.push(state(&db));
+    }
+    (disk, states)
+}
+
+/// Opens a copy of the disk in which one file has other bytes. An error must leave the files alone.
+fn open_changed(disk: &Simulated, path: &Path, bytes: &[u8]) -> Result<Database> {
+    let disk = disk.crash(Loss::Nothing, &mut Rng::with_seed(1));
+    disk.overwrite(path, bytes);
+    let before = disk.files();
+    open(&disk).inspect_err(|error| {
+        assert_eq!((error.kind(), disk.files()), (ErrorKind::Data, before), "{error}");
+        assert!(error.place().is_some_and(|place| Path::new(place).starts_with("db")), "{error}");
+    })
+}
+
+fn flipped(bytes: &[u8], at: usize) -> Vec<u8> {
+    let mut bytes = bytes.to_vec();
+    bytes[at] ^= 1 << (at % 8);
+    bytes
+}
+
+#[test]
+fn a_snapshot_that_is_cut_or_flipped_at_any_byte_is_refused() {
+    let ((disk, _), path) = (stored(), Path::new("db/snapshot"));
+    let bytes = &disk.files()[path];
+    for at in 0..bytes.len() {
+        for changed in [&bytes[..at], &flipped(bytes, at)] {
+            assert_eq!(Database::load_from(changed).unwrap_err().kind(), ErrorKind::Data, "byte {at}");
+            assert!(open_changed(&disk, path, changed).is_err(), "byte {at}");
+        }
+    }
+    assert!(open_changed(&disk, path, &[&bytes[..], b"x"].concat()).is_err());
+}
+
+#[test]
+fn a_cut_log_gives_the_commits_before_the_cut_and_a_flipped_one_loses_none() {
+    const FIRST: usize = 36;
+    const SEAL: usize = 16;
+    let ((disk, states), path) = (stored(), Path::new("db/log"));
+    let (bytes, mut reached, mut quiet) = (&disk.files()[path], 0, 0);
+    for at in 0..bytes.len() {
+        let cut = open_changed(&disk, path, &bytes[..at]);
+        assert_eq!(cut.is_ok(), at >= FIRST, "byte {at}");
+        if let Ok(mut db) = cut {
+            reached += states[reached..].iter().position(|it| *it == state(&db)).unwrap();
+            quiet += usize::from(db.take_notices().is_empty());
+        }
+        let flip = open_changed(&disk, path, &flipped(bytes, at));
+        assert_eq!(flip.is_ok(), at >= bytes.len() - SEAL, "byte {at}");
+        if let Ok(mut db) = flip {
+            assert!(state(&db) == states[4] && db.take_notices()[0].contains("torn end"));
+        }
+    }
+    // Only a cut between two frames looks like a whole log.
+    assert_eq!((reached, quiet), (4, 8));
+}
+
+#[test]
+fn lost_foreign_and_newer_files_are_named() {
+    let (disk, _) = stored();
+    for path in ["db/log", "db/snapshot"].map(Path::new) {
+        let says =
+            |bytes: &[u8], words| assert!(open_changed(&disk, path, bytes).unwrap_err().message().contains(words));
+        let mut newer = disk.files()[path].clone();
+        newer[8] = 2;
+        says(&newer, "format version 2");
+        says(b"a b\nb c\n", "not a nearfar");
+        says(&stored().0.files()[path], "does not continue");
+        let lacking = disk.crash(Loss::Nothing, &mut Rng::with_seed(1));
+        lacking.remove(path).unwrap();
+        assert!(open(&lacking).unwrap_err().message().contains("has lost"));
+    }
+}
+
+/// The error for a snapshot of these sections, with the right checksums.
+fn forged(sections: &[Section<'_>]) -> Error {
+    let mut bytes = Vec::new();
+    let mut out = SnapshotWriter::new(&mut bytes).unwrap();
+    let head = Head { lineage: None, commit: 0, position: None, settings: Options::new().settings(None) };
+    [Section::Head(head)].iter().chain(sections).for_each(|section| out.write(section).unwrap());
+    out.finish().unwrap();
+    Database::load_from(&bytes[..]).unwrap_err()
+}
+
+#[test]
+fn right_checksums_do_not_excuse_wrong_content() {
+    let slots = || Section::Elements(vec![Cell::Text("a"), Cell::Null, Cell::Integer(7)]);
+    let relation = |arity, symmetric| Section::Relation(Declaration { name: "r", arity, columns: vec![], symmetric });
+    let facts = |rows, steps: &[i32]| Section::Facts { rows, steps: steps.to_vec() };
+    let cases: [(&[Section<'_>], &str); 11] = [
+        (&[slots(), Section::Elements(vec![Cell::Text("7")])], "two slots"),
+        (&[slots()], "in no fact"),
+        (&[facts(1, &[1])], "no relation"),
+        (&[slots(), relation(1, false), facts(3, &[1, 1, 1])], "no element"),
+        (&[slots(), relation(1, false), facts(1, &[-1])], "no element"),
+        (&[slots(), relation(2, false), facts(u32::MAX, &[1])], "arity"),
+        (&[slots(), relation(2, true), facts(1, &[3, 1])], "out of order"),
+        (&[relation(0, false), facts(u32::MAX, &[])], "out of order"),
+        (&[relation(u32::MAX, false)], "columns"),
+        (&[relation(1, false), relation(1, false)], "twice"),
+        (&[Section::Query("q(x) := r(x)")], "unknown relation"),
+    ];
+    for (sections, cause) in cases {
+        let error = forged(sections);
+        assert!(error.kind() == ErrorKind::Data && error.message().contains(cause), "{error} is not: {cause}");
+    }
+}

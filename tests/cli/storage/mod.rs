@@ -1,0 +1,51 @@
+//! `--db`, `--snapshot`, `save`, `checkpoint` and `verify`.
+
+mod kills;
+
+use crate::support::Folder;
+
+#[test]
+fn a_snapshot_keeps_facts_queries_and_options() {
+    let folder = Folder::new();
+    let script = "far(x, y) := dist(x, y) > 2\nsave \"my copy.nf\"\n- edge(a, b)\nsave later.nf # a comment\n";
+    folder.run(&["run", "--graph", "path.txt", "--max-degree", "2"], script).success();
+    assert_eq!(folder.run(&["query", "--snapshot", "my copy.nf"], "").success(), "x\ty\na\td\nd\ta\n");
+    folder.run(&["run", "--snapshot", "my copy.nf"], "+ edge(b, d)").failure(1, &["the limit is 2"]);
+    folder.run(&["run", "--snapshot", "my copy.nf", "--max-degree", "3"], "+ edge(b, d)").success();
+    assert_eq!(folder.run(&["verify", "later.nf"], "").success(), "ok: commit 2, relations 2, facts 8, queries 1\n");
+
+    folder.run(&["run", "--snapshot", "later.nf", "--db", "db"], "").success();
+    assert_eq!(folder.run(&["run", "--db", "db"], "count far").success(), "6\n");
+    folder.run(&["run", "--snapshot", "later.nf", "--db", "db"], "").failure(1, &["holds a database already"]);
+}
+
+#[test]
+fn a_database_keeps_what_was_committed_and_no_question() {
+    let folder = Folder::new();
+    let script = "far(x, y) := dist(x, y) > 2\ncheckpoint\n+ edge(d, e)\nbegin\n+ edge(a, e)\n";
+    folder.run(&["run", "--db", "db", "--graph", "path.txt"], script).failure(1, &["never committed"]);
+    for (query, answers) in [("q(x) := far(x, \"e\")", "x\na\nb\n"), ("q(x) := far(x, \"d\")", "x\na\n")] {
+        assert_eq!(folder.run(&["query", "--db", "db", query], "").success(), answers);
+    }
+    let counts = folder.run(&["watch", "--db", "db", "--emit", "counts"], "+ edge(a, e)").success();
+    assert_eq!(counts, "{\"commit\":0,\"query\":\"far\",\"count\":6}\n{\"commit\":1,\"query\":\"far\",\"count\":0}\n");
+    assert!(folder.run(&["verify", "--db", "db"], "").success().starts_with("ok: commit 3,"));
+}
+
+#[test]
+fn a_torn_end_is_a_notice_and_damage_is_an_error() {
+    let (log, snapshot) = (
+        include_bytes!("../../storage/format-1/database/log"),
+        include_bytes!("../../storage/format-1/database/snapshot"),
+    );
+    let folder = Folder::new().with("db/snapshot", snapshot).with("db/log", [&log[..], b"torn"].concat());
+    folder.run(&["verify", "db"], "").failure(0, &["torn end of 4 bytes"]);
+    assert_eq!(folder.run(&["run", "--db", "db"], "count linked").failure(0, &["torn end of 4 bytes"]), "2\n");
+    folder.run(&["verify", "db"], "").success();
+
+    let folder = folder.with("db/snapshot", &snapshot[..100]);
+    folder.run(&["verify", "db"], "").failure(1, &["snapshot, byte", "cut short"]);
+    folder.run(&["verify", "path.txt"], "").failure(1, &["path.txt", "not a nearfar snapshot"]);
+    folder.run(&["run", "--snapshot", "absent.nf"], "").failure(1, &["absent.nf", "cannot open"]);
+    folder.run(&["run"], "save absent/copy.nf").failure(1, &["absent/copy.nf", "cannot save"]);
+}

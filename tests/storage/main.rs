@@ -1,0 +1,4 @@
+//! Snapshots and durable databases in real files. `tests/cli/storage` has the command's part.
+
+mod files;
+mod fixtures;
