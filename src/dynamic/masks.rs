@@ -42,7 +42,8 @@ pub struct Masks<'a> {
 }
 
 impl<'a> Masks<'a> {
-    /// `None` unless each blocker that is open waits for one variable, and there is more to find than one value.
+    /// `None` unless each blocker that is open waits for one variable, and there is more to find than one value
+    /// among the few that hide the first entry.
     pub fn new(
         blockers: &'a [Blocker],
         values: &'a Values,
@@ -51,10 +52,11 @@ impl<'a> Masks<'a> {
         search: &mut Search<'_>,
     ) -> Option<Self> {
         let open = || blockers.iter().filter(|blocker| blocker.is_open(values));
+        let is_easy = open().map(|blocker| blocker.ways(search.store, entries[0])).sum::<usize>() <= MOST_ENTRIES;
         let mut vars = open().map(|blocker| blocker.only_open_var(values)).collect::<Option<Vec<Var>>>()?;
         vars.sort_unstable();
         vars.dedup();
-        if vars.len() < 2 && open().all(|blocker| blocker.as_tree().is_none()) {
+        if vars.len() < 2 && (is_easy || open().all(|blocker| blocker.as_tree().is_none())) {
             return None;
         }
         let seat = |var| {

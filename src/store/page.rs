@@ -70,24 +70,20 @@ impl Page {
         let mut order: [u32; ANCHORS] =
             std::array::from_fn(|slot| u32::from(self.spans[slot].start) << 16 | slot as u32);
         order.sort_unstable();
-        // Lists keep their room unless much of it is unused, so updates that undo each other soon stop moving them.
-        let total = |size: fn(&Span) -> u8| {
-            self.spans.iter().filter(|it| it.room != Span::HUB).map(size).map(usize::from).sum::<usize>()
-        };
-        let (is_loose, mut end) = (total(|span| span.room) > 2 * total(|span| span.len) + SHORT, 0);
+        let mut end = 0;
         for slot in order.map(|place| place as u16) {
             let span = &mut self.spans[usize::from(slot)];
             if span.room != Span::HUB {
                 self.words.copy_within(span.range(), end);
-                *span = Span { start: end as u16, len: span.len, room: if is_loose { span.len } else { span.room } };
-                end += usize::from(span.room);
+                *span = Span { start: end as u16, len: span.len, room: span.len };
+                end += usize::from(span.len);
             }
         }
         self.words.truncate(end);
-        let (old, wanted) = (self.words.capacity(), end + end / 3 + 2 * extra);
+        let (old, wanted) = (self.words.capacity(), end + end / 2 + 2 * extra);
         if old < end + end / 8 + extra {
             self.words.reserve_exact(wanted - end);
-        } else if old > 4 * wanted {
+        } else if old > 4 * wanted + 2 * SHORT {
             self.words.shrink_to(wanted);
         }
         *bytes = (*bytes + 4 * self.words.capacity()).saturating_sub(4 * old);
