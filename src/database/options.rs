@@ -81,6 +81,13 @@ impl Options {
         self.types = Some(types);
         self
     }
+
+    /// Keeps no types, as at first. It drops those of a database that is being [opened](crate::Database::open_with).
+    #[must_use]
+    pub fn without_types(mut self) -> Self {
+        self.types = None;
+        self
+    }
 }
 
 impl Default for Options {

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use nearfar::{Database, ErrorKind, Reader};
+use nearfar::{Database, Engine, ErrorKind, Options, Reader};
 use tempfile::tempdir;
 
 fn rows(db: &Reader, name: &str) -> Vec<(Vec<String>, nearfar::Cursor)> {
@@ -32,9 +32,28 @@ fn a_second_writer_is_refused_and_a_reader_is_not() {
     assert_eq!(Database::open(&path).unwrap_err().kind(), ErrorKind::Locked);
     assert_eq!(rows(&Database::load(&path).unwrap(), "edge"), rows(&first, "edge"));
     assert!(first.save(path.join("log")).unwrap_err().message().contains("part of a durable database"));
+    assert!(Database::load(path.join("snapshot")).unwrap_err().message().contains("may lack later commits"));
     first.detach().unwrap();
     assert_eq!(first.attach(&path).unwrap_err().kind(), ErrorKind::Conflict);
     assert_eq!(Database::open(&path).unwrap().commit_number(), 1);
+}
+
+/// No element of a clique is a hub when the query is registered, and all are when it is loaded.
+#[test]
+fn a_static_query_reopens_within_the_limit_that_it_grew_in() {
+    let grow = |options: Options| {
+        let mut db = Database::with_options(options.engine(Engine::Static));
+        db.declare_symmetric("edge").and_then(|_| db.register("near(x, y) := dist(x, y) <= 3")).unwrap();
+        (0..40 * 40)
+            .filter(|pair| pair / 40 < pair % 40)
+            .for_each(|pair| _ = db.add_edge(pair / 40, pair % 40).unwrap());
+        db
+    };
+    let (limit, mut bytes) = (grow(Options::new()).stats().bytes * 11 / 10, Vec::new());
+    grow(Options::new().max_memory(limit)).save_to(&mut bytes).unwrap();
+    let mut db = Database::load_from(&bytes[..]).unwrap();
+    assert!(db.stats().bytes <= limit && db.remove_edge(0, 1).unwrap());
+    assert_eq!(db.count(db.query("near").unwrap()), 40 * 40);
 }
 
 #[test]

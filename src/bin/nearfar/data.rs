@@ -53,9 +53,9 @@ pub struct Data {
     #[arg(long, value_name = "SIZE")]
     max_memory: Option<ByteSize>,
 
-    /// Keep the index of neighbourhood types of radius R, which `ask` is answered from
-    #[arg(long, value_name = "R")]
-    types: Option<u32>,
+    /// Keep the index of neighbourhood types of radius R, which `ask` is answered from; `none` drops a stored one
+    #[arg(long, value_name = "R", value_parser = types)]
+    types: Option<Types>,
 
     /// The relations that types describe [default: all]
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
@@ -71,6 +71,20 @@ enum Engine {
     Auto,
     Dynamic,
     Static,
+}
+
+#[derive(Clone, Copy)]
+enum Types {
+    None,
+    Radius(u32),
+}
+
+fn types(text: &str) -> Result<Types, &'static str> {
+    if text == "none" {
+        Ok(Types::None)
+    } else {
+        text.parse().map(Types::Radius).or(Err("expected a radius, or `none`"))
+    }
 }
 
 fn separator(text: &str) -> Result<char, &'static str> {
@@ -96,7 +110,7 @@ impl Data {
             let (name, path) = named.map_or((None, table.as_path()), |(name, path)| (Some(name), Path::new(path)));
             report(formats::load_table(&mut db, name, path, &options)?);
         }
-        let types = self.types.map(|radius| self.type_options(radius));
+        let types = self.wanted_types();
         if types.is_some() && types.as_ref() != db.census().map(|census| census.options()) {
             db.set_types(types)?;
         }
@@ -119,6 +133,10 @@ impl Data {
         }
     }
 
+    fn wanted_types(&self) -> Option<TypeOptions> {
+        if let Some(Types::Radius(radius)) = self.types { Some(self.type_options(radius)) } else { None }
+    }
+
     pub fn type_options(&self, radius: u32) -> TypeOptions {
         let options = TypeOptions::new(radius);
         if self.describe.is_empty() {
@@ -130,7 +148,7 @@ impl Data {
 
     /// Remarks on what `--describe` names in vain. A later statement may still declare it.
     pub fn check_described(&self, db: &Database) {
-        if self.types.is_none() && !self.describe.is_empty() {
+        if self.wanted_types().is_none() && !self.describe.is_empty() {
             return failure::notice("`--describe` has no effect without `--types`");
         }
         for error in self.describe.iter().filter_map(|name| db.relation(name.trim()).err()) {
@@ -146,6 +164,10 @@ impl Data {
                 Engine::Dynamic => nearfar::Engine::Dynamic,
                 Engine::Static => nearfar::Engine::Static,
             });
+        }
+        // Stored types are replaced before they are built, since they may not fit. Others are built after loading.
+        if self.types.is_some() && (self.db.is_some() || self.snapshot.is_some()) {
+            options = self.wanted_types().into_iter().fold(options.without_types(), Options::types);
         }
         if let Some(degree) = self.max_degree {
             options = options.max_degree(degree);

@@ -139,9 +139,18 @@ impl Restored {
             let none = || directory.blame(Error::new(ErrorKind::Data, "this directory holds no database"));
             return Ok(Recovered::read(directory.read()?.ok_or_else(none)?)?.restored);
         }
+        if Directory::owns(path) {
+            let error =
+                Error::new(ErrorKind::Conflict, "this is one file of a durable database, and may lack later commits");
+            return Err(error.in_place(path.display().to_string()).with_hint("give the directory that it is in"));
+        }
         let file = System.open(path).map_err(|cause| failed("open the snapshot", path.display(), &cause))?;
         let mut snapshot = SnapshotReader::new(file, path.display().to_string())?;
-        let restored = Restored::read(&mut snapshot)?;
+        let mut restored = Restored::read(&mut snapshot)?;
+        let words = |_| {
+            format!("{}: this is a checkpoint of a durable database, without the log that followed it", path.display())
+        };
+        restored.db.notices.extend(restored.lineage.map(words));
         snapshot.finish().map(|_| restored)
     }
 }

@@ -78,9 +78,29 @@ impl Restored {
         db.engine.limit_memory(room, &db.reader.store);
         db.set_types(types).map_err(|error| blame("the types".into(), error))?;
         for StoredQuery { name, text } in &self.queries {
-            db.register(text).map_err(|error| blame(format!("the query `{name}`"), error))?;
+            db.register_again(text, [limit, room]).map_err(|error| blame(format!("the query `{name}`"), error))?;
         }
         db.engine.limit_memory(limit, &db.reader.store);
         Ok(db)
+    }
+}
+
+impl Database {
+    /// Registers a stored query within the first of these memory limits that it fits. Static views that grew under an
+    /// early order of the hubs are like dynamic ones, and on dense data far smaller than a fresh static build.
+    fn register_again(&mut self, text: &str, limits: [usize; 2]) -> Result<()> {
+        let own = self.options.engine;
+        let engines = [own].into_iter().chain((own == Engine::Static).then_some(Engine::Dynamic));
+        let mut outcome = Ok(());
+        for (limit, engine) in limits.into_iter().flat_map(|limit| engines.clone().map(move |engine| (limit, engine))) {
+            self.engine.limit_memory(limit, &self.reader.store);
+            self.reader.options.engine = engine;
+            outcome = self.register(text).map(drop);
+            if !outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Limit) {
+                break;
+            }
+        }
+        self.reader.options.engine = own;
+        outcome
     }
 }

@@ -40,6 +40,9 @@ impl Reader {
         if path.file_name().is_none() || path.exists() && !path.is_file() {
             return refuse("this is not an ordinary file");
         }
+        if path.metadata().is_ok_and(|file| file.permissions().readonly()) {
+            return refuse("this file is read-only");
+        }
         if Directory::owns(path) {
             return refuse("this file is part of a durable database");
         }

@@ -49,3 +49,14 @@ fn a_torn_end_is_a_notice_and_damage_is_an_error() {
     folder.run(&["run", "--snapshot", "absent.nf"], "").failure(1, &["absent.nf", "cannot open"]);
     folder.run(&["run"], "save absent/copy.nf").failure(1, &["absent/copy.nf", "cannot save"]);
 }
+
+#[test]
+fn stored_types_are_replaced_and_dropped() {
+    let folder = Folder::new();
+    let stats = |more: &[&str]| folder.run(&[&["run", "--db", "kept"], more].concat(), "stats").success();
+    assert!(stats(&["--graph", "path.txt", "--types", "2"]).contains(r#""types":{"radius":2"#));
+    stats(&["--types", "1"]);
+    assert!(stats(&[]).contains(r#""types":{"radius":1"#));
+    stats(&["--types", "none"]);
+    assert!(stats(&[]).contains(r#""types":null"#));
+}

@@ -16,7 +16,7 @@ const EXAMPLE: &str = "Examples:
 In a ball, x is the element itself and a, b, ... are the others, the nearest first.
 x-a is a symmetric fact, and x>a a directed one.";
 
-/// Lists the neighbourhood types by frequency, at radius 1 unless --types gives another
+/// Lists the neighbourhood types by frequency, at radius 1 unless --types or a stored index gives another
 #[derive(Args)]
 #[command(after_help = EXAMPLE)]
 pub struct Arguments {
