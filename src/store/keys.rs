@@ -65,8 +65,7 @@ impl Keys {
 
     pub fn remove(&mut self, value: Value<'_>, element: Element) {
         if let Some(at) = direct_index(value).filter(|&at| self.direct.get(at) == Some(&element)) {
-            *self.direct.get_mut(at) = NULL;
-            return;
+            return self.direct.clear(at);
         }
         let hash = self.hash(value);
         let shard = self.shards.get_mut(self.shard(hash));

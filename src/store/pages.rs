@@ -41,6 +41,14 @@ impl<P: Clone + Default> Pages<P> {
         Arc::make_mut(page.get_or_insert_with(|| allocate(&mut self.bytes, P::default)))
     }
 
+    /// Frees a page, which then reads as unwritten.
+    fn remove(&mut self, number: usize) {
+        let directory = self.directories.get_mut(number / DIRECTORY).and_then(Option::as_mut);
+        if directory.and_then(|directory| Arc::make_mut(directory)[number % DIRECTORY].take()).is_some() {
+            self.bytes -= size_of::<P>();
+        }
+    }
+
     pub fn bytes(&self) -> usize {
         self.bytes
     }
@@ -78,6 +86,19 @@ impl<T: Clone + Default> Array<T> {
     #[inline(always)]
     pub fn get_mut(&mut self, at: u32) -> &mut T {
         &mut self.0.get_mut(at as usize / ITEMS).0[at as usize % ITEMS]
+    }
+
+    /// Resets an item, and frees its page if that was the last one in use.
+    pub fn clear(&mut self, at: u32)
+    where
+        T: PartialEq,
+    {
+        let page = &mut self.0.get_mut(at as usize / ITEMS).0;
+        page[at as usize % ITEMS] = T::default();
+        // Keys mostly go in order, so a later item is the likeliest to be in use.
+        if page.iter().rev().all(|item| *item == T::default()) {
+            self.0.remove(at as usize / ITEMS);
+        }
     }
 
     /// The page that holds an item, with the place of its first.
