@@ -4,7 +4,7 @@ use super::{Database, Engine};
 use crate::answers::Steps;
 use crate::plan::{Plan, Reads, View};
 use crate::rebuild::{Hubs, strain};
-use crate::store::{Store, ViewId};
+use crate::store::{Shape, Store, ViewId};
 use crate::syntax::Definition;
 use crate::{ErrorKind, Result};
 
@@ -93,7 +93,8 @@ impl Database {
         if let Some(order) = self.order.as_ref().filter(|order| !hubs.outgrow(&order.hubs)) {
             return order.view;
         }
-        let (view, table) = (self.views.add(View::Stored(Hubs::SHAPE)), hubs.table(facts, &self.catalog.fact_views()));
+        let (view, table) =
+            (self.views.add(View::Stored(Shape::WEIGHTS)), hubs.table(facts, &self.catalog.fact_views()));
         self.engine.add_table(&mut self.reader.store, view, table);
         self.order = Some(Order { view, hubs: hubs.clone() });
         view

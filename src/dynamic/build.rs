@@ -248,7 +248,9 @@ fn heavy_entries(route: Route, store: &Store) -> Batch {
     });
     close(&mut heavy, start);
     heavy.sort_unstable();
-    let (mut batch, shape) = (Batch::default(), Shape { arity: 1, weighted: true, symmetric: false });
-    heavy.chunk_by(|entry, next| entry == next).for_each(|same| batch.push(shape, &same[..1], &same.len().into()));
+    let mut batch = Batch::default();
+    heavy
+        .chunk_by(|entry, next| entry == next)
+        .for_each(|same| batch.push(Shape::WEIGHTS, &same[..1], &same.len().into()));
     batch
 }

@@ -62,9 +62,8 @@ impl Blocker {
     /// Can it come to hide more than it does under these values?
     pub fn is_open(&self, values: &[Element]) -> bool {
         match self {
-            Blocker::Same(var) => values[var.0] == NULL,
+            Blocker::Same(var) | Blocker::Tree(Tree { element: var, .. }) => values[var.0] == NULL,
             Blocker::Lookup(inverse) => inverse.vars.iter().any(|var| values[var.0] == NULL),
-            Blocker::Tree(tree) => values[tree.element.0] == NULL,
         }
     }
 

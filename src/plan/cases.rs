@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::compiler::Compiler;
-use super::formula::{Atom, Formula, Kind, Var};
+use super::formula::{Formula, Kind, Var};
 use super::ties::{Context, Ties, cover, is_covered, others};
 use crate::Result;
 
@@ -96,7 +96,7 @@ impl Compiler<'_> {
                 continue;
             }
             let (inside, outside) = separate(&formula, var);
-            let equal = inside.conjuncts().iter().find(|part| matches!(part.as_atom(), Some(Atom::Equal(..))));
+            let equal = inside.conjuncts().iter().find(|part| part.is_equality());
             if let Some(&other) = others(var, equal).first() {
                 cases.push(Case { outside: formula.replacing(var, other), values: Values::Same(other) });
                 continue;

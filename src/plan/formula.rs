@@ -230,6 +230,10 @@ impl Formula {
         if let Some(Atom::View(lookup)) = self.as_atom() { Some(lookup) } else { None }
     }
 
+    pub fn is_equality(&self) -> bool {
+        matches!(self.as_atom(), Some(Atom::Equal(..)))
+    }
+
     pub fn is_literal(&self) -> bool {
         self.signed().0.as_atom().is_some()
     }

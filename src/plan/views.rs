@@ -181,7 +181,7 @@ pub struct Views {
 impl Default for Views {
     fn default() -> Self {
         let mut views = Views { entries: Slab::new(), derived: HashMap::new() };
-        views.add(View::Stored(Shape { arity: 1, weighted: true, symmetric: false }));
+        views.add(View::Stored(Shape::WEIGHTS));
         views
     }
 }

@@ -32,8 +32,6 @@ pub struct Hubs {
 }
 
 impl Hubs {
-    pub const SHAPE: Shape = Shape { arity: 1, weighted: true, symmetric: false };
-
     /// An element of degree up to `light` is no hub.
     pub fn new(store: &Store, light: u64) -> Self {
         let heavy = store.tables[ViewId::DOMAIN].heavier_than(u32::try_from(light).unwrap_or(u32::MAX));
@@ -129,8 +127,8 @@ impl Hubs {
     pub fn table(&self, store: &Store, facts: &[ViewId]) -> Table {
         let mut weights = Vec::from_iter(self.order(store, facts).into_iter().rev().zip(1..));
         weights.sort_unstable();
-        let (mut table, mut batch) = (Table::new(Hubs::SHAPE), Batch::default());
-        weights.into_iter().for_each(|(hub, weight)| batch.push(Hubs::SHAPE, &[hub], &Weight::Small(weight)));
+        let (mut table, mut batch) = (Table::new(Shape::WEIGHTS), Batch::default());
+        weights.into_iter().for_each(|(hub, weight)| batch.push(Shape::WEIGHTS, &[hub], &Weight::Small(weight)));
         table.extend(&batch);
         table
     }

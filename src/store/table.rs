@@ -26,6 +26,11 @@ pub struct Shape {
     pub symmetric: bool,
 }
 
+impl Shape {
+    /// A weight for each of some elements.
+    pub const WEIGHTS: Shape = Shape { arity: 1, weighted: true, symmetric: false };
+}
+
 /// One of the orders in which a table keeps its rows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct IndexId(usize);

@@ -38,7 +38,6 @@ impl Compiler<'_> {
         let (key, conjuncts) = (others(var, [&part.near]), part.near.conjuncts());
         let is_counter = part.blockers.is_empty() && is_flat(&key, conjuncts);
         let is_alone = conjuncts.iter().filter(|conjunct| conjunct.vars().len() > 1).count() == 1;
-        let is_equality = |blocker: &Formula| matches!(blocker.as_atom(), Some(Atom::Equal(..)));
         match open_pair(var, &part.near) {
             Some(pair) if least == 1 && (is_alone || !is_counter) => self.distribute(var, pair, part),
             _ if is_counter => {
@@ -46,7 +45,7 @@ impl Compiler<'_> {
                 Ok(in_range(&counter, Range { least, ..Range::SOME }))
             }
             Some(_) => Err(outside("a threshold on what two variables reach in two or more steps")),
-            None if !part.blockers.is_empty() && !key.is_empty() && part.blockers.iter().all(is_equality) => {
+            None if !part.blockers.is_empty() && !key.is_empty() && part.blockers.iter().all(Formula::is_equality) => {
                 self.one_more(var, part, least)
             }
             None if !part.blockers.is_empty() => self.unblocked(var, part, least),

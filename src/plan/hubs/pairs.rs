@@ -92,14 +92,13 @@ impl Compiler<'_> {
     }
 
     fn gather(&mut self, ends: [Var; 2], formula: &Formula, union: &mut Union) -> Result<()> {
-        let is_equal = |conjunct: &Formula| matches!(conjunct.as_atom(), Some(Atom::Equal(..)));
         let (binary, filters): (Vec<_>, Vec<_>) =
             formula.conjuncts().iter().cloned().partition(|it| it.vars().len() > 1);
         let refusal = || outside("a union of pairs that are not flat, and are no union of products");
         match &binary[..] {
             _ if formula.truth() == Some(false) => {}
             _ if formula.has_sentence() || binary.is_empty() => return Err(refusal()),
-            _ if is_covered(formula) || binary.iter().any(is_equal) => {
+            _ if is_covered(formula) || binary.iter().any(Formula::is_equality) => {
                 union.terms.extend(self.lean(&ends, Term::new(formula.clone()), 0)?);
             }
             [only] => match (only.as_atom(), only.signed()) {
