@@ -24,30 +24,39 @@
 //! [`Database`] takes updates and queries, and [`Reader`] gives answers. The query language, and what each operation
 //! costs, are in the `docs` directory of the package.
 
-mod answers;
+mod catalog;
+#[cfg(feature = "cluster")]
+mod cluster;
 mod database;
-mod dynamic;
+mod durability;
 mod error;
 #[cfg(feature = "formats")]
 pub mod formats;
+mod join;
 pub mod limits;
-mod persist;
+mod maintain;
+mod neighbourhood;
 mod plan;
-mod rebuild;
+mod read;
+pub mod session;
+mod state;
 mod store;
+mod strategy;
 pub mod stream;
 mod syntax;
-mod types;
 mod value;
+mod why;
 
-pub use database::{
-    Answers, Ball, BallFact, Census, Change, Changes, Commit, Count, Cursor, Database, Edit, Engine, Options, Query,
-    QueryStats, Reader, Reason, Relation, RelationStats, Row, Source, Sparsity, SparsityAt, Stats, Syncer, ToRelation,
-    Transaction, Type, TypeOptions, TypeStats, Work,
-};
+pub use catalog::{Query, Relation, Source, ToRelation};
+pub use database::{Change, Changes, Commit, Database, Edit, Sparsity, SparsityAt, Syncer, Transaction, TypeOptions};
+pub use durability::Durability;
 pub use error::{Error, ErrorKind, Result};
-pub use persist::Durability;
+pub use state::{
+    Answers, Ball, BallFact, Census, Count, Cursor, Engine, Options, QueryStats, Reader, RelationStats, Row, Stats,
+    Type, TypeStats, Work,
+};
 pub use value::{ToValue, Value};
+pub use why::Reason;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -4,19 +4,19 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::catalog::{Catalog, QueryEntry};
-use super::handles::Handle;
 use super::queries::parse;
 use super::types::Types;
-use super::{Count, Database, Query, Reader, TypeOptions};
+use super::{Database, TypeOptions};
 use crate::Result;
-use crate::answers::{Answerer, Lister, Steps};
-use crate::dynamic::{Filling, HeadStart};
+use crate::catalog::{Catalog, Handle, Query, QueryEntry};
 use crate::error::counted;
+use crate::maintain::{Precomputed, TermBuild};
+use crate::neighbourhood::{self, Need, Obstacle, Prepared, Program, Question, TypeContext};
 use crate::plan::{Plan, Reads, Term, View, Views};
+use crate::read::{AnswerSource, Enumerator, Steps};
+use crate::state::{Count, Reader};
 use crate::store::{Store, ViewId};
 use crate::syntax::Definition;
-use crate::types::{self, Need, Obstacle, Prepared, Program, Question, Setting};
 
 /// With more types than this, they serve only if views would start several times as many joins as they take probes.
 const FEW_TYPES: usize = 1 << 10;
@@ -68,14 +68,14 @@ impl Database {
     }
 
     /// Lets `read` look at a reader that answers the definition from the types, or gives it back.
-    pub(super) fn ask_by_types<T, F>(&mut self, text: &str, read: F) -> Result<Result<T, F>>
+    pub(crate) fn ask_by_types<T, F>(&mut self, text: &str, read: F) -> Result<Result<T, F>>
     where
         F: FnOnce(&Reader, Query) -> T,
     {
         let definition = parse(text)?;
         let Some((plan, prepared)) = self.ask_types(&definition, text, Question::All)? else { return Ok(Err(read)) };
-        let (mut reader, answerer) = (self.freeze(), Arc::new(prepared) as Arc<dyn Answerer>);
-        let lister = Lister::of_answerer(&answerer, plan.head.len(), &mut Steps::default());
+        let (mut reader, source) = (self.freeze(), Arc::new(prepared) as Arc<dyn AnswerSource>);
+        let enumerator = Enumerator::of_source(&source, plan.head.len(), &mut Steps::default());
         let slot = Arc::make_mut(&mut reader.catalog).queries.vacant_entry();
         let (handle, name, text) = (Query(Handle::new(slot.key())), definition.name.text, text.to_owned());
         slot.insert(Arc::new(QueryEntry {
@@ -83,9 +83,9 @@ impl Database {
             name,
             text,
             plan,
-            lister,
-            routes: Vec::new(),
-            answerer: Some(answerer),
+            enumerator,
+            orders: Vec::new(),
+            source: Some(source),
         }));
         let outcome = read(&reader, handle);
         self.reader.work = reader.work;
@@ -122,12 +122,12 @@ impl Database {
     }
 
     fn prepare(&self, plan: &Plan, question: Question, steps: &mut Steps) -> Result<Prepared, Detour> {
-        if plan.roots().all(|view| self.engine.is_installed(view)) {
+        if plan.roots().all(|view| self.maintainer.is_installed(view)) {
             return Err(Detour::Built);
         }
         let types = self.types.as_ref().ok_or(Detour::Unfit)?;
         let (index, signature) = (&types.index, &types.options.signature(&self.catalog, &self.store));
-        let setting = Setting { store: &self.store, views: &self.views, signature, radius: index.radius };
+        let setting = TypeContext { store: &self.store, views: &self.views, signature, radius: index.radius };
         let program = Program::new(plan, question, setting).ok().filter(|program| program.radius <= index.radius);
         let program = program.ok_or(Detour::Unfit)?;
         if index.types() > FEW_TYPES && index.types() * program.surveys() * JOINS_PER_PROBE > self.joins(plan, question)
@@ -148,22 +148,22 @@ impl Database {
             let smallest =
                 |term: &Term| term.conjuncts().iter().filter_map(|it| Some(rows[&it.as_lookup()?.view])).min();
             let own = match self.views.get(view) {
-                _ if self.engine.is_installed(view) => self.store.tables[view].rows(),
+                _ if self.maintainer.is_installed(view) => self.store.tables[view].rows(),
                 View::Sum { terms, .. } => terms.iter().filter_map(smallest).fold(0, usize::saturating_add),
                 _ => 0,
             };
-            joins = joins.saturating_add(if self.engine.is_installed(view) { 0 } else { own });
+            joins = joins.saturating_add(if self.maintainer.is_installed(view) { 0 } else { own });
             rows.insert(view, own);
         }
         joins
     }
 
     /// What a plan needs of the types, and what asking it once would do.
-    pub(super) fn route_words(&self, plan: &Plan) -> String {
+    pub(crate) fn route_words(&self, plan: &Plan) -> String {
         let options = self.types.as_ref().map_or(TypeOptions::new(0), |types| (*types.options).clone());
         let signature = &options.signature(&self.catalog, &self.store);
         // With no radius to spare, the planner finds the least that serves.
-        let setting = Setting { store: &self.store, views: &self.views, signature, radius: 0 };
+        let setting = TypeContext { store: &self.store, views: &self.views, signature, radius: 0 };
         let mut lines = vec![match self.census() {
             Some(census) => {
                 format!("Asked once, with {} of radius {}:", counted(census.len(), "type"), options.radius())
@@ -215,18 +215,18 @@ impl Database {
 }
 
 /// What the types can tell the dynamic engine as it builds views.
-pub(super) fn adviser<'a>(
+pub(crate) fn precompute<'a>(
     types: Option<&'a Types>,
     catalog: &Catalog,
     store: &Store,
     views: &'a Views,
-) -> impl Fn(Filling<'_>, &mut Steps) -> Option<HeadStart> + use<'a> {
+) -> impl Fn(TermBuild<'_>, &mut Steps) -> Option<Precomputed> + use<'a> {
     let known = types.map(|types| (&types.index, types.options.signature(catalog, store)));
     move |filling, steps| {
         let (index, signature) = known.as_ref()?;
-        types::head_start(
+        neighbourhood::precompute(
             filling,
-            Setting { store: filling.store, views, signature, radius: index.radius },
+            TypeContext { store: filling.store, views, signature, radius: index.radius },
             index,
             steps,
         )

@@ -1,7 +1,8 @@
 //! The facts of a file, as one commit.
 
 use super::gather::Gatherer;
-use super::{Database, Relation, Transaction};
+use super::{Database, Transaction};
+use crate::catalog::Relation;
 use crate::store::{Element, NULL};
 use crate::{Result, Value};
 

@@ -5,12 +5,12 @@ use std::iter::FusedIterator;
 
 use hashbrown::HashMap;
 
-use super::orphans::Orphans;
-use super::stats::Counter;
-use super::{Database, Query, Row};
-use crate::answers::Steps;
-use crate::dynamic::{Feed, FeedWalk, Journal};
+use super::Database;
+use crate::catalog::{Orphans, Query};
+use crate::maintain::{Feed, FeedWalk, UndoLog};
 use crate::plan::{FeedKind, Product};
+use crate::read::Steps;
+use crate::state::{Counter, Row};
 use crate::store::{Elements, Store, ViewId};
 use crate::{Error, ErrorKind, Result};
 
@@ -24,9 +24,9 @@ struct Subscription {
 
 /// The subscribed queries, and what the last commit left for them to read.
 #[derive(Default)]
-pub(super) struct Subscriptions {
+pub(crate) struct Subscriptions {
     queries: HashMap<Query, Subscription>,
-    journal: Journal,
+    undo_log: UndoLog,
     /// The elements before that commit freed the slots of some.
     elements: Option<Elements>,
 }
@@ -70,24 +70,24 @@ impl Subscriptions {
         })
     }
 
-    /// Takes over the journal of a commit, and leaves an empty one.
+    /// Takes over the undo log of a commit, and leaves an empty one.
     #[inline]
-    pub fn committed(&mut self, journal: &mut Journal, store: &Store, orphans: &Orphans) {
+    pub fn committed(&mut self, undo_log: &mut UndoLog, store: &Store, orphans: &Orphans) {
         if !self.queries.is_empty() {
-            std::mem::swap(&mut self.journal, journal);
-            journal.complete = true;
+            std::mem::swap(&mut self.undo_log, undo_log);
+            undo_log.complete = true;
             self.queries.values_mut().for_each(|subscription| subscription.retired = None);
             let loses_element = orphans.iter().any(|orphan| !store.tables[ViewId::DOMAIN].holds(&[orphan]));
             self.elements = loses_element.then(|| store.elements.clone());
         }
-        journal.clear();
+        undo_log.clear();
     }
 
-    pub fn remove(&mut self, query: Query, journal: &mut Journal) {
+    pub fn remove(&mut self, query: Query, undo_log: &mut UndoLog) {
         self.queries.remove(&query);
         if self.queries.is_empty() {
             *self = Subscriptions::default();
-            journal.complete = false;
+            undo_log.complete = false;
         }
     }
 }
@@ -97,19 +97,19 @@ impl Database {
     ///
     /// It may add views, which are maintained like any other. The changes themselves cost nothing until they are read.
     pub fn subscribe(&mut self, query: Query) -> Result<()> {
-        self.entry(query)?;
+        self.catalog.find_query(query)?;
         if self.subscriptions.queries.contains_key(&query) {
             return Ok(());
         }
         let outcome = self.build_feed(query).map(|feed| {
             self.subscriptions.queries.insert(query, Subscription { feed, since: self.reader.commit, retired: None });
-            self.engine.journal().complete = true;
+            self.maintainer.undo_log().complete = true;
         });
         self.collect_garbage();
         outcome
     }
 
-    pub(super) fn build_feed(&mut self, query: Query) -> Result<Feed> {
+    pub(crate) fn build_feed(&mut self, query: Query) -> Result<Feed> {
         let entry = self.reader.catalog.queries[query.0.place].clone();
         let feed = entry.plan.feed(&mut self.views).and_then(|plan| {
             self.install(plan.products.iter().flat_map(Product::views), true)?;
@@ -120,7 +120,7 @@ impl Database {
 
     /// Ends a subscription, if there is one.
     pub fn unsubscribe(&mut self, query: Query) {
-        self.subscriptions.remove(query, self.engine.journal());
+        self.subscriptions.remove(query, self.maintainer.undo_log());
         self.collect_garbage();
     }
 
@@ -143,14 +143,14 @@ impl Database {
     /// # Ok(()) }
     /// ```
     pub fn changes(&self, query: Query) -> Result<Changes<'_>> {
-        let Subscriptions { queries, journal, elements } = &self.subscriptions;
+        let Subscriptions { queries, undo_log, elements } = &self.subscriptions;
         let Some(Subscription { feed, since, retired }) = queries.get(&query) else {
-            let message = format!("there is no subscription to `{}`", self.entry(query)?.name);
+            let message = format!("there is no subscription to `{}`", self.catalog.find_query(query)?.name);
             return Err(Error::new(ErrorKind::Unknown, message).with_hint("call `subscribe` before the commit"));
         };
         let (elements, mut steps) = (elements.as_ref().unwrap_or(&self.store.elements), Steps::default());
         let (feed, store) = retired.as_deref().map_or((feed, &self.store), |(feed, store)| (feed, store));
-        let walk = (*since < self.commit).then(|| feed.walk(store, elements, journal, &mut steps));
+        let walk = (*since < self.commit).then(|| feed.walk(store, elements, undo_log, &mut steps));
         self.work.changes.add(steps);
         Ok(Changes { walk, elements, work: &self.work.changes })
     }

@@ -9,7 +9,7 @@ use crate::{Error, ErrorKind, Result};
 
 impl Database {
     /// Refuses a commit in which some element has come to share facts with more than `most` others.
-    pub(super) fn check_degrees(&mut self, most: usize) -> Result<()> {
+    pub(crate) fn check_degrees(&mut self, most: usize) -> Result<()> {
         self.grown.sort_unstable();
         self.grown.dedup();
         for &element in &self.grown {

@@ -1,7 +1,8 @@
 //! Many updates in one call, so that the cache misses of later ones overlap with the work of earlier ones.
 
+use super::Transaction;
 use super::gather::Gatherer;
-use super::{Relation, ToRelation, Transaction};
+use crate::catalog::{Relation, ToRelation};
 use crate::store::{Element, NULL, Tuple};
 use crate::{Result, ToValue};
 
@@ -94,7 +95,7 @@ impl Pipeline {
                 return tx.set(relation, fact, present).map(|changed| self.changed += usize::from(changed));
             }
         };
-        tx.warm(relation, fact);
+        tx.prefetch(relation, fact);
         self.shift(tx, Some(Pending { relation, cells, arity: fact.len(), present }))
     }
 
@@ -104,7 +105,7 @@ impl Pipeline {
         let oldest = std::mem::replace(&mut self.ring[self.next % AHEAD], newest);
         self.next += 1;
         if let Some(Pending { relation, cells, arity, present }) = oldest {
-            self.changed += usize::from(tx.set_warm(relation, &cells[..arity], present)?);
+            self.changed += usize::from(tx.set_prefetch(relation, &cells[..arity], present)?);
         }
         Ok(())
     }

@@ -1,29 +1,30 @@
 //! Which engine a query gets.
 
-use super::{Database, Engine};
-use crate::answers::Steps;
+use super::Database;
 use crate::plan::{Plan, Reads, View};
-use crate::rebuild::{Hubs, strain};
+use crate::read::Steps;
+use crate::state::Engine;
 use crate::store::{Shape, Store, ViewId};
+use crate::strategy::{Hubs, strain};
 use crate::syntax::Definition;
 use crate::{ErrorKind, Result};
 
 /// The order of the hubs that the latest static plan has.
 #[derive(Clone)]
-pub(super) struct Order {
+pub(crate) struct Order {
     pub view: ViewId,
     pub hubs: Hubs,
 }
 
 /// The facts by whose degrees engines are chosen.
-pub(super) struct Survey {
+pub(crate) struct Survey {
     facts: Store,
     pub hubs: Hubs,
 }
 
 /// Why a plan is built.
 #[derive(Clone, Copy)]
-pub(super) enum Purpose {
+pub enum Purpose {
     /// To follow updates, as it has so far with this engine.
     Keep { was: Engine },
     /// To be read, and dropped before the next update.
@@ -31,16 +32,16 @@ pub(super) enum Purpose {
 }
 
 impl Database {
-    pub(super) fn survey(&self) -> Survey {
+    pub(crate) fn survey(&self) -> Survey {
         self.survey_of(self.hubs())
     }
 
-    pub(super) fn survey_of(&self, hubs: Hubs) -> Survey {
+    pub(crate) fn survey_of(&self, hubs: Hubs) -> Survey {
         Survey { facts: self.store.clone(), hubs }
     }
 
     /// It allocates only if there are some. The dynamic engine has no use for them.
-    pub(super) fn hubs(&self) -> Hubs {
+    pub(crate) fn hubs(&self) -> Hubs {
         match self.options.engine {
             Engine::Dynamic => Hubs::default(),
             _ => Hubs::new(&self.store, self.options.light_degree as u64),
@@ -48,7 +49,7 @@ impl Database {
     }
 
     /// Compiles a definition for the engine that suits it, and builds its views.
-    pub(super) fn build_plan(&mut self, definition: &Definition, survey: &Survey, purpose: Purpose) -> Result<Plan> {
+    pub(crate) fn build_plan(&mut self, definition: &Definition, survey: &Survey, purpose: Purpose) -> Result<Plan> {
         let (reads, was) = match purpose {
             Purpose::Keep { was } => (Reads::All, was),
             Purpose::Once(reads) => (reads, Engine::Dynamic),
@@ -67,10 +68,10 @@ impl Database {
                 let may_share = self.options.engine == Engine::Auto
                     && !survey.hubs.is_empty()
                     && !plan.joined_columns(&self.views).is_empty();
-                let before = self.engine.installed();
+                let before = self.maintainer.installed();
                 match install(self, plan) {
                     Err(error) if may_share && error.kind() == ErrorKind::Limit => {
-                        self.engine.uninstall_since(&mut self.reader.store, &before)
+                        self.maintainer.uninstall_since(&mut self.reader.store, &before)
                     }
                     outcome => return outcome,
                 }
@@ -87,12 +88,12 @@ impl Database {
     /// A dynamic plan changed to count its pairs without storing them, if it has some and then joins on no hub.
     fn counting_in_one_pass(&mut self, plan: &Plan, survey: &Survey) -> Option<Plan> {
         let mut plan = (self.options.engine != Engine::Dynamic).then(|| plan.clone())?;
-        let has_pairs = plan.count_pairs_only(&mut self.views, |view| self.engine.is_installed(view)).ok()?;
+        let has_pairs = plan.count_pairs_only(&mut self.views, |view| self.maintainer.is_installed(view)).ok()?;
         (has_pairs && (survey.hubs.is_empty() || plan.joined_columns(&self.views).is_empty())).then_some(plan)
     }
 
     /// Would a query with this dynamic plan do better with a static one?
-    pub(super) fn suits_static(&mut self, plan: &Plan, survey: &Survey, was: Engine) -> bool {
+    pub(crate) fn suits_static(&mut self, plan: &Plan, survey: &Survey, was: Engine) -> bool {
         if self.options.engine != Engine::Auto || survey.hubs.is_empty() {
             return false;
         }
@@ -110,14 +111,14 @@ impl Database {
         }
         let (view, table) =
             (self.views.add(View::Stored(Shape::WEIGHTS)), hubs.table(facts, &self.catalog.fact_views()));
-        self.engine.add_table(&mut self.reader.store, view, table);
+        self.maintainer.add_table(&mut self.reader.store, view, table);
         self.order = Some(Order { view, hubs: hubs.clone() });
         view
     }
 }
 
 impl Engine {
-    pub(super) fn of(plan: &Plan) -> Engine {
+    pub(crate) fn of(plan: &Plan) -> Engine {
         if plan.hubs.is_some() { Engine::Static } else { Engine::Dynamic }
     }
 }

@@ -1,9 +1,8 @@
 //! Many inserts at once: the facts are gathered, sorted, and laid into their tables if those are empty.
 
-use super::facts::Facts;
-use super::fill::Rows;
-use super::{Database, Relation, Transaction};
-use crate::store::{Element, Finder, NULL, Store, ViewId, Weight};
+use super::{Database, Transaction};
+use crate::catalog::{FactTables, Relation, Rows};
+use crate::store::{Element, FactIndex, NULL, Store, ViewId, Weight};
 use crate::{Error, Result};
 
 /// Memory is measured once in this many facts.
@@ -28,7 +27,7 @@ pub struct Gatherer {
 
 struct Gathered {
     relation: Relation,
-    facts: Facts,
+    facts: FactTables,
     /// The facts, end to end. Those of a symmetric relation have their lesser element first.
     cells: Vec<Element>,
 }
@@ -36,14 +35,14 @@ struct Gathered {
 impl Database {
     /// Nothing follows the facts, so nothing has to hear of each.
     #[inline]
-    pub(super) fn is_unwatched(&self) -> bool {
+    pub(crate) fn is_unwatched(&self) -> bool {
         self.catalog.queries.is_empty() && self.keeper.is_none()
     }
 
     /// Measures the store, and refuses so many bytes beside it if they pass the limit.
     fn admit(&mut self, bytes: usize) -> Result<()> {
-        self.engine.limit_memory(self.reader.options.max_memory, &self.reader.store);
-        self.engine.admit_aside(bytes)
+        self.maintainer.limit_memory(self.reader.options.max_memory, &self.reader.store);
+        self.maintainer.admit_aside(bytes)
     }
 }
 
@@ -113,10 +112,10 @@ impl Gatherer {
 }
 
 /// Are the tables of a relation as a fill expects them?
-fn is_fresh(facts: &Facts, store: &Store) -> bool {
-    facts.shelves().iter().all(|shelf| {
+fn is_fresh(facts: &FactTables, store: &Store) -> bool {
+    facts.tables().iter().all(|shelf| {
         let table = &store.tables[shelf.view];
-        let has_vacancy = || matches!(shelf.finder, Finder::Ledger(ledger) if store.tables[ledger.vacant].rows() > 0);
+        let has_vacancy = || matches!(shelf.fact_index, FactIndex::InvertedIndex(inverted) if store.tables[inverted.vacant].rows() > 0);
         table.rows() == 0 && !has_vacancy() && table.shape().symmetric == facts.symmetric
     })
 }
@@ -132,7 +131,7 @@ impl Gathered {
 
     /// The distinct facts in order: those with no null, and the others.
     fn sorted(self) -> [Rows; 2] {
-        let Gathered { facts: Facts { arity, .. }, mut cells, .. } = self;
+        let Gathered { facts: FactTables { arity, .. }, mut cells, .. } = self;
         let mut partial = Vec::new();
         if cells.contains(&NULL) {
             let (with, without): (Vec<_>, Vec<_>) = cells.chunks(arity).partition(|fact| fact.contains(&NULL));
@@ -143,10 +142,10 @@ impl Gathered {
 
     /// Fills its empty relation, and says with how many facts. A rollback goes back to a copy of the store.
     fn fill(self, db: &mut Database) -> usize {
-        let Database { reader, engine, storage, grown, .. } = db;
+        let Database { reader, maintainer, storage, grown, .. } = db;
         let (store, relation, facts, mut new) = (&mut reader.store, self.relation, self.facts, 0);
-        engine.journal().stop(store);
-        for (rows, shelf) in self.sorted().into_iter().zip(facts.shelves()).filter(|(rows, _)| rows.count > 0) {
+        maintainer.undo_log().stop(store);
+        for (rows, shelf) in self.sorted().into_iter().zip(facts.tables()).filter(|(rows, _)| rows.count > 0) {
             let (domain, elements) =
                 (&mut store.tables[ViewId::DOMAIN], || rows.cells.iter().filter(|&&it| it != NULL));
             for &element in elements() {

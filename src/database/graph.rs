@@ -1,7 +1,8 @@
 //! The graph layer: vertices, edges and colours as facts of `vertex`, `edge` and unary relations.
 
-use super::handles::sealed::Target;
-use super::{Database, ToRelation, Transaction};
+use super::{Database, Transaction};
+use crate::catalog::ToRelation;
+use crate::catalog::sealed::Target;
 use crate::{Result, ToValue};
 
 const VERTEX: &str = "vertex";

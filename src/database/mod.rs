@@ -1,38 +1,18 @@
 //! The public face: a database, its transactions, and the readers of its answers.
 
-mod answers;
 mod asking;
 #[cfg(feature = "formats")]
 mod bulk;
-mod catalog;
-mod census;
 mod changes;
-mod count;
-mod cursor;
 mod degrees;
 mod edits;
 mod engines;
-mod facts;
-mod fill;
 mod gather;
 mod graph;
-mod handles;
-#[cfg(feature = "formats")]
-mod lookup;
-mod notes;
-mod options;
-#[cfg(feature = "formats")]
-mod ordered;
-mod orphans;
 mod queries;
-mod reader;
 mod rebuild;
-mod row;
 mod schema;
-#[cfg(feature = "cluster")]
-pub(crate) mod shards;
 mod sparsity;
-mod stats;
 mod storage;
 mod targets;
 #[cfg(test)]
@@ -41,40 +21,32 @@ mod transaction;
 mod types;
 mod why;
 
+pub use engines::Purpose;
+pub use queries::parse;
+pub use targets::is_a_query;
+pub use types::Types;
+
 use std::fmt;
 use std::ops::Deref;
 
-pub use answers::Answers;
 #[cfg(feature = "formats")]
 pub(crate) use bulk::Bulk;
-pub use census::{Ball, BallFact, Census, Type};
 pub use changes::{Change, Changes};
-pub use count::Count;
-pub use cursor::Cursor;
 pub use edits::Edit;
-pub use handles::{Query, Relation, Source, ToRelation};
-pub(crate) use notes::Note;
-pub use options::{Engine, Options};
-#[cfg(feature = "formats")]
-pub(crate) use ordered::Ordered;
-pub use reader::Reader;
-pub use row::Row;
 pub use sparsity::{Sparsity, SparsityAt};
-pub use stats::{QueryStats, RelationStats, Stats, TypeStats, Work};
 pub use storage::Syncer;
 pub use transaction::{Commit, Transaction};
 pub use types::TypeOptions;
-pub use why::Reason;
 
-use crate::dynamic;
+use crate::catalog::{Orphans, ToRelation};
 use crate::plan::Views;
+use crate::state::{Engine, Options, Reader};
 use crate::store::{Element, Table, ViewId};
-use crate::{Result, ToValue};
+use crate::{Result, ToValue, maintain};
 use changes::Subscriptions;
 use engines::Order;
-use orphans::Orphans;
 use storage::Storage;
-use types::{Keeper, Types};
+use types::Keeper;
 
 /// A set of facts, and the queries that are kept answered over it.
 ///
@@ -94,9 +66,9 @@ use types::{Keeper, Types};
 /// # Ok(()) }
 /// ```
 pub struct Database {
-    reader: Reader,
-    views: Views,
-    engine: dynamic::Engine,
+    pub(crate) reader: Reader,
+    pub(crate) views: Views,
+    pub(crate) maintainer: maintain::Maintainer,
     order: Option<Order>,
     /// The steps of costly commits since the engines were last looked at.
     toil: u64,
@@ -121,11 +93,11 @@ impl Database {
 
     /// An empty database.
     pub fn with_options(mut options: Options) -> Self {
-        let (mut reader, views, mut engine) =
-            (Reader::empty(), Views::default(), dynamic::Engine::new(options.max_memory));
-        engine.patience().is_limited = options.engine != Engine::Dynamic;
-        engine.observe(options.observer.clone());
-        engine.add_table(&mut reader.store, ViewId::DOMAIN, Table::new(views.get(ViewId::DOMAIN).shape()));
+        let (mut reader, views, mut maintainer) =
+            (Reader::empty(), Views::default(), maintain::Maintainer::new(options.max_memory));
+        maintainer.allow_falling_behind(options.engine != Engine::Dynamic);
+        maintainer.observe(options.observer.clone());
+        maintainer.add_table(&mut reader.store, ViewId::DOMAIN, Table::new(views.get(ViewId::DOMAIN).shape()));
         let (subscriptions, orphans, grown) = Default::default();
         reader.types = options.types.take().map(Types::new);
         let keeper = reader.types.is_some().then(Box::default);
@@ -133,7 +105,7 @@ impl Database {
         Database {
             reader,
             views,
-            engine,
+            maintainer,
             order: None,
             toil: 0,
             failed_toil: 0,

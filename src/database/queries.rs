@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::asking::adviser;
-use super::catalog::QueryEntry;
+use super::Database;
+use super::asking::precompute;
 use super::engines::Purpose;
-use super::handles::Handle;
-use super::{Database, Query, Reader, Source};
-use crate::dynamic::{Build, Engine};
-use crate::persist::Entry;
-use crate::plan::{self, Reads, View};
-use crate::store::{Store, ViewId};
+use crate::catalog::{Handle, Query, QueryEntry, Source};
+use crate::durability::Entry;
+use crate::maintain::Build;
+use crate::plan::{self, Reads};
+use crate::state::Reader;
+use crate::store::ViewId;
 use crate::syntax::{self, Definition};
 use crate::{Error, ErrorKind, Result};
 
@@ -32,7 +32,9 @@ impl Database {
         let conflict =
             |message: String| Error::new(ErrorKind::Conflict, message).at(parsed.name.span.clone()).in_text(definition);
         match self.catalog.source(name) {
-            Some(Source::Query(query)) if syntax::same_definition(&self.entry(query)?.text, definition) => {
+            Some(Source::Query(query))
+                if syntax::same_definition(&self.catalog.find_query(query)?.text, definition) =>
+            {
                 return Ok(query);
             }
             Some(Source::Query(_)) => {
@@ -41,7 +43,7 @@ impl Database {
             Some(Source::Relation(_)) => return Err(conflict(format!("`{name}` is already the name of a relation"))),
             None => {}
         }
-        let query = self.build(&parsed, definition, Purpose::Keep { was: super::Engine::Dynamic })?;
+        let query = self.build(&parsed, definition, Purpose::Keep { was: crate::Engine::Dynamic })?;
         self.log(&Entry::Register(definition)).inspect_err(|_| self.discard(query))?;
         Arc::make_mut(&mut self.reader.catalog).names.insert(name.to_lowercase(), query.into());
         Ok(query)
@@ -49,7 +51,7 @@ impl Database {
 
     /// Stops answering a query, and frees the views that only it needed. It is refused while another query uses it.
     pub fn forget(&mut self, query: Query) -> Result<()> {
-        let name = self.entry(query)?.name.clone();
+        let name = self.catalog.find_query(query)?.name.clone();
         let lower = name.to_lowercase();
         if let Some((_, user)) = self.catalog.queries.iter().find(|(_, other)| other.plan.uses.contains(&lower)) {
             let error = Error::new(ErrorKind::Conflict, format!("`{name}` is used by `{}`", user.name));
@@ -77,7 +79,7 @@ impl Database {
         self.ask_by_types(definition, read)?.or_else(|read| self.ask_views(definition, Reads::All, read))
     }
 
-    pub(super) fn ask_views<T>(
+    pub(crate) fn ask_views<T>(
         &mut self,
         definition: &str,
         reads: Reads,
@@ -97,14 +99,12 @@ impl Database {
 
     /// Describes, for people, the views of a query and what each operation on it costs. The wording may change.
     pub fn explain(&self, query: Query) -> Result<String> {
-        let QueryEntry { text, plan, .. } = self.entry(query)?;
+        let QueryEntry { text, plan, .. } = self.catalog.find_query(query)?;
         let name = |view: ViewId| {
-            self.catalog.relations.iter().find_map(|entry| {
-                match entry.facts.shelves().map(|shelf| shelf.view == view) {
-                    [true, _] => Some(entry.name.clone()),
-                    [_, true] => Some(format!("{}_with_nulls", entry.name)),
-                    _ => None,
-                }
+            self.catalog.relations.iter().find_map(|entry| match entry.facts.tables().map(|shelf| shelf.view == view) {
+                [true, _] => Some(entry.name.clone()),
+                [_, true] => Some(format!("{}_with_nulls", entry.name)),
+                _ => None,
             })
         };
         let words = plan::explain(plan, &self.views, &name, &|view| self.store.tables[view].rows());
@@ -116,34 +116,8 @@ impl Database {
     /// Builds every view and type afresh from the facts, and fails if a maintained one differs. That would be a bug in
     /// this library. It takes as long, and as much memory again, as registering every query.
     pub fn verify(&self) -> Result<()> {
-        let mut fresh = Store { elements: self.store.elements.clone(), ..Store::default() };
-        let (mut engine, live) = (Engine::new(usize::MAX), self.views.closure(self.roots()));
-        // The numbers of nodes, and which entries are witnesses, follow from the history.
-        let is_given =
-            |&view: &ViewId| matches!(self.views.get(view), View::Stored(_) | View::Trie(_) | View::Companion(..));
-        for view in live.iter().copied().filter(is_given) {
-            engine.add_table(&mut fresh, view, self.store.tables[view].clone());
-        }
-        engine.install(
-            &mut fresh,
-            &self.views,
-            live.iter().copied(),
-            Build { adviser: &|_, _| None, is_kept: false },
-        )?;
-        if !self.engine.are_tries_right(&self.store) {
-            return Err(Error::new(ErrorKind::Data, "a trie differs from its definition"));
-        }
-        match live.into_iter().find(|&view| !is_given(&view) && !self.store.tables[view].same_rows(&fresh.tables[view]))
-        {
-            Some(view) => Err(Error::new(ErrorKind::Data, format!("view v{} differs from a fresh build", view.0))),
-            None => self.verify_types(),
-        }
-    }
-
-    pub(super) fn entry(&self, query: Query) -> Result<&QueryEntry> {
-        self.catalog
-            .query(query)
-            .ok_or_else(|| Error::new(ErrorKind::Unknown, "this handle names no query of this database"))
+        self.maintainer.verify(&self.store, &self.views, self.roots())?;
+        self.verify_types()
     }
 
     fn build(&mut self, definition: &Definition, text: &str, purpose: Purpose) -> Result<Query> {
@@ -161,39 +135,39 @@ impl Database {
         query.map_err(|error| error.in_text(text))
     }
 
-    pub(super) fn install(&mut self, roots: impl IntoIterator<Item = ViewId>, is_kept: bool) -> Result<()> {
+    pub(crate) fn install(&mut self, roots: impl IntoIterator<Item = ViewId>, is_kept: bool) -> Result<()> {
         let Reader { store, catalog, types, work, .. } = &mut self.reader;
-        let adviser = adviser(types.as_deref(), catalog, store, &self.views);
-        let outcome = self.engine.install(store, &self.views, roots, Build { adviser: &adviser, is_kept });
-        work.build += self.engine.take_steps().0;
+        let precompute = precompute(types.as_deref(), catalog, store, &self.views);
+        let outcome = self.maintainer.install(store, &self.views, roots, Build { precompute: &precompute, is_kept });
+        work.build += self.maintainer.take_steps().0;
         outcome
     }
 
     fn discard(&mut self, query: Query) {
         Arc::make_mut(&mut self.reader.catalog).queries.remove(query.0.place);
-        self.subscriptions.remove(query, self.engine.journal());
+        self.subscriptions.remove(query, self.maintainer.undo_log());
         self.collect_garbage();
     }
 
     /// The views that are read directly.
     fn roots(&self) -> Vec<ViewId> {
-        let facts = self.catalog.relations.iter().flat_map(|entry| entry.facts.routes()).map(|route| route.view);
+        let facts = self.catalog.relations.iter().flat_map(|entry| entry.facts.orders()).map(|order| order.view);
         let queries = self.catalog.queries.iter().flat_map(|(_, entry)| entry.plan.roots());
         facts.chain(queries).chain(self.subscriptions.feeds().flat_map(|feed| feed.views())).collect()
     }
 
     /// Drops the views and indexes that nothing needs.
-    pub(super) fn collect_garbage(&mut self) {
+    pub(crate) fn collect_garbage(&mut self) {
         let dead = self.views.collect_garbage(self.roots());
         self.order.take_if(|order| dead.contains(&order.view));
         let Reader { catalog, store, .. } = &mut self.reader;
-        let facts = catalog.relations.iter().flat_map(|entry| entry.facts.routes());
-        let queries = catalog.queries.iter().flat_map(|(_, entry)| &entry.routes);
-        let feeds = self.subscriptions.feeds().flat_map(|feed| &feed.routes);
-        self.engine.remove(store, &dead, facts.chain(queries.chain(feeds).copied()));
+        let facts = catalog.relations.iter().flat_map(|entry| entry.facts.orders());
+        let queries = catalog.queries.iter().flat_map(|(_, entry)| &entry.orders);
+        let feeds = self.subscriptions.feeds().flat_map(|feed| &feed.orders);
+        self.maintainer.remove(store, &dead, facts.chain(queries.chain(feeds).copied()));
     }
 }
 
-pub(super) fn parse(text: &str) -> Result<Definition> {
+pub fn parse(text: &str) -> Result<Definition> {
     syntax::parse(text).map_err(|error| error.in_text(text))
 }

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use super::catalog::QueryEntry;
+use super::Database;
 use super::engines::{Purpose, Survey};
 use super::queries::parse;
-use super::{Database, Engine, Query};
 use crate::Result;
-use crate::answers::Steps;
-use crate::dynamic::Feed;
+use crate::catalog::{Query, QueryEntry};
+use crate::maintain::Feed;
 use crate::plan::{Plan, View};
+use crate::read::Steps;
+use crate::state::Engine;
 use crate::store::{Element, PerView, Table, ViewId};
 
 /// A commit that takes no more steps than this is no sign of a hub.
@@ -41,9 +42,9 @@ impl Database {
 
     /// Makes the views and the types right for a commit that has left the views behind.
     #[cold]
-    pub(super) fn catch_up(&mut self) -> Result<()> {
+    pub(crate) fn catch_up(&mut self) -> Result<()> {
         let survey = self.survey();
-        self.reader.work.update += self.engine.take_steps().0;
+        self.reader.work.update += self.maintainer.take_steps().0;
         if self.subscriptions.is_empty() {
             // A rebuild cannot be taken back, so it comes last.
             let types = self.reader.types.clone();
@@ -51,27 +52,30 @@ impl Database {
             return self.rebuild_for(&survey).inspect_err(|_| self.restore_types(types));
         }
         // A feed reads what one plan's views gained and lost. So the plans change first, and the commit is played again.
-        debug_assert!(self.engine.journal().complete);
+        debug_assert!(self.maintainer.undo_log().complete);
         let (after, views) = (self.store.clone(), &self.views);
-        let stored = self.engine.journal().writes().filter(|write| matches!(views.get(write.view), View::Stored(_)));
+        let stored =
+            self.maintainer.undo_log().writes().filter(|write| matches!(views.get(write.view), View::Stored(_)));
         let writes: Vec<(ViewId, Vec<Element>)> = stored.map(|write| (write.view, write.row.to_vec())).collect();
-        self.engine.roll_back(&mut self.reader.store);
+        self.maintainer.roll_back(&mut self.reader.store);
         if self.is_outgrown(&survey) {
             self.rebuild_for(&survey)?;
         }
-        self.engine.replay(&mut self.reader.store, &after, writes.iter().rev().map(|(view, row)| (*view, &row[..])))?;
+        self.maintainer.replay(
+            &mut self.reader.store,
+            &after,
+            writes.iter().rev().map(|(view, row)| (*view, &row[..])),
+        )?;
         self.retype()
     }
 
     /// Notes what a commit took. Once costly ones have taken as much as a rebuild would, it looks for hubs to blame, so
     /// rebuilds never take more than updates do.
     #[inline]
-    pub(super) fn review(&mut self, steps: Steps) {
+    pub(crate) fn review(&mut self, steps: Steps) {
         if steps.0 > CALM && self.options.engine != Engine::Dynamic {
             self.toil = self.toil.saturating_add(steps.0);
-            if self.toil
-                > self.engine.patience().rebuild_steps(&self.reader.store).max(self.failed_toil.saturating_mul(2))
-            {
+            if self.toil > self.maintainer.rebuild_steps(&self.reader.store).max(self.failed_toil.saturating_mul(2)) {
                 self.rebuild_if_outgrown();
             }
         }
@@ -91,7 +95,7 @@ impl Database {
     }
 
     /// Is the order of the hubs out of date, or would some query do better with the static engine?
-    pub(super) fn is_outgrown(&mut self, survey: &Survey) -> bool {
+    pub(crate) fn is_outgrown(&mut self, survey: &Survey) -> bool {
         let catalog = self.catalog.clone();
         let plans = || catalog.queries.iter().map(|(_, entry)| &entry.plan);
         let is_stale =
@@ -103,12 +107,12 @@ impl Database {
     fn rebuild_for(&mut self, survey: &Survey) -> Result<()> {
         let (store, catalog, views, order) =
             (self.store.clone(), self.catalog.clone(), self.views.clone(), self.order.take());
-        let successor = self.engine.successor();
-        let engine = std::mem::replace(&mut self.engine, successor);
+        let successor = self.maintainer.successor();
+        let engine = std::mem::replace(&mut self.maintainer, successor);
         self.reader.store.tables = PerView::default();
-        let facts = catalog.relations.iter().flat_map(|entry| entry.facts.routes()).map(|route| route.view);
+        let facts = catalog.relations.iter().flat_map(|entry| entry.facts.orders()).map(|order| order.view);
         for view in [ViewId::DOMAIN].into_iter().chain(facts) {
-            self.engine.add_table(&mut self.reader.store, view, Table::clone(&store.tables[view]));
+            self.maintainer.add_table(&mut self.reader.store, view, Table::clone(&store.tables[view]));
         }
         match self.build_all(survey) {
             Ok(feeds) => {
@@ -123,7 +127,7 @@ impl Database {
                 Ok(())
             }
             Err(error) => {
-                (self.reader.store, self.reader.catalog, self.views, self.order, self.engine) =
+                (self.reader.store, self.reader.catalog, self.views, self.order, self.maintainer) =
                     (store, catalog, views, order, engine);
                 Err(error)
             }

@@ -3,15 +3,13 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::catalog::{Catalog, RelationEntry};
-use super::facts::Facts;
-use super::handles::Handle;
 use super::targets::is_a_query;
-use super::{Database, Relation, Source, Transaction};
-use crate::answers::Lister;
+use super::{Database, Transaction};
+use crate::catalog::{Catalog, FactTables, Handle, Relation, RelationEntry, Source};
 use crate::error::counted;
 use crate::limits::RELATION_ARITY;
 use crate::plan::Lookup;
+use crate::read::Enumerator;
 use crate::store::IndexId;
 use crate::{Error, ErrorKind, Result, syntax};
 
@@ -33,7 +31,7 @@ impl Database {
         self.declaring(|transaction| transaction.declare_symmetric(name))
     }
 
-    pub(super) fn declaring(
+    pub(crate) fn declaring(
         &mut self,
         declare: impl FnOnce(&mut Transaction<'_>) -> Result<Relation>,
     ) -> Result<Relation> {
@@ -76,7 +74,7 @@ impl Transaction<'_> {
             }
             None => check_declaration(name, arity)?,
         }
-        let (facts, lister) = self.new_facts(arity, false);
+        let (facts, enumerator) = self.new_facts(arity, false);
         let catalog = self.catalog_mut();
         let handle = Relation(Handle::new(catalog.relations.len()));
         catalog.relations.push(Arc::new(RelationEntry {
@@ -84,7 +82,7 @@ impl Transaction<'_> {
             name: name.to_owned(),
             columns: Vec::new(),
             facts,
-            lister,
+            enumerator,
         }));
         catalog.names.insert(name.to_lowercase(), handle.into());
         self.db.draft_declaration(handle);
@@ -102,14 +100,14 @@ impl Transaction<'_> {
             return Ok(relation);
         }
         let mut known = Vec::new();
-        for shelf in facts.shelves() {
+        for shelf in facts.tables() {
             reader.store.tables[shelf.view].for_each(IndexId::PRIMARY, &[], |fact| known.push([fact[0], fact[1]]));
         }
         let is_used = || reader.catalog.queries.iter().any(|(_, query)| query.plan.uses.contains(&lower));
         if may_replace && known.is_empty() && !is_used() {
             let tables = self.new_facts(2, true);
             let entry = self.entry_mut(relation);
-            (entry.facts, entry.lister) = tables;
+            (entry.facts, entry.enumerator) = tables;
         }
         self.entry_mut(relation).facts.symmetric = true;
         self.db.draft_declaration(relation);
@@ -117,11 +115,11 @@ impl Transaction<'_> {
         Ok(relation)
     }
 
-    fn new_facts(&mut self, arity: usize, symmetric: bool) -> (Facts, Arc<Lister>) {
-        let Database { views, engine, reader, .. } = &mut *self.db;
-        let facts = Facts::new(arity, symmetric, views, engine, &mut reader.store);
+    fn new_facts(&mut self, arity: usize, symmetric: bool) -> (FactTables, Arc<Enumerator>) {
+        let Database { views, maintainer, reader, .. } = &mut *self.db;
+        let facts = FactTables::new(arity, symmetric, views, maintainer, &mut reader.store);
         let has_fact = Lookup::new(facts.whole.view, Vec::new()).into();
-        (facts, Arc::new(Lister::of_tables(&facts.shelves().map(|shelf| shelf.view), arity, has_fact)))
+        (facts, Arc::new(Enumerator::of_tables(&facts.tables().map(|shelf| shelf.view), arity, has_fact)))
     }
 
     fn catalog_mut(&mut self) -> &mut Catalog {

@@ -4,10 +4,12 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::{Database, Engine, Relation};
-use crate::answers::Steps;
+use super::Database;
+use crate::catalog::Relation;
 use crate::limits::{RADIUS, REACH_STEPS};
-use crate::rebuild::{Graph, Reach, strain, weak_reach};
+use crate::read::Steps;
+use crate::state::Engine;
+use crate::strategy::{Graph, Reach, strain, weak_reach};
 use crate::{Error, ErrorKind, Result};
 
 /// Measures of the graph in which two elements are neighbours if they share a fact. See [`Database::sparsity`].
@@ -67,7 +69,7 @@ impl Database {
             let facts = &self.catalog.relation(relation).ok_or_else(super::targets::foreign)?.facts;
             joined.extend(
                 facts
-                    .shelves()
+                    .tables()
                     .map(|shelf| (shelf.view, (0..facts.arity).collect()))
                     .into_iter()
                     .filter(|_| facts.arity > 1),

@@ -1,7 +1,8 @@
 //! From the names and values of an update to its relation and its elements.
 
-use super::handles::sealed::Target;
-use super::{Database, Relation, Source, Transaction};
+use super::{Database, Transaction};
+use crate::catalog::sealed::Target;
+use crate::catalog::{Relation, Source};
 use crate::error::counted;
 use crate::limits::RELATION_ARITY;
 use crate::store::{Element, NULL, Tuple};
@@ -10,7 +11,7 @@ use crate::{Error, ErrorKind, Result, ToValue, Value};
 impl Transaction<'_> {
     /// Gives slots to the values of a fact, and declares its relation if need be.
     #[inline(always)]
-    pub(super) fn prepare_insert(
+    pub(crate) fn prepare_insert(
         &mut self,
         target: Target<'_>,
         values: impl IntoIterator<Item: ToValue>,
@@ -36,7 +37,7 @@ impl Transaction<'_> {
 
     /// The slot of a value, which keeps it if it is in some fact by the end.
     #[inline]
-    pub(super) fn element(&mut self, value: Value<'_>) -> Result<Element> {
+    pub(crate) fn element(&mut self, value: Value<'_>) -> Result<Element> {
         let Database { reader, orphans, storage, .. } = &mut *self.db;
         if let Some(element) = reader.store.elements.find(value) {
             return Ok(element);
@@ -51,7 +52,7 @@ impl Transaction<'_> {
 
     /// Finds the slots and the relation of a fact, unless it plainly is not there.
     #[inline(always)]
-    pub(super) fn prepare_delete(
+    pub(crate) fn prepare_delete(
         &self,
         target: Target<'_>,
         values: impl IntoIterator<Item: ToValue>,
@@ -77,7 +78,7 @@ impl Transaction<'_> {
 
     /// The relation that facts of this arity are to go to, or `None` for a name that is not in use.
     #[inline(always)]
-    pub(super) fn existing(&self, target: Target<'_>, arity: usize) -> Result<Option<Relation>> {
+    pub(crate) fn existing(&self, target: Target<'_>, arity: usize) -> Result<Option<Relation>> {
         let catalog = &self.db.reader.catalog;
         let relation = match target {
             Target::Handle(relation) => relation,
@@ -97,12 +98,12 @@ impl Transaction<'_> {
 }
 
 #[cold]
-pub(super) fn foreign() -> Error {
+pub(crate) fn foreign() -> Error {
     Error::new(ErrorKind::Unknown, "this handle names no relation of this database")
 }
 
 #[cold]
-pub(super) fn is_a_query(name: &str) -> Error {
+pub fn is_a_query(name: &str) -> Error {
     Error::new(ErrorKind::Conflict, format!("`{name}` is a query, and not a relation"))
 }
 

@@ -3,11 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::catalog::Catalog;
-use super::facts::{Facts, Writer};
-use super::notes::Remarks;
-use super::{Database, Reader, Relation, ToRelation};
-use crate::answers::Steps;
+use super::Database;
+use crate::catalog::{Catalog, FactTables, Relation, ToRelation, Writer};
+use crate::read::Steps;
+use crate::state::{Reader, Remarks};
 use crate::store::{Element, NULL, Tuple, ViewId};
 use crate::{Error, Result, ToValue};
 
@@ -28,12 +27,12 @@ use crate::{Error, Result, ToValue};
 /// ```
 #[must_use = "a transaction is rolled back unless it is committed"]
 pub struct Transaction<'a> {
-    pub(super) db: &'a mut Database,
+    pub(crate) db: &'a mut Database,
     /// The catalog as it was, once something has been declared.
-    pub(super) old_catalog: Option<Arc<Catalog>>,
+    pub(crate) old_catalog: Option<Arc<Catalog>>,
     /// The error that left the views half updated.
     failure: Option<Error>,
-    pub(super) remarks: Option<Box<Remarks>>,
+    pub(crate) remarks: Option<Box<Remarks>>,
     is_open: bool,
 }
 
@@ -52,7 +51,7 @@ impl Commit {
 
 impl<'a> Transaction<'a> {
     #[inline]
-    pub(super) fn new(db: &'a mut Database) -> Self {
+    pub(crate) fn new(db: &'a mut Database) -> Self {
         Transaction { db, old_catalog: None, failure: None, remarks: None, is_open: true }
     }
 
@@ -108,7 +107,7 @@ impl<'a> Transaction<'a> {
     pub fn commit(mut self) -> Result<Commit> {
         self.check()?;
         let db = &mut *self.db;
-        db.engine.settle(&mut db.reader.store)?;
+        db.maintainer.settle(&mut db.reader.store)?;
         if let Some(most) = db.options.max_degree {
             db.check_degrees(most)?;
         }
@@ -133,7 +132,7 @@ impl<'a> Transaction<'a> {
     fn publish(&mut self) -> Commit {
         let db = &mut *self.db;
         db.reader.commit += 1;
-        db.subscriptions.committed(db.engine.journal(), &db.reader.store, &db.orphans);
+        db.subscriptions.committed(db.maintainer.undo_log(), &db.reader.store, &db.orphans);
         let steps = self.close();
         self.db.review(steps);
         Commit { number: self.db.reader.commit }
@@ -143,8 +142,8 @@ impl<'a> Transaction<'a> {
     pub fn rollback(self) {}
 
     /// Keeps what was declared. That is a commit only if it changed facts.
-    pub(super) fn keep(mut self) -> Result<()> {
-        if self.db.engine.journal().is_empty() {
+    pub(crate) fn keep(mut self) -> Result<()> {
+        if self.db.maintainer.undo_log().is_empty() {
             self.db.log_declarations()?;
             self.close();
             return Ok(());
@@ -155,7 +154,7 @@ impl<'a> Transaction<'a> {
     #[inline]
     fn close(&mut self) -> Steps {
         let db = &mut *self.db;
-        let steps = db.engine.take_steps();
+        let steps = db.maintainer.take_steps();
         db.reader.work.update += steps.0;
         if let Some(keeper) = &mut db.keeper {
             db.reader.work.update += keeper.typist.close().0;
@@ -172,34 +171,34 @@ impl<'a> Transaction<'a> {
     }
 
     #[inline]
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         self.failure.clone().map_or(Ok(()), Err)
     }
 
     /// Makes every further call fail with this error.
-    pub(super) fn fail(&mut self, error: Error) -> Error {
+    pub(crate) fn fail(&mut self, error: Error) -> Error {
         self.failure.insert(error).clone()
     }
 
     #[inline(never)]
-    pub(super) fn set(&mut self, relation: Relation, fact: &[Element], present: bool) -> Result<bool> {
-        self.warm(relation, fact);
-        self.set_warm(relation, fact, present)
+    pub(crate) fn set(&mut self, relation: Relation, fact: &[Element], present: bool) -> Result<bool> {
+        self.prefetch(relation, fact);
+        self.set_prefetch(relation, fact, present)
     }
 
     /// Starts to load what an update of this fact will touch.
     #[inline(always)]
-    pub(super) fn warm(&self, relation: Relation, fact: &[Element]) {
-        let Database { reader: Reader { store, catalog, .. }, engine, .. } = &*self.db;
-        engine.warm(store, catalog.relations[relation.0.place].facts.whole.view, fact);
+    pub(crate) fn prefetch(&self, relation: Relation, fact: &[Element]) {
+        let Database { reader: Reader { store, catalog, .. }, maintainer, .. } = &*self.db;
+        maintainer.prefetch(store, catalog.relations[relation.0.place].facts.whole.view, fact);
     }
 
     #[inline(never)]
-    pub(super) fn set_warm(&mut self, relation: Relation, fact: &[Element], present: bool) -> Result<bool> {
+    pub(crate) fn set_prefetch(&mut self, relation: Relation, fact: &[Element], present: bool) -> Result<bool> {
         self.check()?;
-        let Database { reader, engine, orphans, grown, keeper, storage, .. } = &mut *self.db;
-        let facts: &Facts = &reader.catalog.relations[relation.0.place].facts;
-        let outcome = Writer { engine, store: &mut reader.store, orphans }.set(facts, fact, present);
+        let Database { reader, maintainer, orphans, grown, keeper, storage, .. } = &mut *self.db;
+        let facts: &FactTables = &reader.catalog.relations[relation.0.place].facts;
+        let outcome = Writer { maintainer, store: &mut reader.store, orphans }.set(facts, fact, present);
         if reader.options.max_degree.is_some() && present && fact.len() > 1 && matches!(outcome, Ok(true)) {
             grown.extend(fact.iter().filter(|&&element| element != NULL));
         }
@@ -217,7 +216,7 @@ impl Drop for Transaction<'_> {
     #[inline]
     fn drop(&mut self) {
         if self.is_open {
-            self.db.engine.roll_back(&mut self.db.reader.store);
+            self.db.maintainer.roll_back(&mut self.db.reader.store);
             if let Some(storage) = &mut self.db.storage {
                 storage.clear_draft();
             }
@@ -240,8 +239,8 @@ impl fmt::Debug for Transaction<'_> {
 impl Database {
     /// The last steps that can refuse a commit. Once they have succeeded, it cannot be rolled back.
     #[inline(always)]
-    pub(super) fn conclude(&mut self) -> Result<()> {
-        if self.engine.patience().is_exhausted {
+    pub(crate) fn conclude(&mut self) -> Result<()> {
+        if self.maintainer.is_behind() {
             self.catch_up()
         } else if self.keeper.is_some() {
             self.retype()

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::catalog::Catalog;
-use super::{Database, Reader};
+use super::Database;
+use crate::catalog::Catalog;
+use crate::neighbourhood::{DescribedTable, FactGraph, Signature, TypeIndex, TypeMaintainer};
+use crate::state::Reader;
 use crate::store::{Shape, Store, ViewId};
-use crate::types::{Graph, Shelf, Signature, TypeIndex, Typist};
 use crate::{Error, ErrorKind, Result};
 
 /// Which neighbourhood types a database keeps. See [`Census`](crate::Census).
@@ -47,14 +48,14 @@ impl TypeOptions {
         self.relations.as_deref()
     }
 
-    pub(super) fn signature(&self, catalog: &Catalog, store: &Store) -> Signature {
+    pub(crate) fn signature(&self, catalog: &Catalog, store: &Store) -> Signature {
         let mut signature = Signature::default();
         for (relation, entry) in catalog.relations.iter().enumerate() {
             let is_described = self.relations().is_none_or(|names| names.contains(&entry.name.to_lowercase()));
-            for (shelf, has_nulls) in entry.facts.shelves().into_iter().zip([false, true]) {
-                let (view, finder, Shape { arity, symmetric, .. }) =
-                    (shelf.view, shelf.finder, store.tables[shelf.view].shape());
-                signature.add(Shelf { relation, view, arity, symmetric, has_nulls, finder }, is_described);
+            for (shelf, has_nulls) in entry.facts.tables().into_iter().zip([false, true]) {
+                let (view, fact_index, Shape { arity, symmetric, .. }) =
+                    (shelf.view, shelf.fact_index, store.tables[shelf.view].shape());
+                signature.add(DescribedTable { relation, view, arity, symmetric, has_nulls, fact_index }, is_described);
             }
         }
         signature
@@ -63,15 +64,15 @@ impl TypeOptions {
 
 /// What a reader has of the types.
 #[derive(Clone)]
-pub(super) struct Types {
+pub struct Types {
     pub options: Arc<TypeOptions>,
     pub index: TypeIndex,
 }
 
 /// What only the writer has.
 #[derive(Default)]
-pub(super) struct Keeper {
-    pub typist: Typist,
+pub(crate) struct Keeper {
+    pub typist: TypeMaintainer,
     signature: Signature,
     /// The catalog that the signature is for. While this is held, any change gives the database another.
     catalog: Arc<Catalog>,
@@ -93,14 +94,15 @@ impl Database {
     /// # Ok(()) }
     /// ```
     pub fn set_types(&mut self, options: Option<TypeOptions>) -> Result<()> {
-        let Database { reader, engine, .. } = self;
+        let Database { reader, maintainer, .. } = self;
         let mut keeper = Keeper::default();
         let build = |options: TypeOptions| {
-            let graph = Graph { store: &reader.store, signature: &options.signature(&reader.catalog, &reader.store) };
+            let graph =
+                FactGraph { store: &reader.store, signature: &options.signature(&reader.catalog, &reader.store) };
             let elements = reader.store.tables[ViewId::DOMAIN].rows() as f64;
             let scales = |index: &TypeIndex| {
                 reader.options.observer.report(index.elements() as f64 / elements.max(1.0))?;
-                engine.admit_aside(index.bytes()).map_err(too_many)
+                maintainer.admit_aside(index.bytes()).map_err(too_many)
             };
             let index = keeper.typist.build(graph, options.radius, &scales)?;
             Ok(Box::new(Types { options: Arc::new(options), index }))
@@ -110,37 +112,38 @@ impl Database {
         let types = types?;
         self.log_settings(types.as_ref().map(|types| &*types.options))?;
         self.reader.types = types;
-        self.engine.set_aside(self.reader.type_bytes());
+        self.maintainer.set_aside(self.reader.type_bytes());
         self.keeper = self.types.is_some().then(|| Box::new(keeper));
         Ok(())
     }
 
     /// Brings the index up to date with the open commit. If that is refused, the index is as it was.
     #[inline(never)]
-    pub(super) fn retype(&mut self) -> Result<()> {
-        let Database { reader: Reader { store, catalog, types, .. }, engine, keeper, orphans, .. } = self;
+    pub(crate) fn retype(&mut self) -> Result<()> {
+        let Database { reader: Reader { store, catalog, types, .. }, maintainer, keeper, orphans, .. } = self;
         let (Some(types), Some(keeper)) = (types, keeper) else { return Ok(()) };
         if !Arc::ptr_eq(catalog, &keeper.catalog) {
             (keeper.signature, keeper.catalog) = (types.options.signature(catalog, store), catalog.clone());
         }
-        let graph = Graph { store, signature: &keeper.signature };
-        let outcome =
-            keeper.typist.commit(graph, &mut types.index, orphans.iter(), &|index| engine.admit_aside(index.bytes()));
-        engine.set_aside(types.index.bytes());
+        let graph = FactGraph { store, signature: &keeper.signature };
+        let outcome = keeper
+            .typist
+            .commit(graph, &mut types.index, orphans.iter(), &|index| maintainer.admit_aside(index.bytes()));
+        maintainer.set_aside(types.index.bytes());
         outcome.map_err(too_many)
     }
 
     /// Goes back to an earlier index, of which the typist remembers nothing.
-    pub(super) fn restore_types(&mut self, types: Option<Box<Types>>) {
+    pub(crate) fn restore_types(&mut self, types: Option<Box<Types>>) {
         self.keeper = types.is_some().then(Box::default);
         self.reader.types = types;
-        self.engine.set_aside(self.reader.type_bytes());
+        self.maintainer.set_aside(self.reader.type_bytes());
     }
 
-    pub(super) fn verify_types(&self) -> Result<()> {
+    pub(crate) fn verify_types(&self) -> Result<()> {
         let Some(Types { options, index }) = self.types.as_deref() else { return Ok(()) };
-        let graph = Graph { store: &self.store, signature: &options.signature(&self.catalog, &self.store) };
-        let is_right = index.agrees_with(&Typist::default().build(graph, options.radius, &|_| Ok(()))?);
+        let graph = FactGraph { store: &self.store, signature: &options.signature(&self.catalog, &self.store) };
+        let is_right = index.agrees_with(&TypeMaintainer::default().build(graph, options.radius, &|_| Ok(()))?);
         if is_right { Ok(()) } else { Err(Error::new(ErrorKind::Data, "the types differ from a fresh build")) }
     }
 }
@@ -152,7 +155,7 @@ impl Types {
 }
 
 impl Reader {
-    pub(super) fn type_bytes(&self) -> usize {
+    pub(crate) fn type_bytes(&self) -> usize {
         self.types.as_ref().map_or(0, |types| types.index.bytes())
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::compiler::Compiler;
-use super::formula::{Formula, Kind, Var};
+use super::formula::{Formula, FormulaKind, Var};
 use super::ties::{Context, Ties, cover, is_covered, others};
 use crate::Result;
 
@@ -58,7 +58,7 @@ pub fn separate(formula: &Formula, var: Var) -> (Formula, Formula) {
 /// The ways in which a disjunction or an equivalence can hold. Disjuncts in one `group` stay together.
 pub fn branches<G: Ord>(formula: &Formula, overlap: Overlap, group: impl Fn(&Formula) -> Option<G>) -> Vec<Formula> {
     let (core, truth) = formula.signed();
-    if let Kind::Iff(left, right) = core.kind() {
+    if let FormulaKind::Iff(left, right) = core.kind() {
         return [true, false].map(|side| Formula::and([left.clone().is(side), right.clone().is(side == truth)])).into();
     }
     let (mut groups, mut single) = (BTreeMap::<G, Vec<Formula>>::new(), Vec::new());

@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::factored::Clusters;
 use super::formula::{Atom, Formula, Lookup, Var, Vars};
+use super::having::{Range, Test};
 use super::hubs::{Keys, outside};
-use super::tally::{Range, Test};
 use super::ties::{Ties, classes, is_covered};
-use super::views::{Sieve, Term, View, Views};
+use super::views::{AntiJoin, Term, View, Views};
 use crate::limits::{PLAN_STEPS, PLAN_VIEWS};
 use crate::store::ViewId;
 use crate::syntax::Span;
@@ -169,23 +169,23 @@ impl<'a> Compiler<'a> {
         Ok(united.is(!truth))
     }
 
-    /// The sieve of a list on `entry`, with the variables that its own stand for, but for nodes and the entry.
-    pub fn sieve(&mut self, entry: Var, list: &Lookup, blockers: &[Formula]) -> Result<(Sieve, Vec<Var>)> {
+    /// The anti-join of a list on `entry`, with the variables that its own stand for, but for nodes and the entry.
+    pub fn antijoin(&mut self, entry: Var, list: &Lookup, blockers: &[Formula]) -> Result<(AntiJoin, Vec<Var>)> {
         let (blockers, tries) = match self.hubs {
             Some(_) => self.split_blockers(entry, blockers)?,
             None => (blockers.to_vec(), Vec::new()),
         };
-        self.sieve_of(entry, list, &blockers, &tries)
+        self.antijoin_of(entry, list, &blockers, &tries)
     }
 
     /// The same, with the blockers as they stand. The variable of each trie is in one of them.
-    pub fn sieve_of(
+    pub fn antijoin_of(
         &mut self,
         entry: Var,
         list: &Lookup,
         blockers: &[Formula],
         tries: &[(Var, Clusters)],
-    ) -> Result<(Sieve, Vec<Var>)> {
+    ) -> Result<(AntiJoin, Vec<Var>)> {
         let key: Vars = list.args.iter().copied().filter(|&var| var != entry).collect();
         let beyond = &super::ties::others(entry, blockers) - &key;
         let args: Vec<Var> = key.into_iter().chain(beyond.iter().copied()).collect();
@@ -195,20 +195,21 @@ impl<'a> Compiler<'a> {
         let tree = |(node, &(element, trie))| self.tree(trie, place(element), Var(node), place(entry));
         let trees = Vec::from_iter((args.len()..).zip(tries).map(tree));
         let heavy = trees.iter().map(|tree| tree.reached.view).collect();
-        let mut sieve = Sieve { list: list.renamed(&place), blockers: Vec::new(), trees, entry: place(entry), heavy };
+        let mut antijoin =
+            AntiJoin { list: list.renamed(&place), blockers: Vec::new(), trees, entry: place(entry), heavy };
         for blocker in blockers.iter().map(|blocker| blocker.renamed(&place)) {
             if let Some(Atom::Equal(..)) = blocker.as_atom() {
-                sieve.blockers.push(blocker);
+                antijoin.blockers.push(blocker);
                 continue;
             }
             let lookup = self.materialise(&Vec::from_iter(blocker.vars().iter().copied()), &blocker)?;
-            let column = lookup.args.iter().take_while(|&&var| var != sieve.entry).count();
-            sieve.heavy.push(self.add(View::Heavy { view: lookup.view, column })?);
-            sieve.blockers.push(lookup.into());
+            let column = lookup.args.iter().take_while(|&&var| var != antijoin.entry).count();
+            antijoin.heavy.push(self.add(View::Heavy { view: lookup.view, column })?);
+            antijoin.blockers.push(lookup.into());
         }
-        sieve.blockers.sort();
-        sieve.heavy.sort();
-        Ok((sieve, args))
+        antijoin.blockers.sort();
+        antijoin.heavy.sort();
+        Ok((antijoin, args))
     }
 }
 
@@ -229,11 +230,11 @@ pub fn without_copies(mut term: Term, head: &[Var]) -> Option<Term> {
 
 /// "The weight of this row is in the range."
 pub fn in_range(lookup: &Lookup, range: Range) -> Formula {
-    let with = |tally| Formula::from(Lookup { tally, ..lookup.clone() });
+    let with = |having| Formula::from(Lookup { having, ..lookup.clone() });
     match range.test() {
         Test::Always(truth) => Formula::constant(truth),
-        Test::Is(tally) => with(tally),
-        Test::IsNot(tally) => !with(tally),
+        Test::Is(having) => with(having),
+        Test::IsNot(having) => !with(having),
     }
 }
 

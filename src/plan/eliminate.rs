@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::cases::{Case, Overlap, Part, Values, separate};
 use super::compiler::{Compiler, in_range};
 use super::formula::{Atom, Formula, Lookup, Var, Vars};
-use super::tally::Range;
+use super::having::Range;
 use super::ties::{Context, Ties, others};
 use super::views::{Term, View};
 use crate::Result;
@@ -87,19 +87,19 @@ impl Compiler<'_> {
     pub fn unblocked(&mut self, var: Var, part: &Part, least: u64) -> Result<Formula> {
         let list = self.list(var, part)?;
         let size = self.sum(&part.key(var), vec![Term::new(list.clone().into())])?;
-        let (sieve, mut args) = self.sieve(var, &list, &part.blockers)?;
-        args.extend(sieve.trees.iter().map(|_| self.fresh("_")));
-        let (unions, skips) = (sieve.unions(), self.add(View::Skips(sieve.clone()))?);
-        let blocked = Lookup::new(self.add(View::Blocked { sieve: sieve.clone(), skips, least })?, args);
+        let (antijoin, mut args) = self.antijoin(var, &list, &part.blockers)?;
+        args.extend(antijoin.trees.iter().map(|_| self.fresh("_")));
+        let (unions, skips) = (antijoin.unions(), self.add(View::Skips(antijoin.clone()))?);
+        let blocked = Lookup::new(self.add(View::Blocked { antijoin: antijoin.clone(), skips, least })?, args);
         let mut conjuncts = vec![in_range(&size, Range { least, ..Range::SOME })];
         for union in &unions {
             conjuncts.push(!match unions.len() {
-                _ if sieve.trees.iter().any(|tree| union.contains(&tree.element)) => {
-                    self.blocked_through_trees(&sieve, &blocked, union)?
+                _ if antijoin.trees.iter().any(|tree| union.contains(&tree.element)) => {
+                    self.blocked_through_trees(&antijoin, &blocked, union)?
                 }
                 1 => blocked.clone().into(),
                 _ => {
-                    let is_used = |place: usize| place < sieve.key_len() || union.contains(&Var(place));
+                    let is_used = |place: usize| place < antijoin.key_len() || union.contains(&Var(place));
                     let places = || blocked.args.iter().copied().enumerate();
                     let nulls = places().map(|(place, arg)| Formula::atom(Atom::Null(arg)).is(!is_used(place)));
                     let head = Vec::from_iter(places().filter(|&(place, _)| is_used(place)).map(|(_, arg)| arg));

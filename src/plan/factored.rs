@@ -36,14 +36,14 @@ pub struct Factored {
 
 /// An atom over a factored relation.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Pair {
+pub struct FactoredPair {
     pub relation: Arc<Factored>,
     pub ends: [Var; 2],
     /// As in a [`Lookup`].
     pub before: bool,
 }
 
-impl Pair {
+impl FactoredPair {
     pub fn flat(&self) -> Lookup {
         Lookup { before: self.before, ..Lookup::new(self.relation.flat, self.ends.into()) }
     }
@@ -62,8 +62,8 @@ impl Pair {
     }
 }
 
-impl From<Pair> for Formula {
-    fn from(pair: Pair) -> Self {
+impl From<FactoredPair> for Formula {
+    fn from(pair: FactoredPair) -> Self {
         Formula::atom(Atom::Factored(pair))
     }
 }
@@ -84,7 +84,7 @@ pub struct Trie {
 
 /// A further table that is written along with a view's own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Companion {
+pub enum Auxiliary {
     /// Of a trie: an entry, and a node at which it is reached. A path has one such node at most.
     Reached,
     /// Of a trie: each element, weighted by the last node of its path.
@@ -99,23 +99,23 @@ pub enum Companion {
     Witnesses,
 }
 
-impl Companion {
-    pub const OF_TRIE: [Companion; 5] =
-        [Companion::Reached, Companion::Leaves, Companion::Nodes, Companion::Owners, Companion::Vacant];
+impl Auxiliary {
+    pub const OF_TRIE: [Auxiliary; 5] =
+        [Auxiliary::Reached, Auxiliary::Leaves, Auxiliary::Nodes, Auxiliary::Owners, Auxiliary::Vacant];
 
     pub fn shape(self) -> Shape {
         let arity = match self {
-            Companion::Leaves | Companion::Vacant | Companion::Witnesses => 1,
-            Companion::Reached | Companion::Owners => 2,
-            Companion::Nodes => 4,
+            Auxiliary::Leaves | Auxiliary::Vacant | Auxiliary::Witnesses => 1,
+            Auxiliary::Reached | Auxiliary::Owners => 2,
+            Auxiliary::Nodes => 4,
         };
-        Shape { arity, weighted: self == Companion::Leaves, symmetric: false }
+        Shape { arity, weighted: self == Auxiliary::Leaves, symmetric: false }
     }
 }
 
 /// A blocker that hides what is reached on the way to a node of a trie.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Tree {
+pub struct TrieBlocker {
     /// The variable whose path it is.
     pub element: Var,
     pub node: Var,

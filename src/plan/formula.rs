@@ -8,9 +8,9 @@ use std::sync::Arc;
 
 use foldhash::fast::FixedState;
 
-use super::factored::Pair;
+use super::factored::FactoredPair;
+use super::having::Having;
 use super::known::Known;
-use super::tally::Tally;
 use crate::store::ViewId;
 use crate::syntax::Sign;
 
@@ -30,7 +30,7 @@ pub fn first_vars(count: usize) -> Vec<Var> {
 pub struct Lookup {
     pub view: ViewId,
     pub args: Vec<Var>,
-    pub tally: Tally,
+    pub having: Having,
     /// The two arguments may change places.
     pub symmetric: bool,
     /// It reads the view as it was before the last commit. Only the change feed does.
@@ -39,12 +39,12 @@ pub struct Lookup {
 
 impl Lookup {
     pub fn new(view: ViewId, args: Vec<Var>) -> Self {
-        Lookup { view, args, tally: Tally::PRESENT, symmetric: false, before: false }
+        Lookup { view, args, having: Having::PRESENT, symmetric: false, before: false }
     }
 
     /// Is it true on exactly the rows of its view, each of them one assignment?
     pub fn is_plain(&self) -> bool {
-        self.tally == Tally::PRESENT && Vars::from_iter(self.args.iter().copied()).len() == self.args.len()
+        self.having == Having::PRESENT && Vars::from_iter(self.args.iter().copied()).len() == self.args.len()
     }
 
     pub fn renamed(&self, rename: &impl Fn(Var) -> Var) -> Lookup {
@@ -65,11 +65,11 @@ pub enum Atom {
     /// The first weighs more than the second in this order of the hubs, which never changes.
     Precedes(ViewId, Var, Var),
     /// It is never in the term of a view.
-    Factored(Pair),
+    Factored(FactoredPair),
 }
 
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Kind {
+pub enum FormulaKind {
     Atom(Atom),
     /// Never of another negation.
     Not(Formula),
@@ -85,7 +85,7 @@ pub struct Formula(Arc<Node>);
 #[derive(Debug)]
 struct Node {
     hash: u64,
-    kind: Kind,
+    kind: FormulaKind,
     vars: Vars,
     size: usize,
     depth: usize,
@@ -93,14 +93,14 @@ struct Node {
 }
 
 impl Formula {
-    fn new(kind: Kind) -> Self {
+    fn new(kind: FormulaKind) -> Self {
         let (vars, has_sentence) = match &kind {
-            Kind::Atom(Atom::View(lookup)) => (lookup.args.iter().copied().collect(), lookup.args.is_empty()),
-            Kind::Atom(Atom::Equal(left, right) | Atom::Order(left, _, right) | Atom::Precedes(_, left, right)) => {
-                ([*left, *right].into(), false)
-            }
-            Kind::Atom(Atom::Factored(pair)) => (pair.ends.into(), false),
-            Kind::Atom(Atom::Null(var) | Atom::Value(var, ..)) => ([*var].into(), false),
+            FormulaKind::Atom(Atom::View(lookup)) => (lookup.args.iter().copied().collect(), lookup.args.is_empty()),
+            FormulaKind::Atom(
+                Atom::Equal(left, right) | Atom::Order(left, _, right) | Atom::Precedes(_, left, right),
+            ) => ([*left, *right].into(), false),
+            FormulaKind::Atom(Atom::Factored(pair)) => (pair.ends.into(), false),
+            FormulaKind::Atom(Atom::Null(var) | Atom::Value(var, ..)) => ([*var].into(), false),
             _ => (Vars::new(), false),
         };
         let hash = FixedState::default().hash_one(&kind);
@@ -115,7 +115,7 @@ impl Formula {
     }
 
     pub fn constant(truth: bool) -> Self {
-        let always = Formula::new(Kind::And(Vec::new()));
+        let always = Formula::new(FormulaKind::And(Vec::new()));
         if truth { always } else { !always }
     }
 
@@ -129,7 +129,7 @@ impl Formula {
             Atom::View(lookup) if lookup.symmetric => lookup.args.sort(),
             _ => {}
         }
-        Formula::new(Kind::Atom(atom))
+        Formula::new(FormulaKind::Atom(atom))
     }
 
     pub fn equal(left: Var, right: Var) -> Self {
@@ -155,7 +155,7 @@ impl Formula {
             let simpler: Vec<Option<Formula>> = parts.iter().map(simplify).collect();
             drop(known);
             if simpler.iter().all(Option::is_none) {
-                return if let [only] = &parts[..] { only.clone() } else { Formula::new(Kind::And(parts)) };
+                return if let [only] = &parts[..] { only.clone() } else { Formula::new(FormulaKind::And(parts)) };
             }
             parts = simpler.into_iter().zip(parts).map(|(simpler, part)| simpler.unwrap_or(part)).collect();
         }
@@ -171,7 +171,7 @@ impl Formula {
             (Some(_), _) => right.clone(),
             (_, Some(_)) => left.clone(),
             _ if left == right => Formula::constant(true),
-            _ => Formula::new(Kind::Iff(left.min(right).clone(), left.max(right).clone())),
+            _ => Formula::new(FormulaKind::Iff(left.min(right).clone(), left.max(right).clone())),
         };
         same.is(left_truth == right_truth)
     }
@@ -182,7 +182,7 @@ impl Formula {
     }
 
     #[inline]
-    pub fn kind(&self) -> &Kind {
+    pub fn kind(&self) -> &FormulaKind {
         &self.0.kind
     }
 
@@ -215,15 +215,15 @@ impl Formula {
 
     /// The formula without any negation at its top, and whether it had none.
     pub fn signed(&self) -> (&Formula, bool) {
-        if let Kind::Not(inner) = self.kind() { (inner, false) } else { (self, true) }
+        if let FormulaKind::Not(inner) = self.kind() { (inner, false) } else { (self, true) }
     }
 
     pub fn conjuncts(&self) -> &[Formula] {
-        if let Kind::And(parts) = self.kind() { parts } else { std::slice::from_ref(self) }
+        if let FormulaKind::And(parts) = self.kind() { parts } else { std::slice::from_ref(self) }
     }
 
     pub fn as_atom(&self) -> Option<&Atom> {
-        if let Kind::Atom(atom) = self.kind() { Some(atom) } else { None }
+        if let FormulaKind::Atom(atom) = self.kind() { Some(atom) } else { None }
     }
 
     pub fn as_lookup(&self) -> Option<&Lookup> {
@@ -262,7 +262,7 @@ impl Formula {
         self.atoms().into_iter().filter_map(|atom| if let Atom::View(lookup) = atom { Some(lookup) } else { None })
     }
 
-    pub fn pairs(&self) -> impl Iterator<Item = &Pair> {
+    pub fn pairs(&self) -> impl Iterator<Item = &FactoredPair> {
         self.atoms().into_iter().filter_map(|atom| if let Atom::Factored(pair) = atom { Some(pair) } else { None })
     }
 
@@ -279,7 +279,7 @@ impl Formula {
     pub fn in_state(&self, before: bool) -> Formula {
         self.with_atoms(&|atom| match atom {
             Atom::View(lookup) => Atom::View(Lookup { before, ..lookup.clone() }),
-            Atom::Factored(pair) => Atom::Factored(Pair { before, ..pair.clone() }),
+            Atom::Factored(pair) => Atom::Factored(FactoredPair { before, ..pair.clone() }),
             other => other.clone(),
         })
     }
@@ -292,7 +292,7 @@ impl Formula {
             Atom::Value(var, sign, constant) => Atom::Value(rename(*var), *sign, constant.clone()),
             Atom::Null(var) => Atom::Null(rename(*var)),
             Atom::Precedes(hubs, left, right) => Atom::Precedes(*hubs, rename(*left), rename(*right)),
-            Atom::Factored(pair) => Atom::Factored(Pair { ends: pair.ends.map(rename), ..pair.clone() }),
+            Atom::Factored(pair) => Atom::Factored(FactoredPair { ends: pair.ends.map(rename), ..pair.clone() }),
         })
     }
 
@@ -324,19 +324,19 @@ impl Formula {
         let mut parts =
             changed.into_iter().zip(parts(self.kind())).map(|(new, old)| new.unwrap_or_else(|| old.clone()));
         Some(match self.kind() {
-            Kind::Not(_) => !parts.next()?,
-            Kind::Iff(..) => Formula::iff(parts.next()?, parts.next()?),
+            FormulaKind::Not(_) => !parts.next()?,
+            FormulaKind::Iff(..) => Formula::iff(parts.next()?, parts.next()?),
             _ => Formula::and(parts),
         })
     }
 }
 
-fn parts(kind: &Kind) -> impl Iterator<Item = &Formula> {
+fn parts(kind: &FormulaKind) -> impl Iterator<Item = &Formula> {
     let (parts, last) = match kind {
-        Kind::Atom(_) => (&[][..], None),
-        Kind::Not(inner) => (&[][..], Some(inner)),
-        Kind::And(parts) => (&parts[..], None),
-        Kind::Iff(left, right) => (std::slice::from_ref(left), Some(right)),
+        FormulaKind::Atom(_) => (&[][..], None),
+        FormulaKind::Not(inner) => (&[][..], Some(inner)),
+        FormulaKind::And(parts) => (&parts[..], None),
+        FormulaKind::Iff(left, right) => (std::slice::from_ref(left), Some(right)),
     };
     parts.iter().chain(last)
 }
@@ -373,7 +373,7 @@ impl Not for Formula {
     type Output = Formula;
 
     fn not(self) -> Formula {
-        if let Kind::Not(inner) = self.kind() { inner.clone() } else { Formula::new(Kind::Not(self)) }
+        if let FormulaKind::Not(inner) = self.kind() { inner.clone() } else { Formula::new(FormulaKind::Not(self)) }
     }
 }
 

@@ -17,7 +17,7 @@ impl Plan {
                 View::Sum { terms, .. } => {
                     terms.iter().map(|it| it.condition.lookups().chain(&it.weights).collect()).collect()
                 }
-                View::Skips(sieve) => vec![sieve.lookups().collect()],
+                View::Skips(antijoin) => vec![antijoin.lookups().collect()],
                 _ => continue,
             };
             for mut lookups in joins {

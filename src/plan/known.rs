@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::formula::{Formula, Lookup};
-use super::tally::Tally;
+use super::having::Having;
 use crate::store::Weight;
 
 pub struct Known<'a> {
@@ -23,7 +23,7 @@ impl<'a> Known<'a> {
             }
             known
                 .tallies
-                .extend(core.as_lookup().filter(|lookup| lookup.tally != Tally::PRESENT).map(|it| (it, truth)));
+                .extend(core.as_lookup().filter(|lookup| lookup.having != Having::PRESENT).map(|it| (it, truth)));
         }
         let is_possible = |&(lookup, truth): &(&Lookup, bool)| known.can_be(lookup, truth);
         known.tallies.iter().all(is_possible).then_some(known)
@@ -32,23 +32,23 @@ impl<'a> Known<'a> {
     pub fn truth(&self, formula: &Formula) -> Option<bool> {
         self.truths.get(formula).copied().or_else(|| {
             let lookup =
-                formula.as_lookup().filter(|lookup| lookup.tally != Tally::PRESENT || !self.tallies.is_empty())?;
+                formula.as_lookup().filter(|lookup| lookup.having != Having::PRESENT || !self.tallies.is_empty())?;
             [false, true].into_iter().find(|&truth| !self.can_be(lookup, !truth))
         })
     }
 
     /// Is there a weight of its row under which the lookup has this truth, and the known ones have theirs?
     fn can_be(&self, lookup: &Lookup, truth: bool) -> bool {
-        let row = |lookup: &Lookup| (lookup.view, lookup.before, lookup.tally.modulus);
+        let row = |lookup: &Lookup| (lookup.view, lookup.before, lookup.having.modulus);
         let same_row = self.tallies.iter().filter(|(known, _)| row(known) == row(lookup) && known.args == lookup.args);
-        let mut demands: Vec<(Tally, bool)> = same_row.map(|(known, truth)| (known.tally, *truth)).collect();
-        if lookup.tally.modulus.is_none() {
-            let present = Formula::from(Lookup { tally: Tally::PRESENT, ..lookup.clone() });
-            demands.extend(self.truths.get(&present).map(|&truth| (Tally::PRESENT, truth)));
+        let mut demands: Vec<(Having, bool)> = same_row.map(|(known, truth)| (known.having, *truth)).collect();
+        if lookup.having.modulus.is_none() {
+            let present = Formula::from(Lookup { having: Having::PRESENT, ..lookup.clone() });
+            demands.extend(self.truths.get(&present).map(|&truth| (Having::PRESENT, truth)));
         }
-        demands.push((lookup.tally, truth));
+        demands.push((lookup.having, truth));
         // Each tally is a range, so if any weight will do, so will one at which some range starts or stops.
-        let bounds = demands.iter().flat_map(|(tally, _)| [0, tally.least, tally.most.map_or(0, |most| most + 1)]);
-        bounds.map(Weight::from).any(|weight| demands.iter().all(|(tally, truth)| tally.accepts(&weight) == *truth))
+        let bounds = demands.iter().flat_map(|(having, _)| [0, having.least, having.most.map_or(0, |most| most + 1)]);
+        bounds.map(Weight::from).any(|weight| demands.iter().all(|(having, truth)| having.accepts(&weight) == *truth))
     }
 }

@@ -8,7 +8,7 @@ use super::compiler::Compiler;
 use super::formula::{Formula, Lookup, Var};
 use super::hubs::is_flat;
 use super::ties::Context;
-use super::views::{Sieve, View};
+use super::views::{AntiJoin, View};
 use crate::Result;
 use crate::store::ViewId;
 
@@ -20,34 +20,36 @@ pub struct Level(pub Vec<Choice>);
 pub struct Choice {
     /// What the prefix must satisfy.
     pub condition: Formula,
-    pub supply: Supply,
+    pub supply: LevelSource,
 }
 
 #[derive(Clone, Debug)]
-pub enum Supply {
+pub enum LevelSource {
     /// The value of an earlier variable.
     Same(Var),
     /// What follows the values of `key` in a view whose columns are taken in the order of `columns`.
     List { view: ViewId, columns: Vec<usize>, key: Vec<Var> },
-    /// What passes a sieve whose variables are `args`.
-    Sieve { sieve: Sieve, skips: ViewId, args: Vec<Var> },
+    /// What passes an anti-join whose variables are `args`.
+    AntiJoin { antijoin: AntiJoin, skips: ViewId, args: Vec<Var> },
     /// The union of some supplies over the few keys that a variable has in a view. The key is the first variable
     /// that comes after the level's own and is not yet a key.
-    Keys { view: ViewId, of: Var, within: Vec<Supply> },
+    Keys { view: ViewId, of: Var, within: Vec<LevelSource> },
     /// Those of the few values that a variable has in a view that pass a filter.
     Few { view: ViewId, of: Var, filter: Formula },
     /// Those values of another supply that pass a filter, which few of them fail.
-    Most { within: Box<Supply>, filter: Formula },
+    Most { within: Box<LevelSource>, filter: Formula },
 }
 
-impl Supply {
+impl LevelSource {
     fn views(&self) -> Vec<ViewId> {
         match self {
-            Supply::Same(_) => Vec::new(),
-            Supply::List { view, .. } | Supply::Sieve { skips: view, .. } => vec![*view],
-            Supply::Keys { view, within, .. } => within.iter().flat_map(Supply::views).chain([*view]).collect(),
-            Supply::Few { view, filter, .. } => filter.views().chain([*view]).collect(),
-            Supply::Most { within, filter } => filter.views().chain(within.views()).collect(),
+            LevelSource::Same(_) => Vec::new(),
+            LevelSource::List { view, .. } | LevelSource::AntiJoin { skips: view, .. } => vec![*view],
+            LevelSource::Keys { view, within, .. } => {
+                within.iter().flat_map(LevelSource::views).chain([*view]).collect()
+            }
+            LevelSource::Few { view, filter, .. } => filter.views().chain([*view]).collect(),
+            LevelSource::Most { within, filter } => filter.views().chain(within.views()).collect(),
         }
     }
 }
@@ -101,9 +103,9 @@ impl Compiler<'_> {
         Ok(levels)
     }
 
-    fn supplies(&mut self, var: Var, values: &mut Values) -> Result<Vec<Supply>> {
+    fn supplies(&mut self, var: Var, values: &mut Values) -> Result<Vec<LevelSource>> {
         let part = match values {
-            Values::Same(other) => return Ok(vec![Supply::Same(*other)]),
+            Values::Same(other) => return Ok(vec![LevelSource::Same(*other)]),
             Values::Part(part) => part,
         };
         if self.hubs.is_some() && !is_flat(part.near.vars(), part.near.conjuncts()) {
@@ -115,19 +117,19 @@ impl Compiler<'_> {
     }
 
     /// The values of `var` in a plain lookup that no blocker hides.
-    pub fn sifted(&mut self, var: Var, list: &Lookup, blockers: &[Formula]) -> Result<Supply> {
+    pub fn sifted(&mut self, var: Var, list: &Lookup, blockers: &[Formula]) -> Result<LevelSource> {
         if blockers.is_empty() {
             return Ok(self.plain_list(var, list));
         }
         if let Some(supply) = self.sifted_past_hubs(var, list, blockers)? {
             return Ok(supply);
         }
-        let (sieve, args) = self.sieve(var, list, blockers)?;
-        Ok(Supply::Sieve { skips: self.add(View::Skips(sieve.clone()))?, sieve, args })
+        let (antijoin, args) = self.antijoin(var, list, blockers)?;
+        Ok(LevelSource::AntiJoin { skips: self.add(View::Skips(antijoin.clone()))?, antijoin, args })
     }
 
     /// A view that only drops the last columns of another is read from that other, and need not be kept.
-    fn plain_list(&self, var: Var, list: &Lookup) -> Supply {
+    fn plain_list(&self, var: Var, list: &Lookup) -> LevelSource {
         let mut columns: Vec<usize> = (0..list.args.len()).collect();
         columns.sort_by_key(|&column| (list.args[column] == var, list.args[column]));
         let key = columns[..columns.len() - 1].iter().map(|&column| list.args[column]).collect();
@@ -142,6 +144,6 @@ impl Compiler<'_> {
         {
             (view, columns) = (wider.view, (0..wider.args.len()).collect());
         }
-        Supply::List { view, columns, key }
+        LevelSource::List { view, columns, key }
     }
 }

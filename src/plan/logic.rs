@@ -3,7 +3,7 @@
 use std::ops::Not;
 
 use super::formula::{Formula, Lookup, Var, Vars};
-use super::tally::Range;
+use super::having::Range;
 use crate::syntax::Span;
 
 /// A formula whose names are resolved. No two quantifiers in one scope bind the same variable.

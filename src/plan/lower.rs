@@ -2,8 +2,8 @@
 
 use super::compiler::Compiler;
 use super::formula::{Formula, Lookup, Var};
+use super::having::Range;
 use super::logic::{Form, Logic, Near};
-use super::tally::Range;
 use super::ties::Context;
 use super::views::Term;
 use crate::{ErrorKind, Result};

@@ -13,6 +13,7 @@ mod explain;
 mod factored;
 mod feed;
 mod formula;
+mod having;
 mod hubs;
 mod joins;
 mod known;
@@ -24,7 +25,6 @@ mod powers;
 mod resolve;
 #[cfg(feature = "cluster")]
 mod shards;
-mod tally;
 mod ties;
 mod views;
 mod words;
@@ -33,16 +33,16 @@ use std::collections::BTreeSet;
 
 pub use distinct::Pairs;
 pub use explain::explain;
-pub use factored::{Clusters, Companion, Factored, Pair, Tree, Trie};
+pub use factored::{Auxiliary, Clusters, Factored, FactoredPair, Trie, TrieBlocker};
 pub use feed::{Factor, FeedKind, FeedPlan, Product, changing_atoms};
-pub use formula::{Atom, Formula, Kind, Lookup, Var, Vars, first_vars};
-pub use levels::{Choice, Level, Supply};
+pub use formula::{Atom, Formula, FormulaKind, Lookup, Var, Vars, first_vars};
+pub use having::Having;
+pub use levels::{Choice, Level, LevelSource};
 pub use polynomial::{Number, Polynomial};
 pub use resolve::{Meaning, Named, Schema, column_place};
 #[cfg(feature = "cluster")]
 pub use shards::{Demands, GlobalList, Marks, Sentence, Sharder, SummedCount};
-pub use tally::Tally;
-pub use views::{Sieve, Term, View, Views};
+pub use views::{AntiJoin, Term, View, Views};
 
 use crate::Result;
 use crate::store::ViewId;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::formula::{Formula, Lookup};
-use super::views::{Sieve, Term, View, Views};
+use super::views::{AntiJoin, Term, View, Views};
 use crate::store::ViewId;
 
 /// Upper bounds, as powers of the degree.
@@ -34,7 +34,7 @@ impl Powers {
                 };
                 Powers { degree: all, work: conjuncts.iter().filter_map(seeded).max().unwrap_or(0) }
             };
-            let searched = |sieve: &Sieve| sieve.lookups().map(degree).fold(0, usize::saturating_add);
+            let searched = |antijoin: &AntiJoin| antijoin.lookups().map(degree).fold(0, usize::saturating_add);
             let powers = match view {
                 View::Stored(_) => Powers { degree: 1, work: 0 },
                 View::Sum { terms, .. } => terms.iter().map(of_term).fold(Powers::default(), |most, next| Powers {
@@ -42,10 +42,12 @@ impl Powers {
                     work: most.work.max(next.work),
                 }),
                 View::Heavy { .. } | View::Distinct(_) => Powers { degree: 0, work: below },
-                View::Trie(_) | View::Companion(..) => Powers { degree: 1, work: below.saturating_add(1) },
-                View::Skips(sieve) => Powers { degree: 0, work: below.saturating_add(searched(sieve)) },
+                View::Trie(_) | View::Auxiliary(..) => Powers { degree: 1, work: below.saturating_add(1) },
+                View::Skips(antijoin) => Powers { degree: 0, work: below.saturating_add(searched(antijoin)) },
                 // A long list hides behind few blockers only if they hide much, so its rows are bounded like its search.
-                View::Blocked { sieve, .. } => Powers { degree: searched(sieve), work: below.max(searched(sieve)) },
+                View::Blocked { antijoin, .. } => {
+                    Powers { degree: searched(antijoin), work: below.max(searched(antijoin)) }
+                }
             };
             known.insert(id, powers);
         }

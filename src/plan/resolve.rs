@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::compiler::Compiler;
 use super::formula::{Atom, Formula, Lookup, Var, first_vars};
+use super::having::Range;
 use super::logic::{Logic, Near};
-use super::tally::Range;
 use super::views::Term;
 use crate::error::{counted, unknown};
 use crate::store::ViewId;
@@ -105,10 +105,10 @@ impl<'a, 'c> Resolver<'a, 'c> {
         Ok((vars, body))
     }
 
-    fn cell(&self, term: &syntax::Term) -> Result<Cell> {
+    fn cell(&self, term: &syntax::Operand) -> Result<Cell> {
         let name = match term {
-            syntax::Term::Constant(text) => return Ok(Cell::Constant(text[..].into())),
-            syntax::Term::Variable(name) => name,
+            syntax::Operand::Constant(text) => return Ok(Cell::Constant(text[..].into())),
+            syntax::Operand::Variable(name) => name,
         };
         let bound = self.scope.iter().rev().find(|(text, _)| *text == name.text);
         bound.map(|&(_, var)| Cell::Variable(var)).ok_or_else(|| {
@@ -191,7 +191,7 @@ impl<'a, 'c> Resolver<'a, 'c> {
         columns
     }
 
-    fn compare(&mut self, left: &syntax::Term, sign: Sign, right: &syntax::Term, span: &Span) -> Result<Formula> {
+    fn compare(&mut self, left: &syntax::Operand, sign: Sign, right: &syntax::Operand, span: &Span) -> Result<Formula> {
         if sign == Sign::NotEqual {
             return Ok(!self.compare(left, Sign::Equal, right, span)?);
         }
@@ -213,7 +213,7 @@ impl<'a, 'c> Resolver<'a, 'c> {
     fn distance(
         &mut self,
         over: &[Name],
-        ends: &[syntax::Term; 2],
+        ends: &[syntax::Operand; 2],
         sign: Sign,
         bound: u64,
         span: &Span,

@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use slab::Slab;
 
 use super::distinct::Pairs;
-use super::factored::{Clusters, Companion, Tree, Trie};
+use super::factored::{Auxiliary, Clusters, Trie, TrieBlocker};
 use super::formula::{Formula, Lookup, Var, Vars};
 use crate::store::{Shape, ViewId};
 
@@ -28,12 +28,12 @@ pub enum View {
         view: ViewId,
         column: usize,
     },
-    /// The skip pointers of a sieve. A row is a key, a stretch of the list, and values that hide all of that stretch.
-    Skips(Sieve),
-    /// For each key, the least sets of values under which a sieve keeps fewer than `least` entries, though its list has
+    /// The skip pointers of an anti-join. A row is a key, a stretch of the list, and values that hide all of that stretch.
+    Skips(AntiJoin),
+    /// For each key, the least sets of values under which an anti-join keeps fewer than `least` entries, though its list has
     /// that many. A variable whose value does not matter is null.
     Blocked {
-        sieve: Sieve,
+        antijoin: AntiJoin,
         skips: ViewId,
         least: u64,
     },
@@ -41,7 +41,7 @@ pub enum View {
     /// The number of pairs in a union. It is read once, and follows no update.
     Distinct(Vec<Pairs>),
     /// A table that another view writes.
-    Companion(ViewId, Companion),
+    Auxiliary(ViewId, Auxiliary),
 }
 
 /// `factor` times the product of `weights`, wherever `condition` holds.
@@ -84,17 +84,17 @@ impl Term {
 /// Its variables are those of the key, then the others that the blockers use, then the nodes of its trees, and last
 /// the entry.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Sieve {
+pub struct AntiJoin {
     pub list: Lookup,
     /// Plain lookups and equalities, each on the entry.
     pub blockers: Vec<Formula>,
-    pub trees: Vec<Tree>,
+    pub trees: Vec<TrieBlocker>,
     pub entry: Var,
     /// Views whose anchors are the entries that heavy blockers hide: a [`View::Heavy`] for each lookup, and what each tree reaches.
     pub heavy: Vec<ViewId>,
 }
 
-impl Sieve {
+impl AntiJoin {
     pub fn key_len(&self) -> usize {
         self.list.args.len() - 1
     }
@@ -130,10 +130,10 @@ impl View {
             }
             View::Heavy { .. } => (1, true),
             View::Distinct(_) => (0, true),
-            View::Skips(sieve) => (sieve.entry.0 + 2, false),
-            View::Blocked { sieve, .. } => (sieve.entry.0, false),
+            View::Skips(antijoin) => (antijoin.entry.0 + 2, false),
+            View::Blocked { antijoin, .. } => (antijoin.entry.0, false),
             View::Trie(_) => (2, false),
-            View::Companion(_, companion) => return companion.shape(),
+            View::Auxiliary(_, auxiliary) => return auxiliary.shape(),
         };
         Shape { arity, weighted, symmetric: false }
     }
@@ -145,18 +145,18 @@ impl View {
                 let weights = terms.iter().flat_map(|term| &term.weights).map(|weight| weight.view);
                 terms.iter().flat_map(|term| term.condition.views()).chain(weights).collect()
             }
-            View::Heavy { view, .. } | View::Companion(view, _) => [*view].into(),
+            View::Heavy { view, .. } | View::Auxiliary(view, _) => [*view].into(),
             View::Trie(trie) => trie.clusters.iter().flat_map(Clusters::views).chain([trie.hubs]).collect(),
             View::Distinct(union) => union.iter().flat_map(Pairs::lookups).map(|lookup| lookup.view).collect(),
-            View::Skips(sieve) => sieve.inputs().collect(),
-            View::Blocked { sieve, skips, .. } => sieve.inputs().chain([*skips]).collect(),
+            View::Skips(antijoin) => antijoin.inputs().collect(),
+            View::Blocked { antijoin, skips, .. } => antijoin.inputs().chain([*skips]).collect(),
         }
     }
 
-    pub fn companions(&self) -> &'static [Companion] {
+    pub fn auxiliaries(&self) -> &'static [Auxiliary] {
         match self {
-            View::Trie(_) => &Companion::OF_TRIE,
-            View::Blocked { sieve, .. } if sieve.key_len() == 0 => &[Companion::Witnesses],
+            View::Trie(_) => &Auxiliary::OF_TRIE,
+            View::Blocked { antijoin, .. } if antijoin.key_len() == 0 => &[Auxiliary::Witnesses],
             _ => &[],
         }
     }
@@ -205,8 +205,8 @@ impl Views {
     }
 
     /// One of the companions of a view.
-    pub fn companion(&self, of: ViewId, companion: Companion) -> ViewId {
-        self.derived[&View::Companion(of, companion)]
+    pub fn auxiliary(&self, of: ViewId, auxiliary: Auxiliary) -> ViewId {
+        self.derived[&View::Auxiliary(of, auxiliary)]
     }
 
     /// Every stored view is a new one.
@@ -217,7 +217,7 @@ impl Views {
         let rank = view.inputs().into_iter().map(|input| self.rank(input) + 1).max().unwrap_or(0);
         let (implied, view) = (self.implied_by_definition(&view), Arc::new(view));
         let id = ViewId(self.entries.insert(Entry { view: view.clone(), rank, implied }) as u32);
-        view.companions().iter().for_each(|&companion| _ = self.add(View::Companion(id, companion)));
+        view.auxiliaries().iter().for_each(|&auxiliary| _ = self.add(View::Auxiliary(id, auxiliary)));
         if !matches!(*view, View::Stored(_)) {
             self.derived.insert(view, id);
         }
@@ -248,7 +248,7 @@ impl Views {
         while let Some(id) = stack.pop() {
             if found.insert((self.rank(id), id)) {
                 stack.extend(self.get(id).inputs());
-                stack.extend(self.get(id).companions().iter().map(|&companion| self.companion(id, companion)));
+                stack.extend(self.get(id).auxiliaries().iter().map(|&auxiliary| self.auxiliary(id, auxiliary)));
             }
         }
         found.into_iter().map(|(_, id)| id).collect()

@@ -1,11 +1,11 @@
 //! Formulas, views and levels in words.
 
-use super::factored::{Clusters, Companion, Pair};
-use super::formula::{Atom, Formula, Kind, Lookup, Var, first_vars};
-use super::levels::{Choice, Supply};
+use super::factored::{Auxiliary, Clusters, FactoredPair};
+use super::formula::{Atom, Formula, FormulaKind, Lookup, Var, first_vars};
+use super::having::Having;
+use super::levels::{Choice, LevelSource};
 use super::polynomial::{Number, NumberId};
-use super::tally::Tally;
-use super::views::{Sieve, Term, View};
+use super::views::{AntiJoin, Term, View};
 use crate::store::ViewId;
 
 /// A count with more numbers than this is shown a number to a line, since it may use each many times.
@@ -38,7 +38,7 @@ impl Words<'_> {
             Atom::Value(var, sign, constant) => format!("{} {} {constant:?}", self.var(*var), sign.symbol()),
             Atom::Order(left, sign, right) => format!("{} {} {}", self.var(*left), sign.symbol(), self.var(*right)),
             Atom::Precedes(_, first, second) => format!("before({})", self.vars([first, second])),
-            Atom::Factored(Pair { relation, ends, .. }) => {
+            Atom::Factored(FactoredPair { relation, ends, .. }) => {
                 let shared = relation.clusters.iter().map(|Clusters { sides, .. }| {
                     let [first, second] =
                         [0, 1].map(|at| format!("{}({}, k)", (self.view)(sides[at]), self.var(ends[at])));
@@ -46,8 +46,8 @@ impl Words<'_> {
                 });
                 format!("({}{})", self.row(relation.flat, ends), shared.collect::<String>())
             }
-            Atom::View(Lookup { view, args, tally: Tally::PRESENT, .. }) => self.row(*view, args),
-            Atom::View(Lookup { view, args, tally: Tally { modulus, least, most }, .. }) => {
+            Atom::View(Lookup { view, args, having: Having::PRESENT, .. }) => self.row(*view, args),
+            Atom::View(Lookup { view, args, having: Having { modulus, least, most }, .. }) => {
                 let number =
                     self.row(*view, args) + &modulus.map_or_else(String::new, |modulus| format!(" % {modulus}"));
                 match most {
@@ -65,10 +65,12 @@ impl Words<'_> {
         let (core, truth) = formula.signed();
         match core.kind() {
             _ if core.truth().is_some() => truth.to_string(),
-            Kind::Atom(atom) if truth => self.atom(atom),
-            Kind::And(parts) if truth => parts.iter().map(part).collect::<Vec<_>>().join(" and "),
-            Kind::And(parts) => parts.iter().map(|negated| part(&!negated.clone())).collect::<Vec<_>>().join(" or "),
-            Kind::Iff(left, right) => format!("{} <-> {}", part(left), part(&right.clone().is(truth))),
+            FormulaKind::Atom(atom) if truth => self.atom(atom),
+            FormulaKind::And(parts) if truth => parts.iter().map(part).collect::<Vec<_>>().join(" and "),
+            FormulaKind::And(parts) => {
+                parts.iter().map(|negated| part(&!negated.clone())).collect::<Vec<_>>().join(" or ")
+            }
+            FormulaKind::Iff(left, right) => format!("{} <-> {}", part(left), part(&right.clone().is(truth))),
             _ => format!("not {}", self.formula(core)),
         }
     }
@@ -86,16 +88,17 @@ impl Words<'_> {
         }
     }
 
-    fn sieve(&self, sieve: &Sieve) -> String {
-        let trees = sieve
+    fn antijoin(&self, antijoin: &AntiJoin) -> String {
+        let trees = antijoin
             .trees
             .iter()
             .map(|tree| format!("what {} reaches in {}", self.var(tree.element), (self.view)(tree.paths)));
-        let blockers: Vec<String> = sieve.blockers.iter().map(|blocker| self.formula(blocker)).chain(trees).collect();
+        let blockers: Vec<String> =
+            antijoin.blockers.iter().map(|blocker| self.formula(blocker)).chain(trees).collect();
         format!(
             "{} in {}, skipping {}",
-            self.var(sieve.entry),
-            self.row(sieve.list.view, &sieve.list.args),
+            self.var(antijoin.entry),
+            self.row(antijoin.list.view, &antijoin.list.args),
             blockers.join(" and ")
         )
     }
@@ -123,39 +126,41 @@ impl Words<'_> {
                 let keys = Vec::from_iter(trie.clusters.iter().map(|clusters| (self.view)(clusters.sides[0])));
                 format!("{head} := b is on the path of a, in the trie of its keys in {}", keys.join(" and "))
             }
-            View::Companion(of, companion) => {
-                let what = match companion {
-                    Companion::Reached => "a is first reached at the node b",
-                    Companion::Leaves => "the last node of a",
-                    Companion::Nodes => "the nodes, with their parents and keys",
-                    Companion::Owners => "b is the hub of the node a",
-                    Companion::Vacant => "the unused nodes",
-                    Companion::Witnesses => "the entries that show that there is no row",
+            View::Auxiliary(of, auxiliary) => {
+                let what = match auxiliary {
+                    Auxiliary::Reached => "a is first reached at the node b",
+                    Auxiliary::Leaves => "the last node of a",
+                    Auxiliary::Nodes => "the nodes, with their parents and keys",
+                    Auxiliary::Owners => "b is the hub of the node a",
+                    Auxiliary::Vacant => "the unused nodes",
+                    Auxiliary::Witnesses => "the entries that show that there is no row",
                 };
                 format!("{head} := {what}, in {}", (self.view)(*of))
             }
-            View::Skips(sieve) => format!("{name} := skip pointers for {}", self.sieve(sieve)),
-            View::Blocked { sieve, least: 1, .. } => {
-                format!("{head} := the values that leave no {}", self.sieve(sieve))
+            View::Skips(antijoin) => format!("{name} := skip pointers for {}", self.antijoin(antijoin)),
+            View::Blocked { antijoin, least: 1, .. } => {
+                format!("{head} := the values that leave no {}", self.antijoin(antijoin))
             }
-            View::Blocked { sieve, least, .. } => {
-                format!("{head} := the values that leave under {least} of {}", self.sieve(sieve))
+            View::Blocked { antijoin, least, .. } => {
+                format!("{head} := the values that leave under {least} of {}", self.antijoin(antijoin))
             }
         }
     }
 
     /// `level` is the variable that gets the values.
-    fn supply(&self, supply: &Supply, level: Var) -> String {
+    fn supply(&self, supply: &LevelSource, level: Var) -> String {
         match supply {
-            Supply::Same(var) => format!("the value of {}", self.var(*var)),
-            Supply::List { view, key, .. } if key.is_empty() => format!("from {}", (self.view)(*view)),
-            Supply::List { view, key, .. } => format!("from the list of {} in {}", self.vars(key), (self.view)(*view)),
-            Supply::Sieve { sieve, args, .. } => {
-                let mut head: Vec<String> = args.iter().map(|&arg| self.var(arg)).collect();
-                head.resize(sieve.entry.0 + 1, "_".into());
-                Words { view: self.view, head: &head }.sieve(sieve).replacen("_ in", "from", 1)
+            LevelSource::Same(var) => format!("the value of {}", self.var(*var)),
+            LevelSource::List { view, key, .. } if key.is_empty() => format!("from {}", (self.view)(*view)),
+            LevelSource::List { view, key, .. } => {
+                format!("from the list of {} in {}", self.vars(key), (self.view)(*view))
             }
-            Supply::Keys { view, of, within } => {
+            LevelSource::AntiJoin { antijoin, args, .. } => {
+                let mut head: Vec<String> = args.iter().map(|&arg| self.var(arg)).collect();
+                head.resize(antijoin.entry.0 + 1, "_".into());
+                Words { view: self.view, head: &head }.antijoin(antijoin).replacen("_ in", "from", 1)
+            }
+            LevelSource::Keys { view, of, within } => {
                 let key = format!("k{}", self.head.len() - level.0);
                 let head = [self.head, std::slice::from_ref(&key)].concat();
                 let within = within.iter().map(|supply| Words { view: self.view, head: &head }.supply(supply, level));
@@ -166,7 +171,7 @@ impl Words<'_> {
                     Vec::from_iter(within).join(", and ")
                 )
             }
-            Supply::Few { view, of, filter } => {
+            LevelSource::Few { view, of, filter } => {
                 format!(
                     "those hubs of {} in {} that satisfy {}",
                     self.var(*of),
@@ -174,7 +179,7 @@ impl Words<'_> {
                     self.formula(filter)
                 )
             }
-            Supply::Most { within, filter } => {
+            LevelSource::Most { within, filter } => {
                 format!(
                     "{}, and stepping over the few hubs that fail {}",
                     self.supply(within, level),

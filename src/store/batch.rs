@@ -10,7 +10,7 @@ const PASSES: usize = 8;
 
 /// The rows of some anchors, in order, as they will lie in a table.
 #[derive(Default)]
-pub struct Batch {
+pub struct RowBatch {
     /// Each anchor, and where its words end.
     pub(super) ends: Vec<(Element, usize)>,
     pub(super) words: Vec<u32>,
@@ -20,7 +20,7 @@ pub struct Batch {
     pub(super) large: Vec<(Tuple, Weight)>,
 }
 
-impl Batch {
+impl RowBatch {
     /// Adds a row that is above all before it, with a weight that is not zero.
     #[inline(always)]
     pub fn push(&mut self, shape: Shape, row: &[Element], weight: &Weight) {
@@ -42,7 +42,7 @@ impl Batch {
 
     /// The rows of a symmetric set, from the lesser of each row and its reverse, in ascending order. They come in a few
     /// batches, each for a range of anchors, so that they are not all held beside their table.
-    pub fn mirrored(pairs: &[[Element; 2]]) -> impl Iterator<Item = Batch> {
+    pub fn mirrored(pairs: &[[Element; 2]]) -> impl Iterator<Item = RowBatch> {
         let bound = pairs.iter().map(|[_, high]| *high as usize + 1).max().unwrap_or(0);
         let anchors = bound.div_ceil(PASSES).max(1).next_multiple_of(ANCHORS);
         (0..bound).step_by(anchors).map(move |first| {
@@ -120,18 +120,18 @@ impl Sorter {
     }
 
     /// A batch with room for the expected rows.
-    pub fn lay_out(&mut self) -> Batch {
+    pub fn lay_out(&mut self) -> RowBatch {
         let (mut ends, mut end) = (Vec::new(), 0);
         for (place, anchor) in self.places.iter_mut().zip(self.first..).filter(|(words, _)| **words > 0) {
             end += std::mem::replace(place, end);
             ends.push((anchor as Element, end));
         }
         let rows = end / self.width;
-        Batch { ends, words: vec![0; end], rows, total: rows.into(), large: Vec::new() }
+        RowBatch { ends, words: vec![0; end], rows, total: rows.into(), large: Vec::new() }
     }
 
     #[inline(always)]
-    pub fn put(&mut self, batch: &mut Batch, anchor: Element, cells: impl IntoIterator<Item = Element>) {
+    pub fn put(&mut self, batch: &mut RowBatch, anchor: Element, cells: impl IntoIterator<Item = Element>) {
         let place = &mut self.places[anchor as usize - self.first];
         batch.words[*place..].iter_mut().zip(cells).for_each(|(word, cell)| *word = cell);
         *place += self.width;

@@ -44,7 +44,7 @@ impl Counts {
     }
 
     #[inline(always)]
-    pub fn warm(&self, element: Element) {
+    pub fn prefetch(&self, element: Element) {
         self.bytes.get(element).into_iter().for_each(|byte| prefetch(byte));
     }
 

@@ -1,13 +1,13 @@
 //! Sorted adjacency: for each anchor, the sorted list of the rest of its rows.
 
 use super::Element;
-use super::batch::Batch;
+use super::batch::RowBatch;
 use super::bitset::BitSet;
 use super::directory::Directory;
-use super::few::Few;
 use super::hub::Hub;
 use super::list::{Layout, List};
 use super::page::{ANCHORS, Open, Page, SHORT};
+use super::short_list::ShortList;
 
 /// What a word of a hub costs, with its share of the tree and of the chunks' spare room.
 const HUB_WORD_BYTES: usize = 6;
@@ -50,14 +50,16 @@ impl Lists {
 
     /// The list of an anchor in a binary table, unless it is long.
     #[inline(always)]
-    pub fn few(&self, anchor: Element) -> Option<Few<'_>> {
-        self.pages.get(page_of(anchor)).map_or(Some(Few::NONE), |page| page.few(slot_of(anchor), self.layout.width > 1))
+    pub fn few(&self, anchor: Element) -> Option<ShortList<'_>> {
+        self.pages
+            .get(page_of(anchor))
+            .map_or(Some(ShortList::NONE), |page| page.few(slot_of(anchor), self.layout.width > 1))
     }
 
     /// Starts to load the list of an anchor.
     #[inline(always)]
-    pub fn warm(&self, anchor: Element) {
-        self.pages.get(page_of(anchor)).into_iter().for_each(|page| page.warm(slot_of(anchor)));
+    pub fn prefetch(&self, anchor: Element) {
+        self.pages.get(page_of(anchor)).into_iter().for_each(|page| page.prefetch(slot_of(anchor)));
     }
 
     pub(super) fn anchors(&self) -> &BitSet {
@@ -189,7 +191,7 @@ impl Lists {
     }
 
     /// Adds the lists of anchors that have none.
-    pub(super) fn extend(&mut self, batch: &Batch) {
+    pub(super) fn extend(&mut self, batch: &RowBatch) {
         let mut lists = batch.lists().peekable();
         while let Some(number) = lists.peek().map(|&(anchor, _)| page_of(anchor)) {
             let here = std::iter::from_fn(|| lists.next_if(|&(anchor, _)| page_of(anchor) == number));

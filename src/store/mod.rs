@@ -6,8 +6,7 @@ mod bitset;
 mod counts;
 mod directory;
 mod elements;
-mod few;
-mod finder;
+mod fact_index;
 mod hub;
 mod keys;
 mod list;
@@ -17,6 +16,7 @@ mod page;
 mod pages;
 mod prefetch;
 mod run;
+mod short_list;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -26,13 +26,13 @@ use std::ops::{Index, IndexMut};
 
 use smallvec::SmallVec;
 
-pub use batch::Batch;
+pub use batch::RowBatch;
 pub use elements::Elements;
-pub use few::Few;
-pub use finder::{Finder, Ledger};
+pub use fact_index::{FactIndex, InvertedIndex};
 pub use list::List;
 pub use pages::Array;
 pub use run::Run;
+pub use short_list::ShortList;
 pub use table::{IndexId, Shape, Table};
 pub use weight::Weight;
 

@@ -3,10 +3,10 @@
 use smallvec::SmallVec;
 use triomphe::Arc;
 
-use super::few::LANES;
 use super::hub::Hub;
 use super::list::Layout;
 use super::page::{ANCHORS, Block, Header, Page, SHORT, Span};
+use super::short_list::LANES;
 
 /// The most words that a cell has for its list.
 const CELL: usize = if cfg!(test) { 4 } else { 24 };

@@ -2,10 +2,10 @@
 
 use triomphe::{Arc, HeaderSlice};
 
-use super::few::{Few, LANES};
 use super::hub::Hub;
 use super::list::{Layout, List, starts_with};
 use super::prefetch::prefetch;
+use super::short_list::{LANES, ShortList};
 
 /// Anchors in a page.
 pub const ANCHORS: usize = 256;
@@ -90,14 +90,15 @@ impl Page {
     }
 
     #[inline(always)]
-    pub fn few(&self, slot: usize, is_weighted: bool) -> Option<Few<'_>> {
+    pub fn few(&self, slot: usize, is_weighted: bool) -> Option<ShortList<'_>> {
         let span = self.span(slot);
-        (span.len() <= Few::WORDS).then(|| Few::new(&self.block.slice[span.start()..], span.len(), is_weighted))
+        (span.len() <= ShortList::WORDS)
+            .then(|| ShortList::new(&self.block.slice[span.start()..], span.len(), is_weighted))
     }
 
     /// Prefetches a cell, and the count of references that a write looks at.
     #[inline(always)]
-    pub fn warm(&self, slot: usize) {
+    pub fn prefetch(&self, slot: usize) {
         let cell = self.block.slice.as_ptr().wrapping_add(slot * self.stride);
         prefetch(cell);
         prefetch(cell.wrapping_add(self.stride - 1));

@@ -1,7 +1,7 @@
 //! A commit that has yet to happen.
 
 use super::Update;
-use crate::database::Note;
+use crate::state::Note;
 use crate::{Result, Transaction};
 
 /// Updates that are to become one commit, with whatever their source has to store beside them.

@@ -4,8 +4,6 @@
 
 mod answer;
 mod batch;
-#[cfg(feature = "cluster")]
-mod cluster;
 #[cfg(feature = "cli")]
 mod command;
 mod datum;
@@ -21,9 +19,9 @@ pub use batch::Batch;
 // The command runs its workers with this. It is no part of the library's interface.
 #[cfg(feature = "cluster")]
 #[doc(hidden)]
-pub use cluster::crew;
+pub use crate::cluster::pool;
 #[cfg(feature = "cluster")]
-pub use cluster::{FactChanges, Gauge, Notice, Partition, Sharded, Sharding};
+pub use crate::cluster::{FactChanges, Gauge, Notice, Partition, Sharded, Sharding};
 pub use datum::Datum;
 #[cfg(feature = "formats")]
 pub use debezium::Debezium;

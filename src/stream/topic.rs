@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Datum, Fact};
 use crate::Reader;
-use crate::database::Note;
-use crate::persist::{decode, encode};
+use crate::durability::{decode, encode};
+use crate::state::Note;
 
 /// What a note is about. Each variant says what its note holds.
 #[derive(Serialize, Deserialize)]

@@ -37,14 +37,14 @@ pub enum ExprKind {
         arguments: Vec<Argument>,
     },
     Compare {
-        left: Term,
+        left: Operand,
         sign: Sign,
-        right: Term,
+        right: Operand,
     },
     /// `over` is empty when no relations are named.
     Distance {
         over: Vec<Name>,
-        ends: [Term; 2],
+        ends: [Operand; 2],
         sign: Sign,
         bound: u64,
     },
@@ -69,11 +69,11 @@ pub enum ExprKind {
 pub struct Argument {
     pub column: Option<Name>,
     /// `None` is the wildcard `_`.
-    pub term: Option<Term>,
+    pub term: Option<Operand>,
 }
 
 #[derive(Clone, Debug)]
-pub enum Term {
+pub enum Operand {
     Variable(Name),
     /// A number as written, or a string without its quotes and escapes.
     Constant(String),

@@ -1,6 +1,6 @@
 //! One spelling for all the ways of writing a definition.
 
-use super::ast::{Argument, Expr, ExprKind, Name, Term};
+use super::ast::{Argument, Expr, ExprKind, Name, Operand};
 use super::parser::parse;
 
 /// Are these one definition, up to white space, comments, the spelling of operators, redundant brackets, the quoting of
@@ -52,10 +52,10 @@ fn argument(argument: &Argument) -> String {
     column + &argument.term.as_ref().map_or_else(|| "_".to_owned(), term)
 }
 
-fn term(term: &Term) -> String {
+fn term(term: &Operand) -> String {
     match term {
-        Term::Variable(name) => name.text.clone(),
-        Term::Constant(text) => format!("{text:?}"),
+        Operand::Variable(name) => name.text.clone(),
+        Operand::Constant(text) => format!("{text:?}"),
     }
 }
 

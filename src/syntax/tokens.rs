@@ -1,6 +1,6 @@
 //! A position in the tokens, and the pieces of the grammar that hold no formula.
 
-use super::ast::{Argument, Name, Sign, Span, Term};
+use super::ast::{Argument, Name, Operand, Sign, Span};
 use super::lexer::{self, Kind, Symbol, Token};
 use crate::error::{Error, ErrorKind, Result};
 
@@ -99,10 +99,10 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    pub fn term(&mut self) -> Result<Term> {
+    pub fn term(&mut self) -> Result<Operand> {
         match self.peek().kind {
-            Kind::Word => Ok(Term::Variable(self.name())),
-            Kind::Number | Kind::Quoted => Ok(Term::Constant(self.take().unquoted())),
+            Kind::Word => Ok(Operand::Variable(self.name())),
+            Kind::Number | Kind::Quoted => Ok(Operand::Constant(self.take().unquoted())),
             _ => Err(self.expected("a variable or a constant")),
         }
     }

@@ -1,7 +1,7 @@
 //! Options and declarations to their records, and back.
 
-use crate::database::catalog::RelationEntry;
-use crate::persist::{Declaration, EngineChoice, Settings, TypeSettings, damaged};
+use crate::catalog::RelationEntry;
+use crate::durability::{Declaration, EngineChoice, Settings, TypeSettings, damaged};
 use crate::{Engine, Error, Options, Reader, Relation, Result, Transaction, TypeOptions};
 
 impl Options {

@@ -3,10 +3,9 @@
 //! Checksums catch accidents. The checks here keep a file that passes them from breaking an invariant of the store.
 
 use crate::Result;
-use crate::database::facts::Facts;
-use crate::database::fill::Rows;
-use crate::persist::{Cell, damaged};
-use crate::store::{Batch, Element, NULL, Store, ViewId};
+use crate::catalog::{FactTables, Rows};
+use crate::durability::{Cell, damaged};
+use crate::store::{Element, NULL, RowBatch, Store, ViewId};
 
 /// Fills a store whose tables are empty, and that has no derived views.
 pub struct Filler {
@@ -17,7 +16,7 @@ pub struct Filler {
 
 /// The facts of the relation that is being read.
 struct Unshelved {
-    facts: Facts,
+    facts: FactTables,
     whole: Rows,
     partial: Rows,
 }
@@ -47,7 +46,7 @@ impl Filler {
     }
 
     /// The facts from now on are of this relation.
-    pub fn start_relation(&mut self, facts: Facts, store: &mut Store) {
+    pub fn start_relation(&mut self, facts: FactTables, store: &mut Store) {
         self.shelve(store);
         self.relation = Some(Unshelved { facts, whole: Rows::default(), partial: Rows::default() });
     }
@@ -78,7 +77,7 @@ impl Filler {
     /// Fills the last relation and the domain.
     pub fn finish(&mut self, store: &mut Store) -> Result<()> {
         self.shelve(store);
-        let (shape, mut domain) = (store.tables[ViewId::DOMAIN].shape(), Batch::default());
+        let (shape, mut domain) = (store.tables[ViewId::DOMAIN].shape(), RowBatch::default());
         for (&count, slot) in self.occurrences[1..].iter().zip(1..=Element::MAX) {
             match (count, store.elements.is_free(slot)) {
                 (0, true) => {}

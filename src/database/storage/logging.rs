@@ -1,8 +1,8 @@
 //! What commits and definitions put in the log. For a database in memory all of this does nothing.
 
 use super::{Storage, hold};
-use crate::database::notes::{Note, Remarks};
-use crate::persist::Entry;
+use crate::durability::Entry;
+use crate::state::{Note, Remarks};
 use crate::store::{Element, Elements};
 use crate::{Database, Relation, Result, TypeOptions, Value};
 

@@ -14,7 +14,7 @@ use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::Database;
-use crate::persist::{Directory, Durability, Lock, Log};
+use crate::durability::{Directory, Durability, Lock, Log};
 use crate::{Error, ErrorKind, Result};
 
 /// A log is compacted once it is larger than this and than its snapshot, so checkpoints cost a constant per byte logged.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Storage;
 use super::restore::Restored;
-use crate::persist::{Directory, Disk, Lineage, Lock, Scan, SnapshotReader, Stored, System, failed};
+use crate::durability::{Directory, Disk, Lineage, Lock, Scan, SnapshotReader, Stored, System, failed};
 use crate::{Database, Error, ErrorKind, Options, Result};
 
 impl Database {

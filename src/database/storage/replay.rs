@@ -2,8 +2,8 @@
 
 use super::describe::impossible;
 use super::restore::Restored;
-use crate::database::Note;
-use crate::persist::{Cell, Entry, damaged};
+use crate::durability::{Cell, Entry, damaged};
+use crate::state::Note;
 use crate::{Options, Relation, Result, Transaction};
 
 impl Restored {

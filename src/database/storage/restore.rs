@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::describe::impossible;
 use super::filler::Filler;
 use crate::database::queries::parse;
-use crate::persist::{Lineage, Section, SnapshotReader, damaged};
+use crate::durability::{Lineage, Section, SnapshotReader, damaged};
 use crate::{Database, Engine, Error, ErrorKind, Options, Result};
 
 /// A database that has its facts, and no limits, types or queries yet.
@@ -74,15 +74,15 @@ impl Restored {
         };
         // A fresh build can take more room than what grew by updates, and what was once accepted must open again.
         let room = if limit < self.options.max_memory { limit } else { limit.saturating_mul(2) };
-        db.engine.patience().is_limited = options.engine != Engine::Dynamic;
-        db.engine.observe(options.observer.clone());
+        db.maintainer.allow_falling_behind(options.engine != Engine::Dynamic);
+        db.maintainer.observe(options.observer.clone());
         db.reader.options = options;
-        db.engine.limit_memory(room, &db.reader.store);
+        db.maintainer.limit_memory(room, &db.reader.store);
         db.set_types(types).map_err(|error| blame("the types".into(), error))?;
         for StoredQuery { name, text } in &self.queries {
             db.register_again(text, [limit, room]).map_err(|error| blame(format!("the query `{name}`"), error))?;
         }
-        db.engine.limit_memory(limit, &db.reader.store);
+        db.maintainer.limit_memory(limit, &db.reader.store);
         Ok(db)
     }
 }
@@ -95,7 +95,7 @@ impl Database {
         let engines = [own].into_iter().chain((own == Engine::Static).then_some(Engine::Dynamic));
         let mut outcome = Ok(());
         for (limit, engine) in limits.into_iter().flat_map(|limit| engines.clone().map(move |engine| (limit, engine))) {
-            self.engine.limit_memory(limit, &self.reader.store);
+            self.maintainer.limit_memory(limit, &self.reader.store);
             self.reader.options.engine = engine;
             outcome = self.register(text).map(drop);
             if !outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Limit) {

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::database::facts::Facts;
-use crate::persist::{
+use crate::catalog::FactTables;
+use crate::durability::{
     Cell, Directory, Disk, Head, Lineage, Section, SnapshotWriter, Staged, System, failed, is_other_file,
 };
 use crate::store::{IndexId, NULL, ViewId};
@@ -116,9 +116,9 @@ impl Reader {
     }
 
     /// Of a symmetric fact and its reverse, only the lesser is written.
-    fn write_facts(&self, facts: &Facts, out: &mut SnapshotWriter<'_>) -> io::Result<()> {
+    fn write_facts(&self, facts: &FactTables, out: &mut SnapshotWriter<'_>) -> io::Result<()> {
         let (mut rows, mut steps, mut last, mut outcome) = (0, Vec::new(), vec![NULL; facts.arity], Ok(()));
-        for shelf in facts.shelves() {
+        for shelf in facts.tables() {
             self.store.tables[shelf.view].for_each(IndexId::PRIMARY, &[], |row| {
                 if outcome.is_err() || facts.symmetric && row[0] > row[1] {
                     return;

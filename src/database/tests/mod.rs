@@ -2,6 +2,7 @@
 //! pointers over tries, builds in many tasks, and commits that give up and rebuild.
 
 mod parts;
+mod why;
 
 use std::cell::Cell;
 use std::collections::BTreeSet;
@@ -88,7 +89,7 @@ fn the_static_engine_agrees_with_the_dynamic_one() {
             pointers.set(pointers.get() + parts::check(db, *query)?);
         }
         let (db, query) = &both[1];
-        prop_assert_eq!(&db.entry(*query)?.plan.concession, &None);
+        prop_assert_eq!(&db.catalog.find_query(*query)?.plan.concession, &None);
         tried.borrow_mut().insert(place);
     });
     assert_eq!(tried.borrow().len(), QUERIES.len());
@@ -108,7 +109,7 @@ fn a_declaration_is_rolled_back_after_a_rebuild() {
     let mut tx = db.begin();
     tx.declare_symmetric("link").unwrap();
     (1..300).for_each(|leaf| assert!(tx.add_edge("hub", leaf).unwrap()));
-    tx.db.engine.settle(&mut tx.db.reader.store).and_then(|()| tx.db.catch_up()).unwrap();
+    tx.db.maintainer.settle(&mut tx.db.reader.store).and_then(|()| tx.db.catch_up()).unwrap();
     tx.rollback();
 
     assert_eq!(db.work().rebuilds, 1);

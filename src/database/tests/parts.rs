@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use proptest::prelude::*;
 
 use super::VERTICES;
-use crate::answers::{Indexer, LEVELS, Sifter, Steps, Stretch, holds};
-use crate::plan::{Companion, Sieve, Trie, View};
-use crate::rebuild::{Graph, Hubs};
+use crate::plan::{AntiJoin, Auxiliary, Trie, View};
+use crate::read::{AntiJoinReader, Indexer, LEVELS, SlotRange, Steps, holds};
 use crate::store::{Element, IndexId, Store, Tuple, ViewId};
+use crate::strategy::{Graph, Hubs};
 use crate::{Database, Query};
 
 fn rows(store: &Store, view: ViewId, prefix: &[Element]) -> Vec<Tuple> {
@@ -20,12 +20,12 @@ fn rows(store: &Store, view: ViewId, prefix: &[Element]) -> Vec<Tuple> {
 /// Checks the tries and the skip pointers of a query, and returns the number of pointers to nodes.
 pub fn check(db: &Database, query: Query) -> Result<usize, TestCaseError> {
     let mut to_nodes = 0;
-    for view in db.views.closure(db.entry(query)?.plan.roots()) {
+    for view in db.views.closure(db.catalog.find_query(query)?.plan.roots()) {
         match db.views.get(view) {
-            View::Trie(trie) => check_trie(&db.store, trie, [view, db.views.companion(view, Companion::Reached)])?,
-            View::Skips(sieve) if sieve.key_len() == 0 && !sieve.trees.is_empty() => {
-                check_pointers(&mut db.store.clone(), sieve, view)?;
-                let names_node = |row: &&Tuple| sieve.trees.iter().any(|tree| row[tree.node.0 + 2] != 0);
+            View::Trie(trie) => check_trie(&db.store, trie, [view, db.views.auxiliary(view, Auxiliary::Reached)])?,
+            View::Skips(antijoin) if antijoin.key_len() == 0 && !antijoin.trees.is_empty() => {
+                check_pointers(&mut db.store.clone(), antijoin, view)?;
+                let names_node = |row: &&Tuple| antijoin.trees.iter().any(|tree| row[tree.node.0 + 2] != 0);
                 to_nodes += rows(&db.store, view, &[]).iter().filter(names_node).count();
             }
             _ => {}
@@ -51,30 +51,30 @@ fn check_trie(store: &Store, trie: &Trie, own: [ViewId; 2]) -> Result<(), TestCa
 }
 
 /// Under any values, a stretch has a pointer just if it is large and they hide all of it.
-fn check_pointers(store: &mut Store, sieve: &Sieve, skips: ViewId) -> Result<(), TestCaseError> {
-    let (sifter, steps) = (Sifter::new(sieve, skips, &mut Indexer::new(store)), &mut Steps::default());
-    let entries = Vec::from_iter(store.tables[sieve.list.view].anchors(IndexId::PRIMARY));
-    let variables = (sieve.entry.0 - sieve.trees.len()) as u32;
+fn check_pointers(store: &mut Store, antijoin: &AntiJoin, skips: ViewId) -> Result<(), TestCaseError> {
+    let (reader, steps) = (AntiJoinReader::new(antijoin, skips, &mut Indexer::new(store)), &mut Steps::default());
+    let entries = Vec::from_iter(store.tables[antijoin.list.view].anchors(IndexId::PRIMARY));
+    let variables = (antijoin.entry.0 - antijoin.trees.len()) as u32;
     // With two variables, a spread of the pairs is enough.
     for number in (0..VERTICES.pow(variables)).step_by(variables.pow(4) as usize + 1) {
-        let values = sifter.assignment(store, (0..variables).map(|place| 1 + number / VERTICES.pow(place) % VERTICES));
+        let values = reader.assignment(store, (0..variables).map(|place| 1 + number / VERTICES.pow(place) % VERTICES));
         let is_hidden = |&entry: &Element| {
-            let values = [&values[..sieve.entry.0], &[entry]].concat();
-            let is_reached = |tree: &crate::plan::Tree| {
+            let values = [&values[..antijoin.entry.0], &[entry]].concat();
+            let is_reached = |tree: &crate::plan::TrieBlocker| {
                 let path = rows(store, tree.paths, &[values[tree.element.0]]);
                 path.iter().any(|row| store.tables[tree.reached.view].holds(&[entry, row[1]]))
             };
-            sieve.blockers.iter().any(|it| holds(it, &*store, &values, &mut Steps::default()))
-                || sieve.trees.iter().any(is_reached)
+            antijoin.blockers.iter().any(|it| holds(it, &*store, &values, &mut Steps::default()))
+                || antijoin.trees.iter().any(is_reached)
         };
         let hidden = BTreeSet::from_iter(entries.iter().copied().filter(is_hidden));
         for level in (1..=5).chain([LEVELS]) {
             for within in
-                entries.chunk_by(|&entry, &next| Stretch::around(entry, level) == Stretch::around(next, level))
+                entries.chunk_by(|&entry, &next| SlotRange::around(entry, level) == SlotRange::around(next, level))
             {
                 let is_covered =
-                    within.len() > sifter.light_total() && within.iter().all(|entry| hidden.contains(entry));
-                prop_assert_eq!(sifter.skips(store, Stretch::around(within[0], level), &values, steps), is_covered);
+                    within.len() > reader.light_total() && within.iter().all(|entry| hidden.contains(entry));
+                prop_assert_eq!(reader.skips(store, SlotRange::around(within[0], level), &values, steps), is_covered);
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use super::dates::{Date, is_iso, is_loose_time};
 use super::numbers::{DecimalMark, plain};
-use crate::database::Ordered;
+use super::ordered::Ordered;
 use crate::formats::lines::excerpt;
 use crate::{Reader, Value};
 

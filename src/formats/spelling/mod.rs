@@ -3,6 +3,7 @@
 mod dates;
 mod doubts;
 mod numbers;
+mod ordered;
 
 pub use dates::{DateOrder, is_date};
 pub use doubts::order_notices;

@@ -6,11 +6,11 @@ use super::{is_flat, outside};
 use crate::Result;
 use crate::plan::cases::{Part, replace};
 use crate::plan::compiler::{Compiler, in_range};
-use crate::plan::factored::{Clusters, Companion, Pair, Tree};
+use crate::plan::factored::{Auxiliary, Clusters, FactoredPair, TrieBlocker};
 use crate::plan::formula::{Atom, Formula, Lookup, Var, Vars};
-use crate::plan::tally::Range;
+use crate::plan::having::Range;
 use crate::plan::ties::{Context, cover, others};
-use crate::plan::views::{Sieve, Term};
+use crate::plan::views::{AntiJoin, Term};
 
 const THREE: &str = "a variable that is related to three or more others, which share no atom";
 
@@ -18,7 +18,7 @@ const THREE: &str = "a variable that is related to three or more others, which s
 type Tries = Vec<(Var, Clusters)>;
 
 /// A positive factored atom on `var` that no lookup covers.
-pub(super) fn open_pair(var: Var, near: &Formula) -> Option<&Pair> {
+pub(super) fn open_pair(var: Var, near: &Formula) -> Option<&FactoredPair> {
     near.conjuncts().iter().find_map(|conjunct| match conjunct.as_atom()? {
         Atom::Factored(pair) if pair.ends.contains(&var) && conjunct.vars().len() == 2 => {
             cover(conjunct.vars(), near.conjuncts()).is_none().then_some(pair)
@@ -70,7 +70,7 @@ impl Compiler<'_> {
     }
 
     /// A value that a factored atom gives is in its flat view, or in the cluster of a key of the other end.
-    fn distribute(&mut self, var: Var, pair: &Pair, part: &Part) -> Result<Formula> {
+    fn distribute(&mut self, var: Var, pair: &FactoredPair, part: &Part) -> Result<Formula> {
         let body = part.body();
         let (atom, other) = (Formula::from(pair.clone()), pair.other_end(var));
         let mut ways = vec![self.some(var, &replace(&body, &atom, pair.flat().into()))?];
@@ -114,31 +114,32 @@ impl Compiler<'_> {
         Ok((flat, tries))
     }
 
-    /// The blocker that a trie is, over the variables of a sieve.
-    pub fn tree(&self, trie: Clusters, element: Var, node: Var, entry: Var) -> Tree {
+    /// The blocker that a trie is, over the variables of an anti-join.
+    pub fn tree(&self, trie: Clusters, element: Var, node: Var, entry: Var) -> TrieBlocker {
         let [paths, reached] = trie.sides;
-        let [leaves, nodes] = [Companion::Leaves, Companion::Nodes].map(|it| self.views.companion(paths, it));
-        Tree { element, node, reached: Lookup::new(reached, vec![entry, node]), paths, leaves, nodes }
+        let [leaves, nodes] = [Auxiliary::Leaves, Auxiliary::Nodes].map(|it| self.views.auxiliary(paths, it));
+        TrieBlocker { element, node, reached: Lookup::new(reached, vec![entry, node]), paths, leaves, nodes }
     }
 
-    /// "Some row of `blocked` has values for just the variables of `union`, and these values fit." The sieve's own
+    /// "Some row of `blocked` has values for just the variables of `union`, and these values fit." The anti-join's own
     /// variables stand for `args`. A row with a node and no element is true of all the elements below that node.
-    pub fn blocked_through_trees(&mut self, sieve: &Sieve, blocked: &Lookup, union: &Vars) -> Result<Formula> {
+    pub fn blocked_through_trees(&mut self, antijoin: &AntiJoin, blocked: &Lookup, union: &Vars) -> Result<Formula> {
         let arg = |place: Var| blocked.args[place.0];
         let is_null = |place: Var| Formula::atom(Atom::Null(arg(place)));
-        let head: Vec<Var> = (0..sieve.key_len()).map(Var).chain(union.iter().copied()).map(arg).collect();
-        let (trees, unused): (Vec<&Tree>, Vec<_>) = sieve.trees.iter().partition(|tree| union.contains(&tree.element));
+        let head: Vec<Var> = (0..antijoin.key_len()).map(Var).chain(union.iter().copied()).map(arg).collect();
+        let (trees, unused): (Vec<&TrieBlocker>, Vec<_>) =
+            antijoin.trees.iter().partition(|tree| union.contains(&tree.element));
         if head.len() > 2 {
             return Err(outside(THREE));
         }
-        let plain = (sieve.key_len()..sieve.entry.0 - sieve.trees.len()).map(Var);
+        let plain = (antijoin.key_len()..antijoin.entry.0 - antijoin.trees.len()).map(Var);
         let plain = plain.filter(|&place| trees.iter().all(|tree| tree.element != place));
         let nulls = plain.map(|place| is_null(place).is(!union.contains(&place)));
         let row =
             Formula::and(nulls.chain(unused.iter().map(|tree| is_null(tree.node))).chain([blocked.clone().into()]));
 
         // Each way has at most one variable that is not yet joined to its node.
-        let mut ways: Vec<(Formula, Option<&Tree>)> = vec![(row, None)];
+        let mut ways: Vec<(Formula, Option<&TrieBlocker>)> = vec![(row, None)];
         for tree in trees {
             let (element, node, spare) = (arg(tree.element), arg(tree.node), self.fresh("_"));
             let below = Formula::from(Lookup::new(tree.paths, vec![element, node]));
@@ -161,11 +162,11 @@ impl Compiler<'_> {
         let flat = by_tree.remove(&None).unwrap_or_default();
         let [first, second] = head[..] else { return self.plain_sum(&head, flat).map(Formula::from) };
         let mut clusters = Vec::new();
-        for tree in &sieve.trees {
+        for tree in &antijoin.trees {
             let Some(terms) = by_tree.remove(&Some(tree.element)) else { continue };
             let is_first = arg(tree.element) == first;
             let rows = self.plain_sum(&[if is_first { second } else { first }, arg(tree.node)], terms)?;
-            let owners = Some(self.views.companion(tree.paths, Companion::Owners));
+            let owners = Some(self.views.auxiliary(tree.paths, Auxiliary::Owners));
             let below = Clusters { sides: [tree.paths, rows.view], owners };
             clusters.push(if is_first { below } else { below.reversed() });
         }

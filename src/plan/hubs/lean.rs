@@ -8,7 +8,7 @@ use super::outside;
 use crate::Result;
 use crate::plan::cases::{Overlap, replace, separate};
 use crate::plan::compiler::{Compiler, check_depth, without_copies};
-use crate::plan::factored::Pair;
+use crate::plan::factored::FactoredPair;
 use crate::plan::formula::{Atom, Formula, Lookup, Var, Vars};
 use crate::plan::ties::{cover, others};
 use crate::plan::views::Term;
@@ -64,7 +64,7 @@ impl Compiler<'_> {
         for pair in term.condition.pairs().filter(|pair| pair.ends[0] != pair.ends[1]) {
             guards.push((pair, self.guard(&pair.ends.into(), &conjuncts)?));
         }
-        let guard = |pair: &Pair| Formula::and(guards.iter().filter(|it| it.0 == pair).map(|it| it.1.clone()));
+        let guard = |pair: &FactoredPair| Formula::and(guards.iter().filter(|it| it.0 == pair).map(|it| it.1.clone()));
         Ok(Term { condition: self.without_pairs(&term.condition, &guard)?, ..term.clone() })
     }
 

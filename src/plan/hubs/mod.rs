@@ -15,7 +15,7 @@ mod supply;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::compiler::Compiler;
-use super::factored::{Clusters, Companion, Pair, Trie};
+use super::factored::{Auxiliary, Clusters, FactoredPair, Trie};
 use super::formula::{Atom, Formula, Lookup, Var};
 use super::ties::Context;
 use super::views::{Term, View};
@@ -67,7 +67,7 @@ impl Compiler<'_> {
     }
 
     /// Replaces each factored atom by a view of those of its pairs that satisfy their `guard`.
-    fn without_pairs(&mut self, formula: &Formula, guard: &dyn Fn(&Pair) -> Formula) -> Result<Formula> {
+    fn without_pairs(&mut self, formula: &Formula, guard: &dyn Fn(&FactoredPair) -> Formula) -> Result<Formula> {
         let mut stored = BTreeMap::new();
         for pair in BTreeSet::from_iter(formula.pairs()) {
             let (guard, mut ways) = (guard(pair), vec![Formula::from(pair.flat())]);
@@ -137,7 +137,7 @@ impl Compiler<'_> {
     fn disjoint(&mut self, mut clusters: Vec<Clusters>, least: u64) -> Result<Clusters> {
         clusters.sort();
         let paths = self.add(View::Trie(Trie { clusters, least, hubs: self.order()? }))?;
-        let [reached, owners] = [Companion::Reached, Companion::Owners].map(|it| self.views.companion(paths, it));
+        let [reached, owners] = [Auxiliary::Reached, Auxiliary::Owners].map(|it| self.views.auxiliary(paths, it));
         Ok(Clusters { sides: [paths, reached], owners: Some(owners) })
     }
 }

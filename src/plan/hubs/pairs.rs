@@ -9,10 +9,10 @@ use std::sync::Arc;
 use super::outside;
 use crate::Result;
 use crate::plan::compiler::{Compiler, in_range};
-use crate::plan::factored::{Clusters, Factored, Pair};
-use crate::plan::formula::{Atom, Formula, Kind, Lookup, Var};
+use crate::plan::factored::{Clusters, Factored, FactoredPair};
+use crate::plan::formula::{Atom, Formula, FormulaKind, Lookup, Var};
+use crate::plan::having::Range;
 use crate::plan::logic::Near;
-use crate::plan::tally::Range;
 use crate::plan::ties::{Context, is_covered};
 use crate::plan::views::{Term, View};
 
@@ -103,7 +103,7 @@ impl Compiler<'_> {
             }
             [only] => match (only.as_atom(), only.signed()) {
                 (Some(Atom::Factored(pair)), _) => self.gather_pair(ends, pair, &filters, union)?,
-                (_, (core, false)) if matches!(core.kind(), Kind::And(_)) => {
+                (_, (core, false)) if matches!(core.kind(), FormulaKind::And(_)) => {
                     for part in core.conjuncts() {
                         self.gather(ends, &Formula::and(filters.iter().cloned().chain([!part.clone()])), union)?;
                     }
@@ -116,7 +116,13 @@ impl Compiler<'_> {
     }
 
     /// Adds the pairs that pass some unary filters. The terms of their flat view are taken over, and not its rows.
-    fn gather_pair(&mut self, ends: [Var; 2], pair: &Pair, filters: &[Formula], union: &mut Union) -> Result<()> {
+    fn gather_pair(
+        &mut self,
+        ends: [Var; 2],
+        pair: &FactoredPair,
+        filters: &[Formula],
+        union: &mut Union,
+    ) -> Result<()> {
         let filter = self.without_pairs(&Formula::and(filters.iter().cloned()), &|_| Formula::constant(true))?;
         let View::Sum { terms, .. } = self.views.get(pair.relation.flat).clone() else { return Ok(()) };
         for term in terms {
@@ -163,6 +169,6 @@ impl Compiler<'_> {
             return Ok(flat.into());
         }
         clusters.sort();
-        Ok(Pair { relation: Arc::new(Factored { flat: flat.view, clusters }), ends, before: false }.into())
+        Ok(FactoredPair { relation: Arc::new(Factored { flat: flat.view, clusters }), ends, before: false }.into())
     }
 }

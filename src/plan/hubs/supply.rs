@@ -6,13 +6,13 @@ use crate::Result;
 use crate::plan::cases::{Part, replace};
 use crate::plan::compiler::{Compiler, check_depth};
 use crate::plan::formula::{Formula, Lookup, Var, Vars};
-use crate::plan::levels::Supply;
+use crate::plan::levels::LevelSource;
 use crate::plan::ties::others;
 use crate::plan::views::{Term, View};
 
 impl Compiler<'_> {
     /// The lists whose union is the part. Keys take the variables from `key` on, which no earlier level has.
-    pub fn supplies_near_hubs(&mut self, var: Var, part: &Part, key: Var) -> Result<Vec<Supply>> {
+    pub fn supplies_near_hubs(&mut self, var: Var, part: &Part, key: Var) -> Result<Vec<LevelSource>> {
         check_depth(key.0)?;
         let near = &self.charge(part.near.clone())?;
         let with =
@@ -23,7 +23,7 @@ impl Compiler<'_> {
             for clusters in pair.clusters_from(other) {
                 let [_, cluster] = self.sides(clusters, [other, var], key);
                 let within = self.supplies_near_hubs(var, &with(&atom, cluster), Var(key.0 + 1))?;
-                supplies.push(Supply::Keys { view: clusters.sides[0], of: other, within });
+                supplies.push(LevelSource::Keys { view: clusters.sides[0], of: other, within });
             }
             return Ok(supplies);
         }
@@ -55,7 +55,7 @@ impl Compiler<'_> {
         let of = others(var, [tie]).into_iter().next().unwrap_or(var);
         let (hubs, rest) = (self.oriented(tie, var, of, true)?, self.oriented(tie, var, of, false)?);
         let mut supplies = self.supplies_near_hubs(var, &with(tie, rest.into()), key)?;
-        supplies.push(Supply::Few { view: hubs.view, of, filter: part.body() });
+        supplies.push(LevelSource::Few { view: hubs.view, of, filter: part.body() });
         Ok(supplies)
     }
 
@@ -63,7 +63,7 @@ impl Compiler<'_> {
     /// can step over those. Pointers skip the others, each of which few values hide.
     ///
     /// A list with no key shares its pointers with the blocked view of the level above, which needs the trie anyway.
-    pub fn sifted_past_hubs(&mut self, var: Var, list: &Lookup, blockers: &[Formula]) -> Result<Option<Supply>> {
+    pub fn sifted_past_hubs(&mut self, var: Var, list: &Lookup, blockers: &[Formula]) -> Result<Option<LevelSource>> {
         let (mut flat, pairs): (Vec<_>, Vec<_>) = blockers.iter().cloned().partition(Formula::is_equality);
         let is_stored = |pair: &Formula| pair.as_lookup().is_some() && others(var, [pair]).len() == 1;
         if self.hubs.is_none() || list.args.len() == 1 || pairs.is_empty() || !pairs.iter().all(is_stored) {
@@ -74,8 +74,9 @@ impl Compiler<'_> {
                 flat.push(self.oriented(pair, var, other, false)?.into());
             }
         }
-        let (sieve, args) = self.sieve_of(var, list, &flat, &[])?;
-        let within = Box::new(Supply::Sieve { skips: self.add(View::Skips(sieve.clone()))?, sieve, args });
-        Ok(Some(Supply::Most { within, filter: Formula::and(pairs.into_iter().map(|pair| !pair)) }))
+        let (antijoin, args) = self.antijoin_of(var, list, &flat, &[])?;
+        let within =
+            Box::new(LevelSource::AntiJoin { skips: self.add(View::Skips(antijoin.clone()))?, antijoin, args });
+        Ok(Some(LevelSource::Most { within, filter: Formula::and(pairs.into_iter().map(|pair| !pair)) }))
     }
 }

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 
-use crate::plan::{Atom, Formula, Lookup, Sieve, Term, Var, View, Views};
+use crate::plan::{AntiJoin, Atom, Formula, Lookup, Term, Var, View, Views};
 use crate::store::ViewId;
 use crate::syntax::Sign;
 
@@ -63,7 +63,7 @@ impl Extents {
         }
         let extent = Rc::new(match views.get(view) {
             View::Sum { arity, terms } => self.of_sum(*arity, terms, views),
-            View::Blocked { sieve, .. } => self.of_blocked(sieve, views),
+            View::Blocked { antijoin, .. } => self.of_blocked(antijoin, views),
             stored => Extent::uniform(stored.shape().arity, 0, 1),
         });
         self.0.insert(view, extent.clone());
@@ -85,15 +85,15 @@ impl Extents {
     }
 
     /// Every value in a row hides an entry, and the entries that a shard looks at have depth zero.
-    fn of_blocked(&mut self, sieve: &Sieve, views: &Views) -> Extent {
+    fn of_blocked(&mut self, antijoin: &AntiJoin, views: &Views) -> Extent {
         let (mut need, mut span) = (0, 0);
-        for lookup in sieve.lookups() {
+        for lookup in antijoin.lookups() {
             let extent = self.of(lookup.view, views);
-            let column = lookup.args.iter().take_while(|&&var| var != sieve.entry).count();
+            let column = lookup.args.iter().take_while(|&&var| var != antijoin.entry).count();
             need = extent.needs[column].max(need);
             span = extent.spans[column].iter().copied().fold(span, usize::max);
         }
-        Extent::uniform(sieve.entry.0, need, span)
+        Extent::uniform(antijoin.entry.0, need, span)
     }
 
     /// By how much each variable can be deeper than `from`, wherever the ties of the term hold.

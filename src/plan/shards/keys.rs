@@ -44,8 +44,8 @@ impl Keys {
                 let given: Vars = columns.into_iter().map(Var).collect();
                 terms.iter().for_each(|term| self.add_term(term, given.clone(), views));
             }
-            View::Blocked { sieve, .. } => {
-                sieve.lookups().for_each(|lookup| self.add(lookup.view, (0..lookup.args.len()).collect(), views));
+            View::Blocked { antijoin, .. } => {
+                antijoin.lookups().for_each(|lookup| self.add(lookup.view, (0..lookup.args.len()).collect(), views));
             }
             _ => {}
         }

@@ -19,7 +19,8 @@ use hashbrown::HashMap;
 pub use sums::SummedCount;
 
 use super::compiler::Compiler;
-use super::{Atom, Formula, Lookup, Number, Plan, Polynomial, Sieve, Tally, Term, Var, View, Views, first_vars};
+use super::having::Having;
+use super::{AntiJoin, Atom, Formula, Lookup, Number, Plan, Polynomial, Term, Var, View, Views, first_vars};
 use crate::store::ViewId;
 use crate::{Error, ErrorKind, Result};
 use extent::Extents;
@@ -49,7 +50,7 @@ pub struct GlobalList {
 #[derive(Clone, Copy, PartialEq)]
 pub struct Sentence {
     pub size: usize,
-    pub tally: Tally,
+    pub having: Having,
 }
 
 /// What the plans ask of every shard.
@@ -116,7 +117,7 @@ impl<'a> Sharder<'a> {
         let Some(anchor) = anchor else { return Ok(None) };
         let mut flags = HashMap::new();
         for lookup in plan.sentences() {
-            let sentence = Sentence { size: self.size(Number::Total(lookup.view))?, tally: lookup.tally };
+            let sentence = Sentence { size: self.size(Number::Total(lookup.view))?, having: lookup.having };
             flags.insert(lookup.clone(), Lookup::new(self.marks.flags[self.demands.sentences.len()], Vec::new()));
             self.demands.sentences.push(sentence);
         }
@@ -191,8 +192,8 @@ impl<'a> Sharder<'a> {
                 continue;
             }
             let local = match self.views.get(id).clone() {
-                View::Blocked { sieve, least, .. } if sieve.key_len() == 0 => self.sampled(&sieve, least)?,
-                View::Stored(_) | View::Skips(_) | View::Companion(..) => id,
+                View::Blocked { antijoin, least, .. } if antijoin.key_len() == 0 => self.sampled(&antijoin, least)?,
+                View::Stored(_) | View::Skips(_) | View::Auxiliary(..) => id,
                 View::Heavy { view, column } => self.views.add(View::Heavy { view: self.local[&view], column }),
                 View::Sum { arity, terms } => {
                     let terms = terms.iter().map(|term| self.local_term(term)).collect();
@@ -205,16 +206,16 @@ impl<'a> Sharder<'a> {
         Ok(())
     }
 
-    fn sampled(&mut self, sieve: &Sieve, least: u64) -> Result<ViewId> {
-        let marked = |view| Formula::from(Lookup::new(view, vec![sieve.entry]));
+    fn sampled(&mut self, antijoin: &AntiJoin, least: u64) -> Result<ViewId> {
+        let marked = |view| Formula::from(Lookup::new(view, vec![antijoin.entry]));
         let is_known = Formula::or([!marked(self.marks.foreign), marked(self.marks.witness)]);
-        let entries = Term::new(Formula::and([self.local_lookup(&sieve.list).into(), is_known]));
-        let list = self.compiler().plain_sum(&[sieve.entry], vec![entries])?;
-        let (entries, blockers) = (list.view, sieve.blockers.iter().map(|it| self.local_formula(it)).collect());
-        let heavy = sieve.heavy.iter().map(|view| self.local[view]).collect();
-        let sieve = Sieve { list, blockers, heavy, ..sieve.clone() };
-        let skips = self.views.add(View::Skips(sieve.clone()));
-        let blocked = self.views.add(View::Blocked { sieve, skips, least });
+        let entries = Term::new(Formula::and([self.local_lookup(&antijoin.list).into(), is_known]));
+        let list = self.compiler().plain_sum(&[antijoin.entry], vec![entries])?;
+        let (entries, blockers) = (list.view, antijoin.blockers.iter().map(|it| self.local_formula(it)).collect());
+        let heavy = antijoin.heavy.iter().map(|view| self.local[view]).collect();
+        let antijoin = AntiJoin { list, blockers, heavy, ..antijoin.clone() };
+        let skips = self.views.add(View::Skips(antijoin.clone()));
+        let blocked = self.views.add(View::Blocked { antijoin, skips, least });
         self.demands.lists.push(GlobalList { entries, blocked, least });
         Ok(blocked)
     }

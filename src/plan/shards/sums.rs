@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use crate::plan::{Formula, Kind, Number, Polynomial};
+use crate::plan::{Formula, FormulaKind, Number, Polynomial};
 use crate::store::Weight;
 
 /// The polynomial of a query, with the place of each size that it reads. That of a sentence is its `Total`.
@@ -29,11 +29,11 @@ impl SummedCount {
 
     fn holds(&self, sentence: &Formula, sizes: &[Weight]) -> bool {
         match sentence.kind() {
-            Kind::Not(inner) => !self.holds(inner, sizes),
-            Kind::And(parts) => parts.iter().all(|part| self.holds(part, sizes)),
-            Kind::Iff(left, right) => self.holds(left, sizes) == self.holds(right, sizes),
-            Kind::Atom(_) => {
-                sentence.as_lookup().is_some_and(|it| it.tally.accepts(&sizes[self.places[&Number::Total(it.view)]]))
+            FormulaKind::Not(inner) => !self.holds(inner, sizes),
+            FormulaKind::And(parts) => parts.iter().all(|part| self.holds(part, sizes)),
+            FormulaKind::Iff(left, right) => self.holds(left, sizes) == self.holds(right, sizes),
+            FormulaKind::Atom(_) => {
+                sentence.as_lookup().is_some_and(|it| it.having.accepts(&sizes[self.places[&Number::Total(it.view)]]))
             }
         }
     }

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 pub use indexes::IndexId;
 
-use super::batch::{Batch, Sorter};
+use super::batch::{RowBatch, Sorter};
 use super::bitset::BitSet;
 use super::counts::Counts;
 use super::list::Layout;
@@ -73,7 +73,7 @@ impl Table {
     }
 
     /// Adds the rows of anchors that have none, to a table with no further index.
-    pub fn extend(&mut self, batch: &Batch) {
+    pub fn extend(&mut self, batch: &RowBatch) {
         debug_assert!(self.indexes.is_empty());
         if self.shape.arity > 1 {
             self.primary.extend(batch);
@@ -129,12 +129,12 @@ impl Table {
 
     /// Prefetches the rows that start with some anchors in the order of an index.
     #[inline(always)]
-    pub fn warm(&self, index: IndexId, anchors: impl Iterator<Item = Element>) {
+    pub fn prefetch(&self, index: IndexId, anchors: impl Iterator<Item = Element>) {
         if self.shape.arity > 1 {
             let lists = self.lists(index);
-            anchors.for_each(|anchor| lists.warm(anchor));
+            anchors.for_each(|anchor| lists.prefetch(anchor));
         } else {
-            anchors.for_each(|anchor| self.member_weights.warm(anchor));
+            anchors.for_each(|anchor| self.member_weights.prefetch(anchor));
         }
     }
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::envelope::{Event, Operation, Place};
 use crate::Reader;
-use crate::database::Note;
+use crate::state::Note;
 use crate::stream::topic::Topic;
 use crate::stream::{Datum, Fact};
 

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::time::{Span, Time};
 use crate::error::unknown;
 use crate::stream::topic::Topic;
 use crate::stream::{Batch, Fact, Update};
+use crate::value::{Span, Time};
 use crate::{Reader, Result};
 
 pub struct ByTime {

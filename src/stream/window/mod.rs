@@ -5,16 +5,15 @@
 
 mod by_commits;
 mod by_time;
-mod time;
 
 use std::fmt;
 use std::time::Duration;
 
 use super::{Batch, Update};
+use crate::value::Span;
 use crate::{Commit, Database, Error, ErrorKind, Reader, Result};
 use by_commits::ByCommits;
 use by_time::ByTime;
-use time::Span;
 
 /// How long some facts live. See [`Windows`].
 #[derive(Clone, Debug)]

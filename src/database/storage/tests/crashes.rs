@@ -3,8 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::*;
-use crate::persist::Disk;
-use crate::persist::simulated::{Fault, Loss};
+use crate::durability::{Disk, Fault, Loss};
 use crate::{Durability, ErrorKind};
 
 const SEEDS: std::ops::Range<u64> = 100..122;

@@ -1,8 +1,7 @@
 //! Files that are cut, flipped, lost, mixed up or forged.
 
 use super::*;
-use crate::persist::simulated::Loss;
-use crate::persist::{Cell, Declaration, Disk, Head, Section, SnapshotWriter};
+use crate::durability::{Cell, Declaration, Disk, Head, Loss, Section, SnapshotWriter};
 use crate::{Error, ErrorKind};
 
 /// A disk with commits in its snapshot and its log, and the states since the snapshot.

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use crate::persist::simulated::Simulated;
+use crate::durability::Simulated;
 use crate::{Database, Options, Reader, Result, Source, Transaction, TypeOptions};
 
 const RELATIONS: [(&str, usize); 6] = [("edge", 2), ("blue", 1), ("arc", 2), ("trip", 3), ("flag", 0), ("late", 2)];

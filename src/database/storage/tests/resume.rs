@@ -1,7 +1,7 @@
 //! Stopping and going on changes nothing.
 
 use super::*;
-use crate::persist::simulated::Loss;
+use crate::durability::Loss;
 use crate::{Durability, Engine, ErrorKind};
 
 #[test]
@@ -41,10 +41,10 @@ fn a_commit_that_is_refused_after_it_was_logged_does_not_come_back() {
         db.set_durability(durability).unwrap();
         db.add_edge(0, 1).unwrap();
         // With no room for more types, retyping refuses a commit whose facts fit in the pages that there are.
-        db.engine.limit_memory(0, &db.reader.store);
+        db.maintainer.limit_memory(0, &db.reader.store);
         let refusal = db.insert("edge", [1, 1]).unwrap_err();
         assert!(refusal.hint().is_some_and(|hint| hint.contains("types")), "{refusal}");
-        db.engine.limit_memory(usize::MAX, &db.reader.store);
+        db.maintainer.limit_memory(usize::MAX, &db.reader.store);
         db.add_edge(1, 2).and_then(|_| db.sync()).unwrap();
         assert_eq!(state(&open(&disk.crash(Loss::All, &mut Rng::with_seed(1))).unwrap()), state(&db));
     }

@@ -1,7 +1,7 @@
 //! `watch` on several workers.
 //!
-//! Process 0 checks and stores every commit in a *dormant* database, which has the facts and no views, and the crew
-//! answers the queries. For what the crew cannot do, the database wakes and goes on as a single index.
+//! Process 0 checks and stores every commit in a *dormant* database, which has the facts and no views, and the pool
+//! answers the queries. For what the pool cannot do, the database wakes and goes on as a single index.
 
 mod files;
 mod relay;
@@ -9,7 +9,7 @@ mod sharded;
 
 use std::sync::Mutex;
 
-use nearfar::stream::crew::{Crew, Member};
+use nearfar::stream::pool::{Membership, WorkerPool};
 use nearfar::{Database, Source};
 
 use super::Arguments;
@@ -22,17 +22,17 @@ pub fn main(mut arguments: Arguments) -> Outcome {
     arguments.data.is_for_workers = true;
     let options = &arguments.workers;
     let addresses = files::addresses(options.hostfile.as_deref(), options.processes.unwrap_or(1))?;
-    let member = Member { addresses, process: options.process.unwrap_or(0), workers: options.workers };
+    let member = Membership { addresses, process: options.process.unwrap_or(0), workers: options.workers };
     let table = options.partition.as_deref().filter(|_| member.process == 0).map(files::partition).transpose()?;
     exit_on_loss(member.addresses.clone());
-    let Some(mut crew) = Crew::assemble(&member)? else { return Ok(()) };
+    let Some(mut pool) = WorkerPool::connect(&member)? else { return Ok(()) };
     let outcome = super::watch(&arguments, |source, session| {
-        let mut backend = Sharded::start(arguments.emit, &mut crew, table, session)?;
+        let mut backend = Sharded::start(arguments.emit, &mut pool, table, session)?;
         source.drain(session, &mut backend)
     });
     // After an error the others are to fail too. They do when this process ends without a word.
     if member.addresses.len() > 1 && matches!(outcome, Ok(()) | Err(Failure::Output(_))) {
-        crew.dismiss();
+        pool.shut_down();
     }
     outcome
 }

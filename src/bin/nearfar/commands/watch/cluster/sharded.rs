@@ -1,7 +1,7 @@
 //! The backend of several workers. It prints a batch of commits at a time, as a single index would have.
 
 use nearfar::Source;
-use nearfar::stream::crew::{self, Crew, News};
+use nearfar::stream::pool::{self, QueryEvent, WorkerPool};
 use nearfar::stream::{Notice, Partition};
 
 use super::{go_alone, relay, wake_to_read};
@@ -18,7 +18,7 @@ const HUBS: &str = "a query has the static engine, which is for data with hubs a
 
 pub struct Sharded<'a> {
     emit: Emit,
-    crew: &'a mut Crew,
+    pool: &'a mut WorkerPool,
     /// The user's partition.
     table: Option<Partition>,
     /// The database's number for commit 0.
@@ -26,7 +26,7 @@ pub struct Sharded<'a> {
     /// The last commit printed, counted from `origin`.
     printed: u64,
     followed: Vec<Followed>,
-    /// The crew must start again before the next commit or output. That waits, so that definitions in a row share it.
+    /// The pool must start again before the next commit or output. That waits, so that definitions in a row share it.
     is_stale: bool,
     /// It takes over once the database is awake.
     single: Option<Single>,
@@ -38,10 +38,10 @@ impl Backend for Sharded<'_> {
         if let Some(single) = &mut self.single {
             return single.commit(session, batch);
         }
-        let has_new_plans = relay::commit(batch, &mut session.db, self.crew)?;
+        let has_new_plans = relay::commit(batch, &mut session.db, self.pool)?;
         failure::notices(&mut session.db);
-        self.is_stale = has_new_plans || !session.db.is_dormant() || self.crew.is_outgrown(&session.db);
-        if self.crew.commit() || self.is_stale {
+        self.is_stale = has_new_plans || !session.db.is_dormant() || self.pool.is_outgrown(&session.db);
+        if self.pool.commit() || self.is_stale {
             self.print(session)?;
         }
         Ok(())
@@ -93,9 +93,14 @@ impl Backend for Sharded<'_> {
 }
 
 impl<'a> Sharded<'a> {
-    pub fn start(emit: Emit, crew: &'a mut Crew, table: Option<Partition>, session: &mut Session) -> Outcome<Self> {
+    pub fn start(
+        emit: Emit,
+        pool: &'a mut WorkerPool,
+        table: Option<Partition>,
+        session: &mut Session,
+    ) -> Outcome<Self> {
         let (origin, followed) = (session.db.commit_number(), Vec::new());
-        let mut backend = Sharded { emit, crew, table, origin, printed: 0, followed, is_stale: true, single: None };
+        let mut backend = Sharded { emit, pool, table, origin, printed: 0, followed, is_stale: true, single: None };
         // A statement of `-f` that woke the database has said so.
         let is_static = |query| session.db.engine_of(query) == Some(nearfar::Engine::Static);
         if !session.db.is_dormant() && !session.db.queries().into_iter().any(is_static) {
@@ -107,21 +112,21 @@ impl<'a> Sharded<'a> {
     /// Waits for the commits so far, and prints what they did.
     fn print(&mut self, session: &mut Session) -> Outcome {
         let first = std::mem::replace(&mut self.printed, session.db.commit_number() - self.origin) + 1;
-        let outcomes = self.crew.results().map_err(|error| {
+        let outcomes = self.pool.results().map_err(|error| {
             self.is_stale = false;
             Problem::from(error).in_place(&format!("commits {first} to {}", self.printed))
         })?;
-        for crew::Outcome { commit, query, news } in outcomes {
+        for pool::QueryReport { commit, query, event } in outcomes {
             let (followed, commit, out) = (&mut self.followed[query], first + commit, &mut session.out);
-            match news {
-                News::Count(count) => followed.print_count(commit, count, out),
-                News::Change(change) => followed.print_change(commit, change.diff(), &change.row(), out),
+            match event {
+                QueryEvent::Count(count) => followed.print_count(commit, count, out),
+                QueryEvent::Change(change) => followed.print_change(commit, change.diff(), &change.row(), out),
             }?;
         }
         Ok(())
     }
 
-    /// Starts the crew again if that is due. All commits have been printed then.
+    /// Starts the pool again if that is due. All commits have been printed then.
     fn refresh(&mut self, session: &mut Session) -> Outcome {
         if !std::mem::take(&mut self.is_stale) {
             return Ok(());
@@ -129,8 +134,8 @@ impl<'a> Sharded<'a> {
         let db = &mut session.db;
         db.wake_for_hubs()?;
         let reason = if db.is_dormant() {
-            let partition = self.table.clone().unwrap_or_else(|| Partition::balanced(db, self.crew.size()));
-            match self.crew.start(db, &partition, self.emit == Emit::Changes)? {
+            let partition = self.table.clone().unwrap_or_else(|| Partition::balanced(db, self.pool.size()));
+            match self.pool.start(db, &partition, self.emit == Emit::Changes)? {
                 Ok(counts) => {
                     Followed::refresh(&mut self.followed, db);
                     let mut counted = self.followed.iter_mut().zip(counts).filter_map(|(it, count)| Some((it, count?)));
@@ -142,13 +147,13 @@ impl<'a> Sharded<'a> {
         } else {
             HUBS.to_owned()
         };
-        self.crew.stop();
+        self.pool.stop();
         go_alone(db, &reason)?;
         self.hand_over(session).map(drop)
     }
 
     fn hand_over(&mut self, session: &mut Session) -> Outcome<&mut Single> {
-        self.crew.stop();
+        self.pool.stop();
         self.is_stale = false;
         let single = Single::take_over(self.emit, self.origin, std::mem::take(&mut self.followed), session)?;
         Ok(self.single.insert(single))

@@ -1,0 +1,62 @@
+//! Sorted facts into the empty tables of their relation, with each page written once.
+
+use super::facts::FactTable;
+use crate::store::{Element, FactIndex, InvertedIndex, NULL, RowBatch, Store, Table, Tuple, Weight};
+
+/// Rows go into their table whenever they take this many bytes, so that a fill needs little more than its result.
+const BATCH_BYTES: usize = if cfg!(test) { 1 << 6 } else { 1 << 19 };
+
+/// Rows in ascending order, end to end.
+#[derive(Default)]
+pub struct Rows {
+    pub count: usize,
+    pub cells: Vec<Element>,
+}
+
+impl Rows {
+    fn iter(&self, arity: usize) -> impl Iterator<Item = &[Element]> {
+        (0..self.count).map(move |place| &self.cells[place * arity..][..arity])
+    }
+
+    /// Puts them on a shelf that is empty. Of a symmetric fact they have only the lesser direction.
+    pub fn fill(&self, FactTable { view, fact_index }: FactTable, store: &mut Store) {
+        let shape = store.tables[view].shape();
+        let mut table = Table::new(shape);
+        if shape.symmetric {
+            RowBatch::mirrored(self.cells.as_chunks().0).for_each(|batch| table.extend(&batch));
+        } else {
+            let (mut batch, mut anchor) = (RowBatch::default(), None);
+            for (row, number) in self.iter(shape.arity).zip(1..) {
+                if std::mem::replace(&mut anchor, row.first()) != row.first() && batch.bytes() > BATCH_BYTES {
+                    table.extend(&std::mem::take(&mut batch));
+                }
+                // A wide fact weighs its number in the ledger.
+                batch.push(shape, row, &Weight::Small(if shape.weighted { number } else { 1 }));
+            }
+            table.extend(&batch);
+        }
+        match fact_index {
+            FactIndex::Itself => {}
+            FactIndex::Reverse(index) => {
+                let built = table.index(&[1, 0]);
+                debug_assert_eq!(built, index, "the first index of a table always has the same id");
+            }
+            FactIndex::InvertedIndex(inverted) => self.enter(shape.arity, inverted, store),
+        }
+        store.tables[view] = table;
+    }
+
+    fn enter(&self, arity: usize, inverted: InvertedIndex, store: &mut Store) {
+        let (shape, mut numbered, mut mentions) =
+            (store.tables[inverted.numbered].shape(), RowBatch::default(), Vec::new());
+        for (fact, number) in self.iter(arity).zip(1..) {
+            let mut row: Tuple = [number].iter().chain(fact).copied().collect();
+            numbered.push(shape, &row, &Weight::ONE);
+            row[0] = NULL;
+            row.sort_unstable();
+            mentions.extend(row.windows(2).filter(|pair| pair[0] != pair[1]).map(|pair| [pair[1], number]));
+        }
+        store.tables[inverted.numbered].extend(&numbered);
+        store.tables[inverted.mentions] = Table::of_pairs(&mentions);
+    }
+}

@@ -1,0 +1,1 @@
+//! Following a stream on several workers.

@@ -1,0 +1,152 @@
+//! The files of a durable database, and the order in which they are replaced.
+//!
+//! A checkpoint publishes a snapshot and then an empty log. So the log is always the one that continues the snapshot,
+//! or the one that it has absorbed. A new database starts as a log of no snapshot, and so a file that is missing has
+//! always been lost.
+
+use std::ffi::OsString;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::disk::{Disk, Lock, Staged};
+use super::failed;
+use super::frame::{Place, Stamp};
+use super::log::Log;
+use super::records::Lineage;
+use super::scan::{LogFile, Scan};
+use super::snapshot::SnapshotReader;
+use crate::{Error, ErrorKind, Result};
+
+const SNAPSHOT: &str = "snapshot";
+const LOG: &str = "log";
+const LOCK: &str = "lock";
+
+/// The suffix of a file that is being written.
+const NEW: &str = "new";
+
+pub struct Directory {
+    disk: Arc<dyn Disk>,
+    path: PathBuf,
+}
+
+/// The two files, open for reading.
+pub struct Stored {
+    pub snapshot: SnapshotReader<'static>,
+    pub log: LogFile,
+}
+
+impl Directory {
+    pub fn new(disk: Arc<dyn Disk>, path: &Path) -> Self {
+        Directory { disk, path: path.to_owned() }
+    }
+
+    /// Is this one of the files of a database? Saving over it would lose that database.
+    pub fn owns(path: &Path) -> bool {
+        let names = [SNAPSHOT, LOG, LOCK];
+        names.iter().any(|name| path.ends_with(name)) && names.iter().all(|name| path.with_file_name(name).exists())
+    }
+
+    pub fn blame(&self, error: Error) -> Error {
+        error.in_place(self.path.display().to_string())
+    }
+
+    /// Makes the directory if need be, and becomes its one writer. It puts no file among those of a stranger.
+    pub fn lock(&self) -> Result<Lock> {
+        let fail = |action, cause| failed(action, self.path.display(), &cause);
+        let names = self.disk.enter(&self.path).map_err(|cause| fail("open the directory", cause))?;
+        let is_harmless = |name: &&OsString| {
+            let name = name.to_string_lossy();
+            matches!(&*name, LOCK | LOG | "log.new" | "snapshot.new" | "lost+found") || name.starts_with('.')
+        };
+        if let Some(stray) = names.iter().find(|name| !is_harmless(name)).filter(|_| !names.contains(&SNAPSHOT.into()))
+        {
+            let message = format!("this directory holds `{}`, and no database", stray.display());
+            return Err(self.blame(Error::new(ErrorKind::Data, message).with_hint("give a new or an empty directory")));
+        }
+        if !names.contains(&LOCK.into()) {
+            self.read()?;
+        }
+        let lock = self.disk.lock(&self.path.join(LOCK)).map_err(|cause| fail("lock the database", cause))?;
+        let taken = || Error::new(ErrorKind::Locked, "another writer has this database open");
+        lock.ok_or_else(|| self.blame(taken().with_hint("the lock goes when that writer closes it or ends")))
+    }
+
+    /// `None` if there is no database yet. The log is read first, so a checkpoint meanwhile does no harm.
+    pub fn read(&self) -> Result<Option<Stored>> {
+        let log = self.open(LOG)?.map(|(file, name)| LogFile::read(file, name)).transpose()?;
+        let snapshot = self.open(SNAPSHOT)?.map(|(file, name)| SnapshotReader::new(file, name)).transpose()?;
+        let missing = |name| {
+            let error = Error::new(ErrorKind::Data, format!("the database has lost its file `{name}`"));
+            Err(self.blame(error.with_hint("restore the directory from a backup")))
+        };
+        match (snapshot, log) {
+            (Some(snapshot), Some(log)) => Ok(Some(Stored { snapshot, log })),
+            (Some(_), None) => missing(LOG),
+            (None, Some(log)) if log.stamp != Stamp::NONE => missing(SNAPSHOT),
+            (None, _) => Ok(None),
+        }
+    }
+
+    /// The log of a database that is still to get its first checkpoint.
+    pub fn create(&self) -> Result<Log> {
+        self.start_log(Stamp::NONE)
+    }
+
+    /// Goes on from what has been read. The last writer may not have synced that, so it is made durable first.
+    pub fn resume(&self, lineage: Lineage, scan: Option<&Scan>) -> Result<Log> {
+        let path = self.path.join(LOG);
+        let fail = |cause| failed("recover the log", path.display(), &cause);
+        self.disk.sync_directory(&self.path).map_err(fail)?;
+        _ = self.disk.remove(&self.path.join(SNAPSHOT).with_added_extension(NEW));
+        let Some(scan) = scan else { return self.start_log(lineage.next) };
+        let mut file = self.disk.append(&path).map_err(fail)?;
+        if scan.torn.is_some() {
+            file.truncate(scan.end.offset).map_err(fail)?;
+        }
+        file.sync().map_err(fail)?;
+        let mut log = Log::new(file, path, scan.end);
+        if !scan.is_sealed {
+            log.seal();
+        }
+        log.check().map(|()| log)
+    }
+
+    /// Replaces the snapshot by what `write` writes, and empties the log. Returns what `write` does.
+    ///
+    /// If the new snapshot cannot be written, nothing has changed. A later failure stops the log.
+    pub fn checkpoint<T>(
+        &self,
+        log: &mut Log,
+        write: impl FnOnce(&mut dyn Write, Lineage) -> io::Result<T>,
+    ) -> Result<T> {
+        log.check()?;
+        let (path, lineage) = (self.path.join(SNAPSHOT), Lineage { next: Stamp::random(), absorbed: log.stamp() });
+        let fail = |cause| failed("write a checkpoint", path.display(), &cause);
+        let staged = Staged::new(&*self.disk, &path, NEW);
+        let (_, outcome) = staged.write(|file| write(file, lineage)).map_err(fail)?;
+        let next = staged.publish().map_err(fail).and_then(|()| self.start_log(lineage.next));
+        let next = next.map_err(|error| log.stop(error))?;
+        log.switch(next);
+        Ok(outcome)
+    }
+
+    fn start_log(&self, stamp: Stamp) -> Result<Log> {
+        let (path, bytes) = (self.path.join(LOG), LogFile::empty(stamp));
+        let fail = |cause| failed("start a log", path.display(), &cause);
+        let staged = Staged::new(&*self.disk, &path, NEW);
+        let (file, ()) = staged.write(|file| file.write_all(&bytes)).map_err(fail)?;
+        staged.publish().map_err(fail)?;
+        Ok(Log::new(file, path, Place { stamp, offset: bytes.len() as u64 }))
+    }
+
+    /// A file with its path in words, or `None` if it is not there.
+    fn open(&self, name: &str) -> Result<Option<(Box<dyn Read>, String)>> {
+        let path = self.path.join(name);
+        match self.disk.open(&path) {
+            Ok(file) => Ok(Some((file, path.display().to_string()))),
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(None),
+            Err(cause) => Err(failed("open the file", path.display(), &cause)),
+        }
+    }
+}

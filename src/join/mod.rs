@@ -1,0 +1,7 @@
+//! Joins.
+
+mod executor;
+mod planner;
+
+pub use executor::{Emit, Flow, JoinTables};
+pub use planner::{Join, ListAccess, schedule};

@@ -1,0 +1,9 @@
+//! Anti-joins: blocked views and skip pointers.
+
+mod covers;
+mod listener;
+mod search;
+
+pub use covers::{Blocked, Covers, Edit};
+pub use listener::{Listener, Otherwise, Scale};
+pub use search::SearchContext;

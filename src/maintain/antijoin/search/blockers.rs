@@ -1,0 +1,129 @@
+//! Who can hide an entry of an anti-join, and which of them a search must try.
+
+use smallvec::SmallVec;
+
+use crate::plan::{AntiJoin, Lookup, TrieBlocker, Var};
+use crate::read::{IndexOrder, Indexer, Steps, ancestors};
+use crate::store::{Element, IndexId, NULL, Store};
+
+/// A value for each variable of an anti-join, or null.
+pub type Values = SmallVec<[Element; 6]>;
+
+/// A way from an entry to the values of a lookup's other variables.
+pub struct InverseLookup {
+    order: IndexOrder,
+    /// The variables of the columns that follow the entry.
+    vars: Vec<Var>,
+}
+
+impl InverseLookup {
+    pub fn new(lookup: &Lookup, entry: Var, indexer: &mut Indexer<'_>) -> Self {
+        let (order, columns) = indexer.order_by(lookup.view, |column| lookup.args[column] != entry);
+        InverseLookup { order, vars: columns[1..].iter().map(|&column| lookup.args[column]).collect() }
+    }
+
+    /// Visits each way to fill in the nulls of `values` under which the lookup holds of `entry`.
+    pub fn extend(
+        &self,
+        store: &Store,
+        entry: Element,
+        values: &[Element],
+        steps: &mut Steps,
+        mut visit: impl FnMut(Values),
+    ) {
+        self.order.table(store).for_each(self.order.index, &[entry], |row| {
+            steps.tick();
+            let cells = || self.vars.iter().zip(&row[1..]);
+            if cells().all(|(var, &cell)| [NULL, cell].contains(&values[var.0])) {
+                let mut extended = Values::from_slice(values);
+                cells().for_each(|(var, &cell)| extended[var.0] = cell);
+                visit(extended);
+            }
+        });
+    }
+}
+
+pub enum BlockerIndex {
+    Same(Var),
+    Lookup(InverseLookup),
+    /// Its node may move further down, and then hides more, until its element has a value.
+    TrieBlocker(TrieBlocker),
+}
+
+impl BlockerIndex {
+    pub fn all(antijoin: &AntiJoin, indexer: &mut Indexer<'_>) -> Vec<BlockerIndex> {
+        let flat = antijoin.blockers.iter().filter_map(|blocker| match blocker.as_lookup() {
+            Some(lookup) => Some(BlockerIndex::Lookup(InverseLookup::new(lookup, antijoin.entry, indexer))),
+            None => blocker.vars().first().copied().map(BlockerIndex::Same),
+        });
+        flat.chain(antijoin.trees.iter().cloned().map(BlockerIndex::TrieBlocker)).collect()
+    }
+
+    /// Can it come to hide more than it does under these values?
+    pub fn is_open(&self, values: &[Element]) -> bool {
+        match self {
+            BlockerIndex::Same(var) | BlockerIndex::TrieBlocker(TrieBlocker { element: var, .. }) => {
+                values[var.0] == NULL
+            }
+            BlockerIndex::Lookup(inverse) => inverse.vars.iter().any(|var| values[var.0] == NULL),
+        }
+    }
+
+    /// The variable of an open blocker that has no value, if there is just one.
+    pub fn only_open_var(&self, values: &[Element]) -> Option<Var> {
+        match self {
+            BlockerIndex::Same(var) | BlockerIndex::TrieBlocker(TrieBlocker { element: var, .. }) => Some(*var),
+            BlockerIndex::Lookup(inverse) => {
+                let mut open = inverse.vars.iter().copied().filter(|var| values[var.0] == NULL);
+                open.next().filter(|_| open.next().is_none())
+            }
+        }
+    }
+
+    pub fn as_tree(&self) -> Option<&TrieBlocker> {
+        if let BlockerIndex::TrieBlocker(tree) = self { Some(tree) } else { None }
+    }
+
+    /// A bound on the number of ways in which it can hide an entry, where an equality counts for none.
+    pub fn ways(&self, store: &Store, entry: Element) -> usize {
+        match self {
+            BlockerIndex::Same(_) => 0,
+            BlockerIndex::Lookup(InverseLookup { order, .. }) => {
+                order.table(store).count(order.index, &[entry], usize::MAX)
+            }
+            BlockerIndex::TrieBlocker(tree) => {
+                store.tables[tree.reached.view].count(IndexId::PRIMARY, &[entry], usize::MAX)
+            }
+        }
+    }
+
+    /// Visits each least way to go on from `values` so that it hides a free entry.
+    pub fn hide(
+        &self,
+        store: &Store,
+        entry: Element,
+        values: &[Element],
+        steps: &mut Steps,
+        mut visit: impl FnMut(Values),
+    ) {
+        match self {
+            BlockerIndex::Lookup(inverse) => inverse.extend(store, entry, values, steps, visit),
+            BlockerIndex::Same(var) => visit(with(values, *var, entry)),
+            BlockerIndex::TrieBlocker(tree) => {
+                store.tables[tree.reached.view].for_each(IndexId::PRIMARY, &[entry], |row| {
+                    steps.tick();
+                    let above = values[tree.node.0];
+                    if above == NULL || ancestors(store, tree.nodes, row[1]).any(|node| node == above) {
+                        visit(with(values, tree.node, row[1]));
+                    }
+                })
+            }
+        }
+    }
+}
+
+pub fn with(values: &[Element], var: Var, value: Element) -> Values {
+    let mut extended = Values::from_slice(values);
+    extended[var.0] = value;
+    extended
+}

@@ -1,0 +1,22 @@
+//! Views kept up to date.
+
+mod antijoin;
+mod budget;
+mod build;
+mod delta;
+mod feed;
+mod maintainer;
+mod memory;
+mod progress;
+mod state;
+#[cfg(test)]
+mod tests;
+mod trie;
+mod undo_log;
+mod upkeep;
+
+pub use build::{Build, Precomputed, TermBuild};
+pub use feed::{Feed, FeedWalk};
+pub use maintainer::Maintainer;
+pub use progress::BuildObserver;
+pub use undo_log::UndoLog;

@@ -1,0 +1,57 @@
+//! Telling the caller how far a build has come, and letting it stop the build.
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use crate::{Error, ErrorKind, Result};
+
+/// What [`Options::on_build`](crate::Options::on_build) was given, if anything.
+#[derive(Clone, Default)]
+pub struct BuildObserver(Option<Arc<dyn Fn(f64) -> ControlFlow<()> + Send + Sync>>);
+
+impl BuildObserver {
+    pub fn new(observer: impl Fn(f64) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
+        BuildObserver(Some(Arc::new(observer)))
+    }
+
+    pub fn report(&self, share: f64) -> Result<()> {
+        match &self.0 {
+            Some(observer) if observer(share.clamp(0.0, 1.0)).is_break() => {
+                Err(Error::new(ErrorKind::Interrupted, "the build was stopped"))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl fmt::Debug for BuildObserver {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if self.0.is_some() { "Some(..)" } else { "None" })
+    }
+}
+
+/// How far the running build has come. Every view counts for as much as any other.
+#[derive(Clone, Default)]
+pub struct Monitor {
+    pub observer: BuildObserver,
+    views: usize,
+    started: usize,
+    /// The share that is done of the view started last.
+    pub share_of_view: f64,
+}
+
+impl Monitor {
+    pub fn start_build(&mut self, views: usize) {
+        (self.views, self.started, self.share_of_view) = (views, 0, 1.0);
+    }
+
+    pub fn start_view(&mut self) -> Result<()> {
+        (self.started, self.share_of_view) = (self.started + 1, 0.0);
+        self.report()
+    }
+
+    pub fn report(&self) -> Result<()> {
+        self.observer.report((self.started as f64 - 1.0 + self.share_of_view) / self.views.max(1) as f64)
+    }
+}

@@ -1,0 +1,85 @@
+//! A ball as bytes. Two balls have the same form under some numberings just when they are isomorphic.
+//!
+//! The first byte is the number of elements. Each table with a fact in the ball follows: its relation, its arity with
+//! whether it is symmetric, its number of cells, and its facts in order, a byte to a cell.
+
+use smallvec::SmallVec;
+
+use super::ball::{Block, Blocks, EMPTY, Local};
+
+pub type Form = SmallVec<[u8; 112]>;
+
+/// The new number of each element. That of an empty cell stays.
+pub type Numbering = [Local; 1 << Local::BITS];
+
+/// With no numbering, the elements and the facts stay in the order in which they were found.
+#[inline]
+pub fn encode(facts: &Blocks, elements: usize, numbering: Option<&Numbering>) -> Form {
+    let mut form = Form::new();
+    form.push(elements as u8);
+    for Block { relation, arity, symmetric, cells } in facts.links.iter().chain(&facts.colours) {
+        if cells.is_empty() {
+            continue;
+        }
+        for number in [*relation, arity << 1 | usize::from(*symmetric), cells.len()] {
+            write_number(number, &mut form);
+        }
+        let start = form.len();
+        form.extend_from_slice(cells);
+        let Some(numbering) = numbering else { continue };
+        let facts = &mut form[start..];
+        facts.iter_mut().for_each(|cell| *cell = numbering[usize::from(*cell)]);
+        match arity {
+            1 => facts.sort_unstable(),
+            2 => {
+                let pairs = facts.as_chunks_mut::<2>().0;
+                if *symmetric {
+                    pairs.iter_mut().for_each(|pair| *pair = [pair[0].min(pair[1]), pair[0].max(pair[1])]);
+                }
+                pairs.sort_unstable_by_key(|pair| u16::from_be_bytes(*pair));
+            }
+            _ => {
+                let mut sorted = Vec::from_iter(facts.chunks(*arity));
+                sorted.sort_unstable();
+                let sorted = sorted.concat();
+                facts.copy_from_slice(&sorted);
+            }
+        }
+    }
+    form
+}
+
+/// Seven bits to a byte, whose highest says that more follow.
+#[inline(always)]
+fn write_number(mut number: usize, form: &mut Form) {
+    while number >= 0x80 {
+        form.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    form.push(number as u8);
+}
+
+fn read_number(bytes: &mut &[u8]) -> Option<usize> {
+    let digits = bytes.split_off(..=bytes.iter().position(|&byte| byte < 0x80)?)?;
+    Some(digits.iter().rev().fold(0, |number, &digit| number << 7 | usize::from(digit & 0x7f)))
+}
+
+/// A form, read back.
+#[derive(Clone, Copy)]
+pub struct BallPattern<'a>(pub &'a [u8]);
+
+impl BallPattern<'_> {
+    pub fn elements(self) -> usize {
+        self.0.first().map_or(0, |&elements| elements.into())
+    }
+
+    /// Visits each fact with the place of its relation. A mirrored pair comes once.
+    pub fn facts(self, mut visit: impl FnMut(usize, Vec<Option<usize>>)) {
+        let mut rest = self.0.get(1..).unwrap_or_default();
+        while let [Some(relation), Some(shape), Some(cells)] = [(); 3].map(|()| read_number(&mut rest)) {
+            for fact in rest.split_off(..cells).unwrap_or_default().chunks(shape >> 1) {
+                visit(relation, fact.iter().map(|&cell| (cell != EMPTY).then_some(cell.into())).collect());
+            }
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! The indexes that plans ask for.
+
+use crate::store::{IndexId, Store, Table, ViewId};
+
+/// A view with an order of its columns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct IndexOrder {
+    pub view: ViewId,
+    pub index: IndexId,
+}
+
+impl IndexOrder {
+    pub fn primary(view: ViewId) -> Self {
+        IndexOrder { view, index: IndexId::PRIMARY }
+    }
+
+    #[inline(always)]
+    pub fn table(self, store: &Store) -> &Table {
+        &store.tables[self.view]
+    }
+}
+
+/// Builds indexes on demand and notes which were asked for, so that those nobody holds can be dropped.
+pub struct Indexer<'a> {
+    pub store: &'a mut Store,
+    pub orders: Vec<IndexOrder>,
+}
+
+impl<'a> Indexer<'a> {
+    pub fn new(store: &'a mut Store) -> Self {
+        Indexer { store, orders: Vec::new() }
+    }
+
+    pub fn order(&mut self, view: ViewId, columns: &[usize]) -> IndexOrder {
+        let order = IndexOrder { view, index: self.store.tables[view].index(columns) };
+        if !self.orders.contains(&order) {
+            self.orders.push(order);
+        }
+        order
+    }
+
+    /// The route that sorts the columns by `key`, and that order.
+    pub fn order_by<K: Ord>(&mut self, view: ViewId, key: impl Fn(usize) -> K) -> (IndexOrder, Vec<usize>) {
+        let mut columns: Vec<usize> = (0..self.store.tables[view].shape().arity).collect();
+        columns.sort_by_key(|&column| key(column));
+        (self.order(view, &columns), columns)
+    }
+}

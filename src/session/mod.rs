@@ -1,0 +1,1 @@
+//! Carries out statements, and returns typed replies.

@@ -1,0 +1,87 @@
+//! The iterator over answers.
+
+use std::fmt;
+use std::iter::FusedIterator;
+
+use super::cursor::Cursor;
+use super::reader::Reader;
+use super::row::Row;
+use crate::ToValue;
+use crate::read::{Enumerator, Position, Steps};
+use crate::store::{Element, NULL};
+
+/// Answers in order, with constant delay and no allocation for each.
+///
+/// ```
+/// # fn main() -> nearfar::Result<()> {
+/// let mut db = nearfar::Database::new();
+/// for vertex in ["a", "b", "c"] {
+///     db.add_vertex(vertex)?;
+/// }
+/// let pairs = db.register("pairs(x, y) := x != y")?;
+///
+/// let from_b: Vec<_> = db.answers(pairs).starting_with(["b"]).map(|row| row.to_strings()).collect();
+/// assert_eq!(from_b, [["b", "a"], ["b", "c"]]);
+///
+/// let end_of_page = db.answers(pairs).take(4).last().unwrap().cursor();
+/// assert_eq!(db.answers(pairs).after(&end_of_page).next().unwrap().to_strings(), ["c", "a"]);
+/// # Ok(()) }
+/// ```
+#[derive(Clone)]
+#[must_use = "answers are found only as they are read"]
+pub struct Answers<'a> {
+    reader: &'a Reader,
+    enumerator: Option<&'a Enumerator>,
+    position: Position,
+    /// The walk's row, which those of one run differ from in their last value.
+    row: Row<'a>,
+}
+
+impl<'a> Answers<'a> {
+    pub(crate) fn new(reader: &'a Reader, enumerator: Option<&'a Enumerator>) -> Self {
+        Answers { reader, enumerator, position: Position::new(), row: Row::new(&reader.store.elements, &[]) }
+    }
+
+    /// Keeps the answers whose leading values are these. The others are not visited.
+    pub fn starting_with(mut self, values: impl IntoIterator<Item: ToValue>) -> Self {
+        match self.reader.elements(values) {
+            Some(prefix) => self.position.restrict(prefix),
+            None => self.position.finish(),
+        }
+        self
+    }
+
+    /// Keeps the answers that come after a cursor. The others are not visited.
+    pub fn after(mut self, cursor: &Cursor) -> Self {
+        self.position.skip_past(&cursor.0);
+        self
+    }
+
+    /// Moves the walk on, and gives the last value of its row.
+    #[inline(never)]
+    fn advance(&mut self) -> Option<Element> {
+        let (Reader { store, work, .. }, mut steps) = (self.reader, Steps::default());
+        let row = self.position.next(self.enumerator?, store, &mut steps);
+        work.enumerate.add(steps);
+        self.row.assign(row?);
+        Some(row?.last().copied().unwrap_or(NULL))
+    }
+}
+
+impl<'a> Iterator for Answers<'a> {
+    type Item = Row<'a>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Row<'a>> {
+        let last = self.position.next_in_run().or_else(|| self.advance())?;
+        Some(self.row.ending_in(last))
+    }
+}
+
+impl FusedIterator for Answers<'_> {}
+
+impl fmt::Debug for Answers<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Answers").finish_non_exhaustive()
+    }
+}
