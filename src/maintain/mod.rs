@@ -15,6 +15,7 @@ mod trie;
 mod undo_log;
 mod upkeep;
 
+pub use antijoin::search;
 pub use build::{Build, Precomputed, TermBuild};
 pub use feed::{Feed, FeedWalk};
 pub use maintainer::Maintainer;

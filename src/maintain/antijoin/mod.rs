@@ -2,7 +2,7 @@
 
 mod covers;
 mod listener;
-mod search;
+pub mod search;
 
 pub use covers::{Blocked, Covers, Edit};
 pub use listener::{Listener, Otherwise, Scale};
