@@ -2,12 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::factored::Clusters;
-use super::formula::{Atom, Formula, Lookup, Var, Vars};
-use super::having::{Range, Test};
 use super::hubs::{Keys, outside};
-use super::ties::{Ties, classes, is_covered};
-use super::views::{AntiJoin, Term, View, Views};
+use super::ir::{
+    AntiJoin, Atom, Clusters, Formula, Lookup, Range, Term, Test, Ties, Var, Vars, View, Views, classes, is_covered,
+    others,
+};
 use crate::limits::{PLAN_STEPS, PLAN_VIEWS};
 use crate::store::ViewId;
 use crate::syntax::Span;
@@ -187,7 +186,7 @@ impl<'a> Compiler<'a> {
         tries: &[(Var, Clusters)],
     ) -> Result<(AntiJoin, Vec<Var>)> {
         let key: Vars = list.args.iter().copied().filter(|&var| var != entry).collect();
-        let beyond = &super::ties::others(entry, blockers) - &key;
+        let beyond = &others(entry, blockers) - &key;
         let args: Vec<Var> = key.into_iter().chain(beyond.iter().copied()).collect();
         // A reader looks up one pointer for each union of the blockers' variables.
         self.spend(64usize.saturating_mul(1 << blockers.len().min(beyond.len()).min(30)))?;

@@ -4,52 +4,39 @@
 //! the body and `eliminate` or `counting` replaces it by views, until a Boolean formula is left. `levels`, `polynomial`
 //! and `feed` start from that. Where the data has hubs, `hubs` takes the place of the rules that would store too much.
 
-mod cases;
 mod compiler;
-mod counting;
-mod distinct;
-mod eliminate;
+mod count;
+mod enumerate;
 mod explain;
-mod factored;
 mod feed;
-mod formula;
-mod having;
 mod hubs;
-mod joins;
-mod known;
-mod levels;
-mod logic;
+mod ir;
+mod joined_columns;
 mod lower;
-mod polynomial;
-mod powers;
-mod resolve;
 #[cfg(feature = "cluster")]
 mod shards;
-mod ties;
-mod views;
-mod words;
 
 use std::collections::BTreeSet;
 
-pub use distinct::Pairs;
+pub use count::Pairs;
+pub use count::{Number, Polynomial};
+pub use enumerate::{Choice, Level, LevelSource};
 pub use explain::explain;
-pub use factored::{Auxiliary, Clusters, Factored, FactoredPair, Trie, TrieBlocker};
 pub use feed::{Factor, FeedKind, FeedPlan, Product, changing_atoms};
-pub use formula::{Atom, Formula, FormulaKind, Lookup, Var, Vars, first_vars};
-pub use having::Having;
-pub use levels::{Choice, Level, LevelSource};
-pub use polynomial::{Number, Polynomial};
-pub use resolve::{Meaning, Named, Schema, column_place};
+pub use ir::Having;
+pub use ir::{AntiJoin, Term, View, Views};
+pub use ir::{Atom, Formula, FormulaKind, Lookup, Var, Vars, first_vars};
+pub use ir::{Auxiliary, Clusters, Factored, FactoredPair, Trie, TrieBlocker};
+pub use lower::{Meaning, Named, Schema, column_place};
 #[cfg(feature = "cluster")]
 pub use shards::{Demands, GlobalList, Marks, Sentence, Sharder, SummedCount};
-pub use views::{AntiJoin, Term, View, Views};
 
 use crate::Result;
 use crate::store::ViewId;
 use crate::syntax::Definition;
 use compiler::Compiler;
-use resolve::Resolver;
-use ties::Context;
+use ir::Context;
+use lower::Resolver;
 
 /// What a plan is for.
 #[derive(Clone, Copy, PartialEq)]

@@ -2,15 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::{is_flat, outside};
+use super::aggregate::is_flat;
+use super::outside;
 use crate::Result;
-use crate::plan::cases::{Part, replace};
 use crate::plan::compiler::{Compiler, in_range};
-use crate::plan::factored::{Auxiliary, Clusters, FactoredPair, TrieBlocker};
-use crate::plan::formula::{Atom, Formula, Lookup, Var, Vars};
-use crate::plan::having::Range;
-use crate::plan::ties::{Context, cover, others};
-use crate::plan::views::{AntiJoin, Term};
+use crate::plan::ir::{
+    AntiJoin, Atom, Auxiliary, Clusters, Context, FactoredPair, Formula, Lookup, Range, Term, TrieBlocker, Var, Vars,
+    cover, others,
+};
+use crate::plan::lower::{Part, replace};
 
 const THREE: &str = "a variable that is related to three or more others, which share no atom";
 

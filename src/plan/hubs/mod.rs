@@ -7,22 +7,19 @@
 //!
 //! A rule that does not apply says so with [`outside`], and [`Compiler::or_plainly`] then takes the ordinary one.
 
+mod aggregate;
 mod eliminate;
-mod lean;
-mod pairs;
-mod supply;
+mod enumerate;
+mod factorise;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::compiler::Compiler;
-use super::factored::{Auxiliary, Clusters, FactoredPair, Trie};
-use super::formula::{Atom, Formula, Lookup, Var};
-use super::ties::Context;
-use super::views::{Term, View};
+use super::ir::{Atom, Auxiliary, Clusters, Context, FactoredPair, Formula, Lookup, Term, Trie, Var, View};
 use crate::store::ViewId;
 use crate::{Error, ErrorKind, Result};
 
-pub use lean::is_flat;
+pub use aggregate::is_flat;
 
 /// What the compiler knows of the variables and views that these rules have made.
 #[derive(Default)]

@@ -19,8 +19,7 @@ use hashbrown::HashMap;
 pub use sums::SummedCount;
 
 use super::compiler::Compiler;
-use super::having::Having;
-use super::{AntiJoin, Atom, Formula, Lookup, Number, Plan, Polynomial, Term, Var, View, Views, first_vars};
+use super::{AntiJoin, Atom, Formula, Having, Lookup, Number, Plan, Polynomial, Term, Var, View, Views, first_vars};
 use crate::store::ViewId;
 use crate::{Error, ErrorKind, Result};
 use extent::Extents;

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use slab::Slab;
 
-use super::distinct::Pairs;
 use super::factored::{Auxiliary, Clusters, Trie, TrieBlocker};
 use super::formula::{Formula, Lookup, Var, Vars};
+use crate::plan::count::Pairs;
 use crate::store::{Shape, ViewId};
 
 /// A derived relation in which an element is in few rows, and of which an update changes few: how few follows from

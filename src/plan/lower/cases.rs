@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::compiler::Compiler;
-use super::formula::{Formula, FormulaKind, Var};
-use super::ties::{Context, Ties, cover, is_covered, others};
 use crate::Result;
+use crate::plan::compiler::Compiler;
+use crate::plan::ir::{Context, Formula, FormulaKind, Ties, Var, cover, is_covered, others};
 
 /// Whether two cases may share a value. They may not when they are counted.
 #[derive(Clone, Copy, PartialEq)]

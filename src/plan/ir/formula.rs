@@ -10,7 +10,7 @@ use foldhash::fast::FixedState;
 
 use super::factored::FactoredPair;
 use super::having::Having;
-use super::known::Known;
+use super::simplify::Known;
 use crate::store::ViewId;
 use crate::syntax::Sign;
 

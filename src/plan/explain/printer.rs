@@ -1,11 +1,11 @@
 //! Formulas, views and levels in words.
 
-use super::factored::{Auxiliary, Clusters, FactoredPair};
-use super::formula::{Atom, Formula, FormulaKind, Lookup, Var, first_vars};
-use super::having::Having;
-use super::levels::{Choice, LevelSource};
-use super::polynomial::{Number, NumberId};
-use super::views::{AntiJoin, Term, View};
+use crate::plan::count::{Number, NumberId};
+use crate::plan::enumerate::{Choice, LevelSource};
+use crate::plan::ir::{
+    AntiJoin, Atom, Auxiliary, Clusters, FactoredPair, Formula, FormulaKind, Having, Lookup, Term, Var, View,
+    first_vars,
+};
 use crate::store::ViewId;
 
 /// A count with more numbers than this is shown a number to a line, since it may use each many times.

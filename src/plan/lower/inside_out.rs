@@ -1,11 +1,8 @@
 //! Removes quantifiers and distances from the inside out, telling each part what is known around it.
 
-use super::compiler::Compiler;
-use super::formula::{Formula, Lookup, Var};
-use super::having::Range;
-use super::logic::{Form, Logic, Near};
-use super::ties::Context;
-use super::views::Term;
+use super::quantified::{Form, Logic, Near};
+use crate::plan::compiler::Compiler;
+use crate::plan::ir::{Context, Formula, Lookup, Range, Term, Var};
 use crate::{ErrorKind, Result};
 
 impl Compiler<'_> {

@@ -3,14 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::cases::{Case, Part, Values};
-use super::compiler::{Compiler, check_depth, in_range};
 use super::eliminate::absorb;
-use super::formula::{Formula, Lookup, Var};
-use super::having::Range;
-use super::hubs::is_flat;
-use super::ties::{Context, others};
-use super::views::Term;
 use crate::Result;
+use crate::plan::compiler::{Compiler, check_depth, in_range};
+use crate::plan::hubs::is_flat;
+use crate::plan::ir::{Context, Formula, Lookup, Range, Term, Var, others};
 
 /// One of the numbers that add up to a count.
 enum Summand {

@@ -3,8 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Plan;
-use super::formula::{Lookup, Var};
-use super::views::{View, Views};
+use super::ir::{Lookup, Var, View, Views};
 use crate::store::ViewId;
 
 impl Plan {

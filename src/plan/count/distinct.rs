@@ -1,12 +1,10 @@
 //! Counts that are asked for once, and need only the number of some pairs.
 
-use super::Plan;
-use super::compiler::Compiler;
-use super::formula::{Formula, Lookup, Var, first_vars};
-use super::polynomial::Number;
-use super::ties::is_covered;
-use super::views::{Term, View, Views};
+use super::variable_elimination::Number;
 use crate::Result;
+use crate::plan::Plan;
+use crate::plan::compiler::Compiler;
+use crate::plan::ir::{Formula, Lookup, Term, Var, View, Views, first_vars, is_covered};
 use crate::store::ViewId;
 
 const MIDDLE: Var = Var(2);

@@ -3,13 +3,11 @@
 //! The level of a variable lists the values under which the later variables can still be filled, so no prefix is a dead
 //! end.
 
-use super::cases::{Case, Overlap, Values, separate};
-use super::compiler::Compiler;
-use super::formula::{Formula, Lookup, Var};
-use super::hubs::is_flat;
-use super::ties::Context;
-use super::views::{AntiJoin, View};
 use crate::Result;
+use crate::plan::compiler::Compiler;
+use crate::plan::hubs::is_flat;
+use crate::plan::ir::{AntiJoin, Context, Formula, Lookup, Var, View};
+use crate::plan::lower::{Case, Overlap, Values, separate};
 use crate::store::ViewId;
 
 /// The values of one variable after a prefix that starts some answer: the union of the choices that apply.

@@ -7,12 +7,12 @@
 
 use hashbrown::HashMap;
 
-use super::cases::{Overlap, replace};
-use super::compiler::{Compiler, check_depth};
-use super::formula::{Atom, Formula, Lookup, Var, Vars};
-use super::ties::{Context, Ties, classes, component_of, components, others};
-use super::views::Term;
 use crate::Result;
+use crate::plan::compiler::{Compiler, check_depth};
+use crate::plan::ir::{
+    Atom, Context, Formula, Lookup, Term, Ties, Var, Vars, classes, component_of, components, others,
+};
+use crate::plan::lower::{Overlap, replace};
 use crate::store::ViewId;
 
 /// The place of a number in a [`Polynomial`].

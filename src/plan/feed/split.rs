@@ -6,11 +6,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::cases::{Overlap, replace};
-use super::compiler::Compiler;
-use super::formula::{Atom, Formula, Lookup, Var, first_vars};
-use super::ties::{component_of, components};
 use crate::Result;
+use crate::plan::compiler::Compiler;
+use crate::plan::ir::{Atom, Formula, Lookup, Var, component_of, components, first_vars};
+use crate::plan::lower::{Overlap, replace};
 use crate::store::ViewId;
 
 #[derive(Clone, Debug)]

@@ -2,12 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::Plan;
-use super::formula::Var;
-use super::powers::Powers;
-use super::views::{View, Views};
-use super::words::Words;
+use super::exponents::Powers;
+use super::printer::Words;
 use crate::error::counted;
+use crate::plan::Plan;
+use crate::plan::ir::{Var, View, Views};
 use crate::store::ViewId;
 
 /// `relation` names the stored views, and `rows` gives the size of any.

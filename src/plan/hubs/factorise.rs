@@ -9,12 +9,10 @@ use std::sync::Arc;
 use super::outside;
 use crate::Result;
 use crate::plan::compiler::{Compiler, in_range};
-use crate::plan::factored::{Clusters, Factored, FactoredPair};
-use crate::plan::formula::{Atom, Formula, FormulaKind, Lookup, Var};
-use crate::plan::having::Range;
-use crate::plan::logic::Near;
-use crate::plan::ties::{Context, is_covered};
-use crate::plan::views::{Term, View};
+use crate::plan::ir::{
+    Atom, Clusters, Context, Factored, FactoredPair, Formula, FormulaKind, Lookup, Range, Term, Var, View, is_covered,
+};
+use crate::plan::lower::Near;
 
 /// A factored relation in the making.
 #[derive(Default)]

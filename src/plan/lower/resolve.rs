@@ -3,12 +3,10 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::compiler::Compiler;
-use super::formula::{Atom, Formula, Lookup, Var, first_vars};
-use super::having::Range;
-use super::logic::{Logic, Near};
-use super::views::Term;
+use super::quantified::{Logic, Near};
 use crate::error::{counted, unknown};
+use crate::plan::compiler::Compiler;
+use crate::plan::ir::{Atom, Formula, Lookup, Range, Term, Var, components, first_vars};
 use crate::store::ViewId;
 use crate::syntax::{self, Argument, Expr, ExprKind, Name, Sign, Span};
 use crate::{Error, ErrorKind, Result, Value};
@@ -255,7 +253,7 @@ impl<'a, 'c> Resolver<'a, 'c> {
                     Lookup { symmetric, ..Lookup::new(whole, first_vars(2)) }.into()
                 }
                 Meaning::Query(formula)
-                    if !formula.has_sentence() && super::ties::components(formula) == [[Var(0), Var(1)].into()] =>
+                    if !formula.has_sentence() && components(formula) == [[Var(0), Var(1)].into()] =>
                 {
                     formula.clone()
                 }

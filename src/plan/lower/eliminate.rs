@@ -3,12 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::cases::{Case, Overlap, Part, Values, separate};
-use super::compiler::{Compiler, in_range};
-use super::formula::{Atom, Formula, Lookup, Var, Vars};
-use super::having::Range;
-use super::ties::{Context, Ties, others};
-use super::views::{Term, View};
 use crate::Result;
+use crate::plan::compiler::{Compiler, in_range};
+use crate::plan::ir::{Atom, Context, Formula, Lookup, Range, Term, Ties, Var, Vars, View, others};
 
 /// A set of groups of blockers, each of which hides some candidate.
 pub struct Hit {

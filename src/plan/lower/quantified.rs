@@ -2,8 +2,7 @@
 
 use std::ops::Not;
 
-use super::formula::{Formula, Lookup, Var, Vars};
-use super::having::Range;
+use crate::plan::ir::{Formula, Lookup, Range, Var, Vars};
 use crate::syntax::Span;
 
 /// A formula whose names are resolved. No two quantifiers in one scope bind the same variable.

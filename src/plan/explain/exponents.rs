@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::formula::{Formula, Lookup};
-use super::views::{AntiJoin, Term, View, Views};
+use crate::plan::ir::{AntiJoin, Formula, Lookup, Term, View, Views};
 use crate::store::ViewId;
 
 /// Upper bounds, as powers of the degree.

@@ -1,14 +1,13 @@
 //! Lists the values of a variable from flat views and clusters.
 
+use super::aggregate::is_flat;
 use super::eliminate::open_pair;
-use super::{is_flat, outside};
+use super::outside;
 use crate::Result;
-use crate::plan::cases::{Part, replace};
 use crate::plan::compiler::{Compiler, check_depth};
-use crate::plan::formula::{Formula, Lookup, Var, Vars};
-use crate::plan::levels::LevelSource;
-use crate::plan::ties::others;
-use crate::plan::views::{Term, View};
+use crate::plan::enumerate::LevelSource;
+use crate::plan::ir::{Formula, Lookup, Term, Var, Vars, View, others};
+use crate::plan::lower::{Part, replace};
 
 impl Compiler<'_> {
     /// The lists whose union is the part. Keys take the variables from `key` on, which no earlier level has.

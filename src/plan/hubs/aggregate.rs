@@ -6,12 +6,9 @@
 
 use super::outside;
 use crate::Result;
-use crate::plan::cases::{Overlap, replace, separate};
 use crate::plan::compiler::{Compiler, check_depth, without_copies};
-use crate::plan::factored::FactoredPair;
-use crate::plan::formula::{Atom, Formula, Lookup, Var, Vars};
-use crate::plan::ties::{cover, others};
-use crate::plan::views::Term;
+use crate::plan::ir::{Atom, FactoredPair, Formula, Lookup, Term, Var, Vars, cover, others};
+use crate::plan::lower::{Overlap, replace, separate};
 
 /// Do every two of these variables share a positive lookup among the conjuncts?
 pub fn is_flat(vars: &Vars, conjuncts: &[Formula]) -> bool {
