@@ -48,13 +48,15 @@ mod value;
 mod why;
 
 pub use catalog::{Query, Relation, Source, ToRelation};
-pub use database::{Change, Changes, Commit, Database, Edit, Sparsity, SparsityAt, Syncer, Transaction, TypeOptions};
-pub use durability::Durability;
+pub use database::{Change, Changes, Commit, Database, Edit, Transaction};
+pub use durability::{Durability, Syncer};
 pub use error::{Error, ErrorKind, Result};
+pub use neighbourhood::TypeOptions;
 pub use state::{
-    Answers, Ball, BallFact, Census, Count, Cursor, Engine, Options, QueryStats, Reader, RelationStats, Row, Stats,
-    Type, TypeStats, Work,
+    Answers, Ball, BallFact, Census, Count, Cursor, Options, QueryStats, Reader, RelationStats, Row, Stats, Type,
+    TypeStats, Work,
 };
+pub use strategy::{Engine, Sparsity, SparsityAt};
 pub use value::{ToValue, Value};
 pub use why::Reason;
 

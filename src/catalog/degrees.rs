@@ -1,31 +1,47 @@
-//! The limit on degrees.
+//! The optional limit on the number of neighbours of an element.
 
 use std::collections::BTreeSet;
 
-use super::Database;
+use super::entries::Catalog;
 use crate::error::counted;
-use crate::store::{Element, NULL};
+use crate::store::{Element, NULL, Store};
 use crate::{Error, ErrorKind, Result};
 
-impl Database {
-    /// Refuses a commit in which some element has come to share facts with more than `most` others.
-    pub(crate) fn check_degrees(&mut self, most: usize) -> Result<()> {
+pub struct DegreeLimit {
+    most: usize,
+    /// The elements that have gained a fact in the open transaction. No other can have passed the limit.
+    grown: Vec<Element>,
+}
+
+impl DegreeLimit {
+    pub fn new(most: usize) -> Self {
+        DegreeLimit { most, grown: Vec::new() }
+    }
+
+    /// Notes the cells of inserted facts that have this many columns.
+    pub fn note(&mut self, arity: usize, cells: &[Element]) {
+        self.grown.extend(cells.iter().filter(|&&element| arity > 1 && element != NULL));
+    }
+
+    pub fn clear(&mut self) {
+        self.grown.clear();
+    }
+
+    /// Refuses a transaction in which an element has come to share facts with too many others.
+    pub fn check(&mut self, catalog: &Catalog, store: &Store) -> Result<()> {
         self.grown.sort_unstable();
         self.grown.dedup();
         for &element in &self.grown {
             let mut neighbours = BTreeSet::<Element>::new();
-            for entry in self.reader.catalog.relations.iter().filter(|entry| entry.facts.arity > 1) {
-                entry.facts.mentioning(element, &self.reader.store, |fact| {
+            for entry in catalog.relations.iter().filter(|entry| entry.facts.arity > 1) {
+                entry.facts.mentioning(element, store, |fact| {
                     neighbours.extend(fact.iter().filter(|&&other| other != element && other != NULL));
                 });
             }
-            if neighbours.len() > most {
-                let (value, degree) =
-                    (self.reader.store.elements.value(element), counted(neighbours.len(), "neighbour"));
-                return Err(Error::new(
-                    ErrorKind::Degree,
-                    format!("`{value}` would have {degree}, and the limit is {most}"),
-                ));
+            if neighbours.len() > self.most {
+                let (value, degree) = (store.elements.value(element), counted(neighbours.len(), "neighbour"));
+                let message = format!("`{value}` would have {degree}, and the limit is {}", self.most);
+                return Err(Error::new(ErrorKind::Degree, message));
             }
         }
         Ok(())

@@ -1,4 +1,4 @@
-//! Sorted facts into the empty tables of their relation, with each page written once.
+//! Bulk loading: writes sorted facts into an empty table, each page once.
 
 use super::facts::FactTable;
 use crate::store::{Element, FactIndex, InvertedIndex, NULL, RowBatch, Store, Table, Tuple, Weight};
@@ -6,19 +6,19 @@ use crate::store::{Element, FactIndex, InvertedIndex, NULL, RowBatch, Store, Tab
 /// Rows go into their table whenever they take this many bytes, so that a fill needs little more than its result.
 const BATCH_BYTES: usize = if cfg!(test) { 1 << 6 } else { 1 << 19 };
 
-/// Rows in ascending order, end to end.
+/// Distinct facts in ascending order, with their cells in one array.
 #[derive(Default)]
-pub struct Rows {
+pub struct SortedFacts {
     pub count: usize,
     pub cells: Vec<Element>,
 }
 
-impl Rows {
+impl SortedFacts {
     fn iter(&self, arity: usize) -> impl Iterator<Item = &[Element]> {
         (0..self.count).map(move |place| &self.cells[place * arity..][..arity])
     }
 
-    /// Puts them on a shelf that is empty. Of a symmetric fact they have only the lesser direction.
+    /// Writes the facts into an empty table. Of a symmetric fact and its reverse, only the lesser must be among them.
     pub fn fill(&self, FactTable { view, fact_index }: FactTable, store: &mut Store) {
         let shape = store.tables[view].shape();
         let mut table = Table::new(shape);
@@ -30,7 +30,7 @@ impl Rows {
                 if std::mem::replace(&mut anchor, row.first()) != row.first() && batch.bytes() > BATCH_BYTES {
                     table.extend(&std::mem::take(&mut batch));
                 }
-                // A wide fact weighs its number in the ledger.
+                // The weight of a wide fact is its number in the inverted index.
                 batch.push(shape, row, &Weight::Small(if shape.weighted { number } else { 1 }));
             }
             table.extend(&batch);
@@ -41,12 +41,12 @@ impl Rows {
                 let built = table.index(&[1, 0]);
                 debug_assert_eq!(built, index, "the first index of a table always has the same id");
             }
-            FactIndex::InvertedIndex(inverted) => self.enter(shape.arity, inverted, store),
+            FactIndex::InvertedIndex(inverted) => self.fill_index(shape.arity, inverted, store),
         }
         store.tables[view] = table;
     }
 
-    fn enter(&self, arity: usize, inverted: InvertedIndex, store: &mut Store) {
+    fn fill_index(&self, arity: usize, inverted: InvertedIndex, store: &mut Store) {
         let (shape, mut numbered, mut mentions) =
             (store.tables[inverted.numbered].shape(), RowBatch::default(), Vec::new());
         for (fact, number) in self.iter(arity).zip(1..) {

@@ -50,21 +50,18 @@ impl From<Query> for Source {
 }
 
 /// What can stand for a relation in an update: a [`Relation`] or its name. It cannot be implemented outside this crate.
-pub trait ToRelation: sealed::Sealed {}
+pub trait ToRelation: Sealed {}
 
-pub(crate) mod sealed {
-    #[derive(Clone, Copy)]
-    pub enum Target<'a> {
-        Handle(super::Relation),
-        Name(&'a str),
-    }
-
-    pub trait Sealed {
-        fn target(&self) -> Target<'_>;
-    }
+/// A relation as a caller named it.
+#[derive(Clone, Copy)]
+pub enum RelationRef<'a> {
+    Handle(Relation),
+    Name(&'a str),
 }
 
-use sealed::{Sealed, Target};
+pub trait Sealed {
+    fn target(&self) -> RelationRef<'_>;
+}
 
 impl ToRelation for Relation {}
 impl ToRelation for str {}
@@ -73,26 +70,26 @@ impl<T: ToRelation + ?Sized> ToRelation for &T {}
 
 impl Sealed for Relation {
     #[inline]
-    fn target(&self) -> Target<'_> {
-        Target::Handle(*self)
+    fn target(&self) -> RelationRef<'_> {
+        RelationRef::Handle(*self)
     }
 }
 
 impl Sealed for str {
-    fn target(&self) -> Target<'_> {
-        Target::Name(self)
+    fn target(&self) -> RelationRef<'_> {
+        RelationRef::Name(self)
     }
 }
 
 impl Sealed for String {
-    fn target(&self) -> Target<'_> {
-        Target::Name(self)
+    fn target(&self) -> RelationRef<'_> {
+        RelationRef::Name(self)
     }
 }
 
 impl<T: Sealed + ?Sized> Sealed for &T {
     #[inline]
-    fn target(&self) -> Target<'_> {
+    fn target(&self) -> RelationRef<'_> {
         T::target(self)
     }
 }

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use crate::store::Element;
+use crate::store::{Element, Store, ViewId};
 
-/// The ranges that it has room for between commits.
+/// The capacity, in ranges, that is kept between commits.
 const KEPT: usize = 1 << 10;
 
-/// In ranges, since a load takes one slot after another.
+/// The slots are kept in ranges, since a load takes one slot after another.
 #[derive(Default)]
 pub struct Orphans(Vec<Range<Element>>);
 
@@ -31,13 +31,17 @@ impl Orphans {
         self.0.is_empty()
     }
 
-    /// Some perhaps twice.
+    /// An element may come twice.
     #[inline]
     pub fn iter(&self) -> impl Iterator<Item = Element> {
         self.0.iter().cloned().flatten()
     }
 
-    pub fn clear(&mut self) {
+    /// Frees the slots of those that are in no fact, and forgets them all.
+    pub fn release(&mut self, store: &mut Store) {
+        for element in self.iter().filter(|&element| !store.tables[ViewId::DOMAIN].holds(&[element])) {
+            store.elements.release(element);
+        }
         self.0.clear();
         self.0.shrink_to(KEPT);
     }

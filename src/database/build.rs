@@ -1,155 +1,126 @@
-//! Building every view again: on request, for a commit that is too large to follow, and when hubs have grown.
+//! Building and dropping the views of queries, on the advice of the strategy.
 
 use std::sync::Arc;
 
-use super::Database;
-use super::engines::{Purpose, Survey};
-use super::queries::parse;
-use crate::Result;
-use crate::catalog::{Query, QueryEntry};
-use crate::maintain::Feed;
-use crate::plan::{Plan, View};
+use super::owner::Database;
+use crate::catalog::QueryEntry;
+use crate::maintain::{Build, Feed, TermBuild};
+use crate::neighbourhood::{self, TypeContext};
+use crate::plan::{Plan, Product, Reads};
 use crate::read::Steps;
-use crate::state::Engine;
-use crate::store::{Element, PerView, Table, ViewId};
-
-/// A commit that takes no more steps than this is no sign of a hub.
-const CALM: u64 = if cfg!(test) { 1 << 4 } else { 1 << 9 };
+use crate::store::ViewId;
+use crate::strategy::{PlanChooser, Purpose, Statistics};
+use crate::syntax::{self, Definition};
+use crate::{Engine, ErrorKind, Query, Reader, Result};
 
 impl Database {
-    /// Chooses an engine for each query from the facts as they are, and builds all views again.
-    ///
-    /// Answers, handles, cursors, subscriptions and the last commit's changes stay as they are, and it is no commit.
-    /// Unless the engine is [`Dynamic`](Engine::Dynamic) this happens by itself when it pays, so call it only to choose
-    /// the moment. The old views are held until the new ones stand, and stay if those do not fit.
-    ///
-    /// ```
-    /// # fn main() -> nearfar::Result<()> {
-    /// let mut db = nearfar::Database::new();
-    /// db.add_edge("hub", 0)?;
-    /// let twohop = db.register("twohop(x, y) := exists z: edge(x, z) and edge(z, y)")?;
-    /// for leaf in 1..100 {
-    ///     db.add_edge("hub", leaf)?;
-    /// }
-    /// db.rebuild()?;
-    /// assert_eq!(db.engine_of(twohop), Some(nearfar::Engine::Static));
-    /// assert_eq!(db.count(twohop), 100 * 100 + 1);
-    /// # Ok(()) }
-    /// ```
-    pub fn rebuild(&mut self) -> Result<()> {
-        self.rebuild_for(&self.survey())
+    /// Builds a query and adds it to the catalog, with no name yet.
+    pub(super) fn add_query(&mut self, definition: &Definition, text: &str, purpose: Purpose) -> Result<Query> {
+        #[cfg(feature = "cluster")]
+        if let Some(query) = self.build_dormant(definition, text, purpose)? {
+            return Ok(query);
+        }
+        let query = self.build_plan(definition, &self.survey(), purpose).map(|plan| {
+            let Reader { catalog, store, .. } = &mut self.reader;
+            Arc::make_mut(catalog).add_query(|handle| QueryEntry::new(handle, &definition.name.text, text, plan, store))
+        });
+        self.collect_garbage();
+        query.map_err(|error| error.in_text(text))
     }
 
-    /// Makes the views and the types right for a commit that has left the views behind.
-    #[cold]
-    pub(crate) fn catch_up(&mut self) -> Result<()> {
-        let survey = self.survey();
-        self.reader.work.update += self.maintainer.take_steps().0;
-        if self.subscriptions.is_empty() {
-            // A rebuild cannot be taken back, so it comes last.
-            let types = self.reader.types.clone();
-            self.retype()?;
-            return self.rebuild_for(&survey).inspect_err(|_| self.restore_types(types));
-        }
-        // A feed reads what one plan's views gained and lost. So the plans change first, and the commit is played again.
-        debug_assert!(self.maintainer.undo_log().complete);
-        let (after, views) = (self.store.clone(), &self.views);
-        let stored =
-            self.maintainer.undo_log().writes().filter(|write| matches!(views.get(write.view), View::Stored(_)));
-        let writes: Vec<(ViewId, Vec<Element>)> = stored.map(|write| (write.view, write.row.to_vec())).collect();
-        self.maintainer.roll_back(&mut self.reader.store);
-        if self.is_outgrown(&survey) {
-            self.rebuild_for(&survey)?;
-        }
-        self.maintainer.replay(
-            &mut self.reader.store,
-            &after,
-            writes.iter().rev().map(|(view, row)| (*view, &row[..])),
-        )?;
-        self.retype()
+    pub(super) fn remove_query(&mut self, query: Query) {
+        Arc::make_mut(&mut self.reader.catalog).queries.remove(query.0.place);
+        self.unsubscribe(query);
     }
 
-    /// Notes what a commit took. Once costly ones have taken as much as a rebuild would, it looks for hubs to blame, so
-    /// rebuilds never take more than updates do.
-    #[inline]
-    pub(crate) fn review(&mut self, steps: Steps) {
-        if steps.0 > CALM && self.options.engine != Engine::Dynamic {
-            self.toil = self.toil.saturating_add(steps.0);
-            if self.toil > self.maintainer.rebuild_steps(&self.reader.store).max(self.failed_toil.saturating_mul(2)) {
-                self.rebuild_if_outgrown();
-            }
-        }
-    }
-
-    #[cold]
-    fn rebuild_if_outgrown(&mut self) {
-        let (toil, hubs) = (std::mem::take(&mut self.toil), self.hubs());
-        if hubs.is_empty() {
-            return;
-        }
-        let survey = self.survey_of(hubs);
-        if self.is_outgrown(&survey) && self.rebuild_for(&survey).is_err() {
-            // The commit stands, and so do the old views. The next attempt waits twice as long.
-            self.failed_toil = toil;
-        }
-    }
-
-    /// Is the order of the hubs out of date, or would some query do better with the static engine?
-    pub(crate) fn is_outgrown(&mut self, survey: &Survey) -> bool {
-        let catalog = self.catalog.clone();
-        let plans = || catalog.queries.iter().map(|(_, entry)| &entry.plan);
-        let is_stale =
-            |view| self.order.as_ref().is_none_or(|order| order.view != view || survey.hubs.outgrow(&order.hubs));
-        plans().filter_map(|plan| plan.hubs).any(is_stale)
-            || plans().any(|plan| plan.hubs.is_none() && self.suits_static(plan, survey, Engine::Dynamic))
-    }
-
-    fn rebuild_for(&mut self, survey: &Survey) -> Result<()> {
-        let (store, catalog, views, order) =
-            (self.store.clone(), self.catalog.clone(), self.views.clone(), self.order.take());
-        let successor = self.maintainer.successor();
-        let engine = std::mem::replace(&mut self.maintainer, successor);
-        self.reader.store.tables = PerView::default();
-        let facts = catalog.relations.iter().flat_map(|entry| entry.facts.orders()).map(|order| order.view);
-        for view in [ViewId::DOMAIN].into_iter().chain(facts) {
-            self.maintainer.add_table(&mut self.reader.store, view, Table::clone(&store.tables[view]));
-        }
-        match self.build_all(survey) {
-            Ok(feeds) => {
-                self.subscriptions.switch(feeds, store);
-                self.collect_garbage();
-                self.reader.work.rebuilds += 1;
-                #[cfg(feature = "cluster")]
-                {
-                    self.reader.options.is_dormant = false;
+    /// Compiles a definition for the engine that suits it, and builds its views.
+    pub(super) fn build_plan(
+        &mut self,
+        definition: &Definition,
+        statistics: &Statistics,
+        purpose: Purpose,
+    ) -> Result<Plan> {
+        let (reads, was, is_kept) = match purpose {
+            Purpose::Keep { was } => (Reads::All, was, true),
+            Purpose::Once(reads) => (reads, Engine::Dynamic, false),
+        };
+        let install = |db: &mut Self, plan: Plan| {
+            db.install(plan.roots(), is_kept).map(|()| plan).map_err(|error| error.at(definition.body.span.clone()))
+        };
+        if let Some(candidate) = self.chooser(statistics).dynamic_plan(definition, reads, was)? {
+            let before = self.maintainer.installed();
+            match install(self, candidate.plan) {
+                Err(error) if candidate.has_fallback && error.kind() == ErrorKind::Limit => {
+                    self.maintainer.uninstall_since(&mut self.reader.store, &before)
                 }
-                (self.toil, self.failed_toil) = (0, 0);
-                Ok(())
-            }
-            Err(error) => {
-                (self.reader.store, self.reader.catalog, self.views, self.order, self.maintainer) =
-                    (store, catalog, views, order, engine);
-                Err(error)
+                outcome => return outcome,
             }
         }
+        let plan = self.chooser(statistics).static_plan(definition, reads)?;
+        install(self, plan)
     }
 
-    /// Gives each query a new plan, after those that it uses, and returns the new feeds.
-    fn build_all(&mut self, survey: &Survey) -> Result<Vec<(Query, Feed)>> {
-        let mut feeds = Vec::new();
-        self.install([], true)?;
-        for query in self.queries() {
-            let old = self.catalog.queries[query.0.place].clone();
-            let blame = |error: crate::Error| error.in_place(format!("the views of `{}`", old.name));
-            let plan: Plan = self
-                .build_plan(&parse(&old.text)?, survey, Purpose::Keep { was: Engine::of(&old.plan) })
-                .map_err(blame)?;
-            let entry = QueryEntry::new(query, &old.name, &old.text, plan, &mut self.reader.store);
-            Arc::make_mut(&mut self.reader.catalog).queries[query.0.place] = Arc::new(entry);
-            if self.subscriptions.contains(query) {
-                feeds.push((query, self.build_feed(query)?));
-            }
-        }
-        Ok(feeds)
+    pub(super) fn build_feed(&mut self, query: Query) -> Result<Feed> {
+        let entry = self.reader.catalog.queries[query.0.place].clone();
+        let feed = entry.plan.feed(&mut self.views).and_then(|plan| {
+            self.install(plan.products.iter().flat_map(Product::views), true)?;
+            Ok(Feed::new(plan, &entry.plan, &mut self.reader.store))
+        });
+        feed.map_err(|error| error.in_place(format!("the changes of `{}`", entry.name)))
     }
+
+    /// Builds the views that `roots` need. The types, if any are kept, shorten that where they can.
+    pub(crate) fn install(&mut self, roots: impl IntoIterator<Item = ViewId>, is_kept: bool) -> Result<()> {
+        let (Reader { store, catalog, types, work, .. }, views) = (&mut self.reader, &self.views);
+        let types = types.as_ref().map(|types| (&types.index, types.options.signature(catalog, store)));
+        let precompute = |term: TermBuild<'_>, steps: &mut Steps| {
+            let (index, signature) = types.as_ref()?;
+            let context = TypeContext { store: term.store, views, signature, radius: index.radius };
+            neighbourhood::precompute(term, context, index, steps)
+        };
+        let outcome = self.maintainer.install(store, views, roots, Build { precompute: &precompute, is_kept });
+        work.build += self.maintainer.take_steps().0;
+        outcome
+    }
+
+    /// The views that are read directly.
+    pub(super) fn roots(&self) -> Vec<ViewId> {
+        let facts = self.catalog.fact_orders().map(|order| order.view);
+        let queries = self.catalog.queries.iter().flat_map(|(_, entry)| entry.plan.roots());
+        facts.chain(queries).chain(self.subscriptions.feeds().flat_map(|feed| feed.views())).collect()
+    }
+
+    /// Drops the views and indexes that nothing needs.
+    pub(crate) fn collect_garbage(&mut self) {
+        let dead = self.views.collect_garbage(self.roots());
+        self.strategy.forget_views(|view| dead.contains(&view));
+        let Reader { catalog, store, .. } = &mut self.reader;
+        let queries = catalog.queries.iter().flat_map(|(_, entry)| &entry.orders);
+        let feeds = self.subscriptions.feeds().flat_map(|feed| &feed.orders);
+        self.maintainer.remove(store, &dead, catalog.fact_orders().chain(queries.chain(feeds).copied()));
+    }
+
+    pub(crate) fn survey(&self) -> Statistics {
+        Statistics::new(&self.store, self.strategy.hubs(&self.store))
+    }
+
+    pub(crate) fn chooser<'a>(&'a mut self, statistics: &'a Statistics) -> PlanChooser<'a> {
+        let Database { reader: Reader { catalog, store, work, .. }, strategy, views, maintainer, .. } = self;
+        PlanChooser { strategy, statistics, catalog, views, maintainer, store, steps: &mut work.build }
+    }
+
+    #[cfg(feature = "cluster")]
+    pub(crate) fn suits_static(&mut self, plan: &Plan, statistics: &Statistics, was: Engine) -> bool {
+        self.chooser(statistics).suits_static(plan, was)
+    }
+
+    #[cfg(feature = "cluster")]
+    pub(crate) fn is_outgrown(&mut self, statistics: &Statistics) -> bool {
+        self.chooser(statistics).is_outgrown()
+    }
+}
+
+/// Parses a definition, with the line and the column in any error.
+pub fn parse(text: &str) -> Result<Definition> {
+    syntax::parse(text).map_err(|error| error.in_text(text))
 }

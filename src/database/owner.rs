@@ -1,52 +1,17 @@
-//! The public face: a database, its transactions, and the readers of its answers.
-
-mod asking;
-#[cfg(feature = "formats")]
-mod bulk;
-mod changes;
-mod degrees;
-mod edits;
-mod engines;
-mod gather;
-mod graph;
-mod queries;
-mod rebuild;
-mod schema;
-mod sparsity;
-mod storage;
-mod targets;
-#[cfg(test)]
-mod tests;
-mod transaction;
-mod types;
-mod why;
-
-pub use engines::Purpose;
-pub use queries::parse;
-pub use targets::is_a_query;
-pub use types::Types;
+//! The parts of a database.
 
 use std::fmt;
 use std::ops::Deref;
 
-#[cfg(feature = "formats")]
-pub(crate) use bulk::Bulk;
-pub use changes::{Change, Changes};
-pub use edits::Edit;
-pub use sparsity::{Sparsity, SparsityAt};
-pub use storage::Syncer;
-pub use transaction::{Commit, Transaction};
-pub use types::TypeOptions;
-
-use crate::catalog::{Orphans, ToRelation};
+use super::subscriptions::Subscriptions;
+use crate::catalog::{DegreeLimit, Orphans};
+use crate::durability::Storage;
+use crate::maintain::Maintainer;
+use crate::neighbourhood::{TypeWriter, Types};
 use crate::plan::Views;
-use crate::state::{Engine, Options, Reader};
-use crate::store::{Element, Table, ViewId};
-use crate::{Result, ToValue, maintain};
-use changes::Subscriptions;
-use engines::Order;
-use storage::Storage;
-use types::Keeper;
+use crate::store::{Table, ViewId};
+use crate::strategy::Strategy;
+use crate::{Engine, Options, Reader};
 
 /// A set of facts, and the queries that are kept answered over it.
 ///
@@ -66,23 +31,20 @@ use types::Keeper;
 /// # Ok(()) }
 /// ```
 pub struct Database {
+    /// The catalog and the tables, which is all that a frozen copy needs.
     pub(crate) reader: Reader,
+    /// The definitions of the views that the maintainer keeps up to date.
     pub(crate) views: Views,
-    pub(crate) maintainer: maintain::Maintainer,
-    order: Option<Order>,
-    /// The steps of costly commits since the engines were last looked at.
-    toil: u64,
-    /// What they were when a rebuild last did not fit.
-    failed_toil: u64,
-    subscriptions: Subscriptions,
-    orphans: Orphans,
-    /// Elements that gained a fact in the open transaction, if degrees are limited.
-    grown: Vec<Element>,
+    pub(super) maintainer: Maintainer,
+    pub(super) strategy: Strategy,
+    pub(super) subscriptions: Subscriptions,
+    pub(super) orphans: Orphans,
+    pub(super) degree_limit: Option<DegreeLimit>,
     /// There is one just while the reader has types.
-    keeper: Option<Box<Keeper>>,
+    pub(super) type_writer: Option<Box<TypeWriter>>,
     /// There is one just while the database is durable.
-    storage: Option<Box<Storage>>,
-    notices: Vec<String>,
+    pub(super) storage: Option<Box<Storage>>,
+    pub(super) notices: Vec<String>,
 }
 
 impl Database {
@@ -93,73 +55,23 @@ impl Database {
 
     /// An empty database.
     pub fn with_options(mut options: Options) -> Self {
-        let (mut reader, views, mut maintainer) =
-            (Reader::empty(), Views::default(), maintain::Maintainer::new(options.max_memory));
-        maintainer.allow_falling_behind(options.engine != Engine::Dynamic);
-        maintainer.observe(options.observer.clone());
-        maintainer.add_table(&mut reader.store, ViewId::DOMAIN, Table::new(views.get(ViewId::DOMAIN).shape()));
-        let (subscriptions, orphans, grown) = Default::default();
-        reader.types = options.types.take().map(Types::new);
-        let keeper = reader.types.is_some().then(Box::default);
-        reader.options = options;
-        Database {
-            reader,
-            views,
-            maintainer,
-            order: None,
-            toil: 0,
-            failed_toil: 0,
-            subscriptions,
-            orphans,
-            grown,
-            keeper,
+        let mut db = Database {
+            reader: Reader { types: options.types.take().map(Types::new), ..Reader::empty() },
+            views: Views::default(),
+            maintainer: Maintainer::new(options.max_memory),
+            strategy: Strategy::default(),
+            subscriptions: Subscriptions::default(),
+            orphans: Orphans::default(),
+            degree_limit: None,
+            type_writer: None,
             storage: None,
             notices: Vec::new(),
-        }
-    }
-
-    /// Inserts a fact, and says whether it is new. The first fact under a name declares the relation.
-    ///
-    /// With a [`Relation`] and integer values this does no string work, and allocates only when a table grows.
-    #[inline]
-    pub fn insert(&mut self, relation: impl ToRelation, values: impl IntoIterator<Item: ToValue>) -> Result<bool> {
-        self.alone(|transaction| transaction.insert(relation, values))
-    }
-
-    /// Deletes a fact, and says whether it was there.
-    #[inline]
-    pub fn delete(&mut self, relation: impl ToRelation, values: impl IntoIterator<Item: ToValue>) -> Result<bool> {
-        self.alone(|transaction| transaction.delete(relation, values))
-    }
-
-    /// Deletes every fact that mentions a value, and says whether there was one.
-    pub fn remove_element(&mut self, value: impl ToValue) -> Result<bool> {
-        self.alone(|transaction| transaction.remove_element(value))
-    }
-
-    /// Opens a transaction, which is rolled back unless it is committed.
-    #[inline]
-    pub fn begin(&mut self) -> Transaction<'_> {
-        Transaction::new(self)
-    }
-
-    /// Commits all the updates that `updates` makes, or none of them if it or the commit fails.
-    ///
-    /// ```
-    /// # fn main() -> nearfar::Result<()> {
-    /// let mut db = nearfar::Database::new();
-    /// let outcome = db.transaction(|tx| {
-    ///     tx.insert("owns", ["ada", "car"])?;
-    ///     tx.insert("owns", ["too", "many", "values"])
-    /// });
-    /// assert!(outcome.is_err());
-    /// assert!(db.relation("owns").is_err());
-    /// # Ok(()) }
-    /// ```
-    pub fn transaction<T>(&mut self, updates: impl FnOnce(&mut Transaction<'_>) -> Result<T>) -> Result<Commit> {
-        let mut transaction = self.begin();
-        updates(&mut transaction)?;
-        transaction.commit()
+        };
+        let domain = Table::new(db.views.get(ViewId::DOMAIN).shape());
+        db.maintainer.add_table(&mut db.reader.store, ViewId::DOMAIN, domain);
+        db.type_writer = db.types.is_some().then(Box::default);
+        db.configure(options);
+        db
     }
 
     /// A copy of the committed state that later updates leave alone, and that other threads can read.
@@ -184,11 +96,13 @@ impl Database {
         self.reader.clone()
     }
 
-    #[inline(always)]
-    fn alone<T>(&mut self, update: impl FnOnce(&mut Transaction<'_>) -> Result<T>) -> Result<T> {
-        let mut transaction = self.begin();
-        let outcome = update(&mut transaction)?;
-        transaction.commit().map(|_| outcome)
+    /// Hands the options to the parts, before there are any queries. The caller sees to the memory limit and the types.
+    pub(super) fn configure(&mut self, options: Options) {
+        self.maintainer.allow_falling_behind(options.engine != Engine::Dynamic);
+        self.maintainer.observe(options.observer.clone());
+        self.strategy = Strategy::new(options.engine, options.light_degree);
+        self.degree_limit = options.max_degree.map(DegreeLimit::new);
+        self.reader.options = options;
     }
 }
 

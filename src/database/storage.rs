@@ -1,13 +1,13 @@
-//! Loading snapshots, and opening and leaving directories.
+//! Loading snapshots, opening and leaving directories, and logging to them.
 
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Storage;
-use super::restore::Restored;
-use crate::durability::{Directory, Disk, Lineage, Lock, Scan, SnapshotReader, Stored, System, failed};
-use crate::{Database, Error, ErrorKind, Options, Result};
+use super::owner::Database;
+use super::recovery::{Recovered, Restored};
+use crate::durability::{Directory, Disk, LogEntry, SnapshotReader, Storage, SystemDisk};
+use crate::{Durability, Error, ErrorKind, Options, Result, Syncer};
 
 impl Database {
     /// Reads a snapshot that [`save`](crate::Reader::save) wrote, and builds its queries. Find them again with
@@ -64,7 +64,7 @@ impl Database {
     /// assert!(db.is_ok());
     /// ```
     pub fn open_with(directory: impl AsRef<Path>, adjust: impl FnOnce(Options) -> Options) -> Result<Self> {
-        Database::open_on(Arc::new(System), directory.as_ref(), Box::new(adjust))
+        Database::open_on(Arc::new(SystemDisk), directory.as_ref(), Box::new(adjust))
     }
 
     /// Makes a database in memory durable, in a directory that holds none yet. That is how a snapshot is restored.
@@ -85,13 +85,13 @@ impl Database {
         if self.storage.is_some() {
             return Err(Error::new(ErrorKind::Conflict, "this database has a directory already"));
         }
-        let directory = Directory::new(Arc::new(System), directory.as_ref());
+        let directory = Directory::new(Arc::new(SystemDisk), directory.as_ref());
         let lock = directory.lock()?;
         if directory.read()?.is_some() {
             let error = Error::new(ErrorKind::Conflict, "this directory holds a database already");
             return Err(directory.blame(error.with_hint("give a new or an empty directory")));
         }
-        self.create(directory, lock)
+        Storage::create(directory, lock, self).map(|storage| self.storage = Some(storage))
     }
 
     /// Syncs a durable database and frees its directory for another writer. It goes on in memory only.
@@ -99,6 +99,47 @@ impl Database {
         self.sync()?;
         self.storage = None;
         Ok(())
+    }
+
+    /// Syncs, and chooses how far later commits and definitions get before their calls return. The choice is not stored.
+    ///
+    /// ```
+    /// # fn main() -> nearfar::Result<()> {
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let mut db = nearfar::Database::open(folder.path())?;
+    /// db.set_durability(nearfar::Durability::Buffered)?;
+    /// for vertex in 0..1000 {
+    ///     db.add_edge(vertex, vertex + 1)?;
+    /// }
+    /// db.sync()?; // one sync for a thousand commits
+    /// # Ok(()) }
+    /// ```
+    pub fn set_durability(&mut self, durability: Durability) -> Result<()> {
+        self.storage.as_ref().ok_or_else(in_memory)?.set_durability(durability)
+    }
+
+    /// Makes every commit so far durable. For a database in memory it does nothing.
+    ///
+    /// Dropping a database syncs it too, but cannot report a failure.
+    pub fn sync(&self) -> Result<()> {
+        self.syncer().sync()
+    }
+
+    /// A handle that syncs the directory that the database has now.
+    pub fn syncer(&self) -> Syncer {
+        Syncer::of(self.storage.as_deref())
+    }
+
+    /// Writes a new snapshot of a durable database and empties its log. This also happens by itself, after a commit that
+    /// makes the log larger than both the snapshot and 4 MiB.
+    pub fn checkpoint(&mut self) -> Result<()> {
+        self.storage.as_mut().ok_or_else(in_memory)?.checkpoint(&self.reader)
+    }
+
+    /// Takes what storage has to tell that was no call's error: a torn end of the log that was dropped on opening, or
+    /// an automatic checkpoint that failed.
+    pub fn take_notices(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.notices)
     }
 
     pub(super) fn open_on(
@@ -110,7 +151,8 @@ impl Database {
         let lock = directory.lock()?;
         let Some(stored) = directory.read()? else {
             let mut db = Database::with_options(adjust(Options::new()));
-            return db.create(directory, lock).map(|()| db);
+            db.storage = Some(Storage::create(directory, lock, &db)?);
+            return Ok(db);
         };
         let Recovered { restored, lineage, scan, snapshot_bytes } = Recovered::read(stored)?;
         let (old, new) = (restored.options.clone(), adjust(restored.options.clone()));
@@ -119,56 +161,32 @@ impl Database {
         let log = directory.resume(lineage, scan.as_ref())?;
         db.storage = Some(Storage::new(directory, lock, log, snapshot_bytes));
         if db.settings() != old.settings(old.types.as_ref()) {
-            db.log_settings(new.types.as_ref())?;
+            db.log(&LogEntry::Configure(new.settings(new.types.as_ref())))?;
         }
         Ok(db)
     }
 
-    fn create(&mut self, directory: Directory, lock: Lock) -> Result<()> {
-        let mut log = directory.create()?;
-        let bytes = directory.checkpoint(&mut log, |file, lineage| self.reader.write(file, Some(lineage)))?;
-        self.storage = Some(Storage::new(directory, lock, log, bytes));
-        Ok(())
+    /// Logs a change that is about to take effect, and that can no longer be refused.
+    pub(super) fn log(&mut self, entry: &LogEntry<'_>) -> Result<()> {
+        self.checkpoint_if_due();
+        self.log_then(entry, |_| Ok(()))
+    }
+
+    /// As [`Storage::append`]. A database in memory only runs `confirm`.
+    pub(super) fn log_then(
+        &mut self,
+        last: &LogEntry<'_>,
+        confirm: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        Storage::append(self, |db| db.storage.as_deref_mut(), last, confirm)
+    }
+
+    pub(super) fn checkpoint_if_due(&mut self) {
+        self.notices.extend(self.storage.as_mut().and_then(|storage| storage.checkpoint_if_due(&self.reader)));
     }
 }
 
-impl Restored {
-    fn from_path(path: &Path) -> Result<Self> {
-        if path.is_dir() {
-            let directory = Directory::new(Arc::new(System), path);
-            let none = || directory.blame(Error::new(ErrorKind::Data, "this directory holds no database"));
-            return Ok(Recovered::read(directory.read()?.ok_or_else(none)?)?.restored);
-        }
-        if Directory::owns(path) {
-            let error =
-                Error::new(ErrorKind::Conflict, "this is one file of a durable database, and may lack later commits");
-            return Err(error.in_place(path.display().to_string()).with_hint("give the directory that it is in"));
-        }
-        let file = System.open(path).map_err(|cause| failed("open the snapshot", path.display(), &cause))?;
-        let mut snapshot = SnapshotReader::new(file, path.display().to_string())?;
-        let mut restored = Restored::read(&mut snapshot)?;
-        let words = |_| {
-            format!("{}: this is a checkpoint of a durable database, without the log that followed it", path.display())
-        };
-        restored.db.notices.extend(restored.lineage.map(words));
-        snapshot.finish().map(|_| restored)
-    }
-}
-
-/// A snapshot with its log played over it.
-struct Recovered {
-    restored: Restored,
-    lineage: Lineage,
-    scan: Option<Scan>,
-    snapshot_bytes: u64,
-}
-
-impl Recovered {
-    fn read(Stored { mut snapshot, log }: Stored) -> Result<Self> {
-        let mut restored = Restored::read(&mut snapshot)?;
-        let (snapshot_bytes, lineage) = (snapshot.finish()?, restored.lineage.ok_or_else(|| log.mismatch())?);
-        let scan = log.scan(lineage, |entries| restored.replay(entries))?;
-        restored.db.notices.extend(scan.as_ref().and_then(|scan| scan.torn.clone()));
-        Ok(Recovered { restored, lineage, scan, snapshot_bytes })
-    }
+fn in_memory() -> Error {
+    Error::new(ErrorKind::Conflict, "this database is in memory only, and has no log")
+        .with_hint("open a durable one, with `--db` or `Database::open`")
 }

@@ -1,22 +1,20 @@
-//! The change feed.
+//! The queries whose changes are read, and the iterator over those changes.
 
 use std::fmt;
 use std::iter::FusedIterator;
 
 use hashbrown::HashMap;
 
-use super::Database;
 use crate::catalog::{Orphans, Query};
 use crate::maintain::{Feed, FeedWalk, UndoLog};
-use crate::plan::{FeedKind, Product};
+use crate::plan::FeedKind;
 use crate::read::Steps;
-use crate::state::{Counter, Row};
+use crate::state::{Reader, Row, SharedSteps};
 use crate::store::{Elements, Store, ViewId};
-use crate::{Error, ErrorKind, Result};
 
 struct Subscription {
     feed: Feed,
-    /// The last commit before it began.
+    /// The last commit before the subscription began.
     since: u64,
     /// The feed and the views under which the last commit was made, if there has been a rebuild since.
     retired: Option<Box<(Feed, Store)>>,
@@ -24,10 +22,11 @@ struct Subscription {
 
 /// The subscribed queries, and what the last commit left for them to read.
 #[derive(Default)]
-pub(crate) struct Subscriptions {
+pub struct Subscriptions {
     queries: HashMap<Query, Subscription>,
+    /// The writes of the last commit.
     undo_log: UndoLog,
-    /// The elements before that commit freed the slots of some.
+    /// If that commit freed some slots, the elements before it did, since a lost answer still names them.
     elements: Option<Elements>,
 }
 
@@ -44,7 +43,7 @@ impl Subscriptions {
         self.queries.contains_key(&query)
     }
 
-    /// Takes the feeds of a rebuild, before which the views were those of `store`.
+    /// Switches to the feeds of a rebuild. The last commit is still read with the old feeds, on the old `store`.
     pub fn switch(&mut self, feeds: Vec<(Query, Feed)>, store: Store) {
         for (query, feed) in feeds {
             let Some(subscription) = self.queries.get_mut(&query) else { continue };
@@ -83,6 +82,21 @@ impl Subscriptions {
         undo_log.clear();
     }
 
+    pub fn add(&mut self, query: Query, feed: Feed, since: u64, undo_log: &mut UndoLog) {
+        self.queries.insert(query, Subscription { feed, since, retired: None });
+        undo_log.complete = true;
+    }
+
+    /// What the last commit, which led to `state`, did to a query. `None` if the query is not subscribed to.
+    pub fn changes<'a>(&'a self, query: Query, state: &'a Reader) -> Option<Changes<'a>> {
+        let Subscription { feed, since, retired } = self.queries.get(&query)?;
+        let (elements, mut steps) = (self.elements.as_ref().unwrap_or(&state.store.elements), Steps::default());
+        let (feed, store) = retired.as_deref().map_or((feed, &state.store), |(feed, store)| (feed, store));
+        let walk = (*since < state.commit).then(|| feed.walk(store, elements, &self.undo_log, &mut steps));
+        state.work.changes.add(steps);
+        Some(Changes { walk, elements, work: &state.work.changes })
+    }
+
     pub fn remove(&mut self, query: Query, undo_log: &mut UndoLog) {
         self.queries.remove(&query);
         if self.queries.is_empty() {
@@ -92,76 +106,12 @@ impl Subscriptions {
     }
 }
 
-impl Database {
-    /// Makes the [`changes`](Self::changes) of a query available from the next commit on.
-    ///
-    /// It may add views, which are maintained like any other. The changes themselves cost nothing until they are read.
-    pub fn subscribe(&mut self, query: Query) -> Result<()> {
-        self.catalog.find_query(query)?;
-        if self.subscriptions.queries.contains_key(&query) {
-            return Ok(());
-        }
-        let outcome = self.build_feed(query).map(|feed| {
-            self.subscriptions.queries.insert(query, Subscription { feed, since: self.reader.commit, retired: None });
-            self.maintainer.undo_log().complete = true;
-        });
-        self.collect_garbage();
-        outcome
-    }
-
-    pub(crate) fn build_feed(&mut self, query: Query) -> Result<Feed> {
-        let entry = self.reader.catalog.queries[query.0.place].clone();
-        let feed = entry.plan.feed(&mut self.views).and_then(|plan| {
-            self.install(plan.products.iter().flat_map(Product::views), true)?;
-            Ok(Feed::new(plan, &entry.plan, &mut self.reader.store))
-        });
-        feed.map_err(|error| error.in_place(format!("the changes of `{}`", entry.name)))
-    }
-
-    /// Ends a subscription, if there is one.
-    pub fn unsubscribe(&mut self, query: Query) {
-        self.subscriptions.remove(query, self.maintainer.undo_log());
-        self.collect_garbage();
-    }
-
-    /// The answers that a subscribed query gained and lost in the last commit, net of that whole commit.
-    ///
-    /// Each comes once, in no promised order. They are found as they are read, at a cost that follows the number read
-    /// and the size of the commit. The static engine, and a query with very many cases, may
-    /// also test tuples that have not changed: [`explain`](Self::explain) says when.
-    ///
-    /// ```
-    /// # fn main() -> nearfar::Result<()> {
-    /// let mut db = nearfar::Database::new();
-    /// db.add_edge("a", "b")?;
-    /// let alone = db.register("alone(x) := vertex(x) and not edge(x, _)")?;
-    /// db.subscribe(alone)?;
-    ///
-    /// db.remove_vertex("b")?;
-    /// let changes: Vec<_> = db.changes(alone)?.map(|change| (change.diff(), change.row().to_strings())).collect();
-    /// assert_eq!(changes, [(1, vec!["a".to_string()])]);
-    /// # Ok(()) }
-    /// ```
-    pub fn changes(&self, query: Query) -> Result<Changes<'_>> {
-        let Subscriptions { queries, undo_log, elements } = &self.subscriptions;
-        let Some(Subscription { feed, since, retired }) = queries.get(&query) else {
-            let message = format!("there is no subscription to `{}`", self.catalog.find_query(query)?.name);
-            return Err(Error::new(ErrorKind::Unknown, message).with_hint("call `subscribe` before the commit"));
-        };
-        let (elements, mut steps) = (elements.as_ref().unwrap_or(&self.store.elements), Steps::default());
-        let (feed, store) = retired.as_deref().map_or((feed, &self.store), |(feed, store)| (feed, store));
-        let walk = (*since < self.commit).then(|| feed.walk(store, elements, undo_log, &mut steps));
-        self.work.changes.add(steps);
-        Ok(Changes { walk, elements, work: &self.work.changes })
-    }
-}
-
-/// The changes that one commit made to one query. See [`Database::changes`].
+/// The changes that one commit made to one query. See [`Database::changes`](crate::Database::changes).
 #[must_use = "changes are found only as they are read"]
 pub struct Changes<'a> {
     walk: Option<FeedWalk<'a>>,
     elements: &'a Elements,
-    work: &'a Counter,
+    work: &'a SharedSteps,
 }
 
 impl<'a> Iterator for Changes<'a> {

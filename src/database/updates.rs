@@ -1,12 +1,87 @@
-//! The graph layer: vertices, edges and colours as facts of `vertex`, `edge` and unary relations.
+//! Updates and declarations, each as a transaction of its own.
 
-use super::{Database, Transaction};
-use crate::catalog::ToRelation;
-use crate::catalog::sealed::Target;
-use crate::{Result, ToValue};
+use super::owner::Database;
+use super::transaction::{Commit, Transaction};
+use crate::{Relation, Result, ToRelation, ToValue};
 
-const VERTEX: &str = "vertex";
-const EDGE: &str = "edge";
+impl Database {
+    /// Inserts a fact, and says whether it is new. The first fact under a name declares the relation.
+    ///
+    /// With a [`Relation`] and integer values this does no string work, and allocates only when a table grows.
+    #[inline]
+    pub fn insert(&mut self, relation: impl ToRelation, values: impl IntoIterator<Item: ToValue>) -> Result<bool> {
+        self.autocommit(|transaction| transaction.insert(relation, values))
+    }
+
+    /// Deletes a fact, and says whether it was there.
+    #[inline]
+    pub fn delete(&mut self, relation: impl ToRelation, values: impl IntoIterator<Item: ToValue>) -> Result<bool> {
+        self.autocommit(|transaction| transaction.delete(relation, values))
+    }
+
+    /// Deletes every fact that mentions a value, and says whether there was one.
+    pub fn remove_element(&mut self, value: impl ToValue) -> Result<bool> {
+        self.autocommit(|transaction| transaction.remove_element(value))
+    }
+
+    /// Opens a transaction, which is rolled back unless it is committed.
+    #[inline]
+    pub fn begin(&mut self) -> Transaction<'_> {
+        Transaction::new(self)
+    }
+
+    /// Commits all the updates that `updates` makes, or none of them if it or the commit fails.
+    ///
+    /// ```
+    /// # fn main() -> nearfar::Result<()> {
+    /// let mut db = nearfar::Database::new();
+    /// let outcome = db.transaction(|tx| {
+    ///     tx.insert("owns", ["ada", "car"])?;
+    ///     tx.insert("owns", ["too", "many", "values"])
+    /// });
+    /// assert!(outcome.is_err());
+    /// assert!(db.relation("owns").is_err());
+    /// # Ok(()) }
+    /// ```
+    pub fn transaction<T>(&mut self, updates: impl FnOnce(&mut Transaction<'_>) -> Result<T>) -> Result<Commit> {
+        let mut transaction = self.begin();
+        updates(&mut transaction)?;
+        transaction.commit()
+    }
+
+    /// Declares a relation with named columns, or names the columns of one that has none yet.
+    ///
+    /// Repeating a declaration changes nothing. Contradicting one is a [`Conflict`](crate::ErrorKind::Conflict).
+    pub fn declare(&mut self, name: &str, columns: impl IntoIterator<Item: AsRef<str>>) -> Result<Relation> {
+        self.declaring(|transaction| transaction.declare(name, columns))
+    }
+
+    /// Declares a relation without naming its columns.
+    pub fn declare_arity(&mut self, name: &str, arity: usize) -> Result<Relation> {
+        self.declaring(|transaction| transaction.declare_arity(name, arity))
+    }
+
+    /// Declares a binary relation that holds in both directions. If it has facts, a commit adds their reverses.
+    pub fn declare_symmetric(&mut self, name: &str) -> Result<Relation> {
+        self.declaring(|transaction| transaction.declare_symmetric(name))
+    }
+
+    pub(super) fn declaring(
+        &mut self,
+        declare: impl FnOnce(&mut Transaction<'_>) -> Result<Relation>,
+    ) -> Result<Relation> {
+        let mut transaction = self.begin();
+        let relation = declare(&mut transaction)?;
+        transaction.commit_declarations().map(|()| relation)
+    }
+
+    #[inline(always)]
+    fn autocommit<T>(&mut self, update: impl FnOnce(&mut Transaction<'_>) -> Result<T>) -> Result<T> {
+        let mut transaction = self.begin();
+        let outcome = update(&mut transaction)?;
+        transaction.commit().map(|_| outcome)
+    }
+}
 
 /// Each of these is one commit, and says whether it changed anything.
 ///
@@ -25,7 +100,7 @@ const EDGE: &str = "edge";
 impl Database {
     /// Inserts `vertex(vertex)`.
     pub fn add_vertex(&mut self, vertex: impl ToValue) -> Result<bool> {
-        self.alone(|transaction| transaction.add_vertex(vertex))
+        self.autocommit(|transaction| transaction.add_vertex(vertex))
     }
 
     /// Deletes a vertex with its edges, its colours and every other fact that mentions it.
@@ -35,17 +110,17 @@ impl Database {
 
     /// Inserts `edge(from, to)` and both vertices. Unless `edge` is declared already, it is declared symmetric.
     pub fn add_edge(&mut self, from: impl ToValue, to: impl ToValue) -> Result<bool> {
-        self.alone(|transaction| transaction.add_edge(from, to))
+        self.autocommit(|transaction| transaction.add_edge(from, to))
     }
 
     /// Deletes `edge(from, to)`. The vertices stay.
     pub fn remove_edge(&mut self, from: impl ToValue, to: impl ToValue) -> Result<bool> {
-        self.alone(|transaction| transaction.remove_edge(from, to))
+        self.autocommit(|transaction| transaction.remove_edge(from, to))
     }
 
     /// Inserts `colour(vertex)` and the vertex. A vertex may have any number of colours.
     pub fn add_colour(&mut self, vertex: impl ToValue, colour: impl ToRelation) -> Result<bool> {
-        self.alone(|transaction| transaction.add_colour(vertex, colour))
+        self.autocommit(|transaction| transaction.add_colour(vertex, colour))
     }
 
     /// Deletes `colour(vertex)`. The vertex stays.
@@ -55,51 +130,6 @@ impl Database {
 
     /// Takes the colour `from` off a vertex, if it has it, and gives it the colour `to`.
     pub fn relabel(&mut self, vertex: impl ToValue, from: impl ToRelation, to: impl ToRelation) -> Result<bool> {
-        self.alone(|transaction| transaction.relabel(vertex, from, to))
-    }
-}
-
-impl Transaction<'_> {
-    /// As [`Database::add_vertex`].
-    pub fn add_vertex(&mut self, vertex: impl ToValue) -> Result<bool> {
-        self.insert(VERTEX, [vertex])
-    }
-
-    /// As [`Database::remove_vertex`].
-    pub fn remove_vertex(&mut self, vertex: impl ToValue) -> Result<bool> {
-        self.remove_element(vertex)
-    }
-
-    /// As [`Database::add_edge`].
-    pub fn add_edge(&mut self, from: impl ToValue, to: impl ToValue) -> Result<bool> {
-        self.existing(Target::Name(VERTEX), 1)?;
-        let edge = self.existing(Target::Name(EDGE), 2)?.map_or_else(|| self.declare_symmetric(EDGE), Ok)?;
-        Ok(self.add_vertex(&from)? | self.add_vertex(&to)? | self.insert(edge, [from.to_value(), to.to_value()])?)
-    }
-
-    /// As [`Database::remove_edge`].
-    pub fn remove_edge(&mut self, from: impl ToValue, to: impl ToValue) -> Result<bool> {
-        self.delete(EDGE, [from.to_value(), to.to_value()])
-    }
-
-    /// As [`Database::add_colour`].
-    pub fn add_colour(&mut self, vertex: impl ToValue, colour: impl ToRelation) -> Result<bool> {
-        self.existing(Target::Name(VERTEX), 1)?;
-        Ok(self.insert(colour, [&vertex])? | self.add_vertex(&vertex)?)
-    }
-
-    /// As [`Database::remove_colour`].
-    pub fn remove_colour(&mut self, vertex: impl ToValue, colour: impl ToRelation) -> Result<bool> {
-        self.delete(colour, [vertex])
-    }
-
-    /// As [`Database::relabel`].
-    pub fn relabel(&mut self, vertex: impl ToValue, from: impl ToRelation, to: impl ToRelation) -> Result<bool> {
-        let old = self.existing(from.target(), 1)?;
-        let added = self.add_colour(&vertex, &to)?;
-        match old {
-            Some(old) if self.existing(to.target(), 1)? != Some(old) => Ok(self.delete(old, [vertex])? || added),
-            _ => Ok(added),
-        }
+        self.autocommit(|transaction| transaction.relabel(vertex, from, to))
     }
 }

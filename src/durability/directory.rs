@@ -9,13 +9,10 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::disk::{Disk, Lock, Staged};
-use super::failed;
-use super::frame::{Place, Stamp};
+use super::disk::{Disk, StagedFile, WriterLock};
+use super::errors::failed;
+use super::format::{FramePlace, Lineage, LogEnd, LogFile, SnapshotReader, Stamp};
 use super::log::Log;
-use super::records::Lineage;
-use super::scan::{LogFile, Scan};
-use super::snapshot::SnapshotReader;
 use crate::{Error, ErrorKind, Result};
 
 const SNAPSHOT: &str = "snapshot";
@@ -30,8 +27,8 @@ pub struct Directory {
     path: PathBuf,
 }
 
-/// The two files, open for reading.
-pub struct Stored {
+/// The snapshot and the log, open for reading.
+pub struct StoredFiles {
     pub snapshot: SnapshotReader<'static>,
     pub log: LogFile,
 }
@@ -51,8 +48,8 @@ impl Directory {
         error.in_place(self.path.display().to_string())
     }
 
-    /// Makes the directory if need be, and becomes its one writer. It puts no file among those of a stranger.
-    pub fn lock(&self) -> Result<Lock> {
+    /// Makes the directory if need be, and becomes its one writer. A directory that holds other files is refused.
+    pub fn lock(&self) -> Result<WriterLock> {
         let fail = |action, cause| failed(action, self.path.display(), &cause);
         let names = self.disk.enter(&self.path).map_err(|cause| fail("open the directory", cause))?;
         let is_harmless = |name: &&OsString| {
@@ -73,7 +70,7 @@ impl Directory {
     }
 
     /// `None` if there is no database yet. The log is read first, so a checkpoint meanwhile does no harm.
-    pub fn read(&self) -> Result<Option<Stored>> {
+    pub fn read(&self) -> Result<Option<StoredFiles>> {
         let log = self.open(LOG)?.map(|(file, name)| LogFile::read(file, name)).transpose()?;
         let snapshot = self.open(SNAPSHOT)?.map(|(file, name)| SnapshotReader::new(file, name)).transpose()?;
         let missing = |name| {
@@ -81,7 +78,7 @@ impl Directory {
             Err(self.blame(error.with_hint("restore the directory from a backup")))
         };
         match (snapshot, log) {
-            (Some(snapshot), Some(log)) => Ok(Some(Stored { snapshot, log })),
+            (Some(snapshot), Some(log)) => Ok(Some(StoredFiles { snapshot, log })),
             (Some(_), None) => missing(LOG),
             (None, Some(log)) if log.stamp != Stamp::NONE => missing(SNAPSHOT),
             (None, _) => Ok(None),
@@ -94,7 +91,7 @@ impl Directory {
     }
 
     /// Goes on from what has been read. The last writer may not have synced that, so it is made durable first.
-    pub fn resume(&self, lineage: Lineage, scan: Option<&Scan>) -> Result<Log> {
+    pub fn resume(&self, lineage: Lineage, scan: Option<&LogEnd>) -> Result<Log> {
         let path = self.path.join(LOG);
         let fail = |cause| failed("recover the log", path.display(), &cause);
         self.disk.sync_directory(&self.path).map_err(fail)?;
@@ -123,7 +120,7 @@ impl Directory {
         log.check()?;
         let (path, lineage) = (self.path.join(SNAPSHOT), Lineage { next: Stamp::random(), absorbed: log.stamp() });
         let fail = |cause| failed("write a checkpoint", path.display(), &cause);
-        let staged = Staged::new(&*self.disk, &path, NEW);
+        let staged = StagedFile::new(&*self.disk, &path, NEW);
         let (_, outcome) = staged.write(|file| write(file, lineage)).map_err(fail)?;
         let next = staged.publish().map_err(fail).and_then(|()| self.start_log(lineage.next));
         let next = next.map_err(|error| log.stop(error))?;
@@ -134,13 +131,13 @@ impl Directory {
     fn start_log(&self, stamp: Stamp) -> Result<Log> {
         let (path, bytes) = (self.path.join(LOG), LogFile::empty(stamp));
         let fail = |cause| failed("start a log", path.display(), &cause);
-        let staged = Staged::new(&*self.disk, &path, NEW);
+        let staged = StagedFile::new(&*self.disk, &path, NEW);
         let (file, ()) = staged.write(|file| file.write_all(&bytes)).map_err(fail)?;
         staged.publish().map_err(fail)?;
-        Ok(Log::new(file, path, Place { stamp, offset: bytes.len() as u64 }))
+        Ok(Log::new(file, path, FramePlace { stamp, offset: bytes.len() as u64 }))
     }
 
-    /// A file with its path in words, or `None` if it is not there.
+    /// An open file and its path as text, or `None` if it is not there.
     fn open(&self, name: &str) -> Result<Option<(Box<dyn Read>, String)>> {
         let path = self.path.join(name);
         match self.disk.open(&path) {

@@ -6,11 +6,11 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-/// Held for as long as it lives, or its process does.
-pub type Lock = Box<dyn Any + Send + Sync>;
+/// A lock on a directory, which is held until this is dropped or the process ends.
+pub type WriterLock = Box<dyn Any + Send + Sync>;
 
 /// A file that is written at its end.
-pub trait Sink: Write + Send {
+pub trait AppendFile: Write + Send {
     /// Makes the bytes and the length durable.
     fn sync(&mut self) -> io::Result<()>;
     fn truncate(&mut self, length: u64) -> io::Result<()>;
@@ -19,8 +19,8 @@ pub trait Sink: Write + Send {
 pub trait Disk: Send + Sync {
     fn open(&self, path: &Path) -> io::Result<Box<dyn Read>>;
     /// Makes a file that is not there, with the permissions of `model` if that is.
-    fn create(&self, path: &Path, model: &Path) -> io::Result<Box<dyn Sink>>;
-    fn append(&self, path: &Path) -> io::Result<Box<dyn Sink>>;
+    fn create(&self, path: &Path, model: &Path) -> io::Result<Box<dyn AppendFile>>;
+    fn append(&self, path: &Path) -> io::Result<Box<dyn AppendFile>>;
     fn rename(&self, from: &Path, to: &Path) -> io::Result<()>;
     fn remove(&self, path: &Path) -> io::Result<()>;
     /// Makes a directory durably, unless it is there, and lists it.
@@ -28,13 +28,13 @@ pub trait Disk: Send + Sync {
     /// Makes the names in a directory durable.
     fn sync_directory(&self, directory: &Path) -> io::Result<()>;
     /// `None` if another holds the lock.
-    fn lock(&self, path: &Path) -> io::Result<Option<Lock>>;
+    fn lock(&self, path: &Path) -> io::Result<Option<WriterLock>>;
 }
 
 /// The file system of the operating system.
-pub struct System;
+pub struct SystemDisk;
 
-impl Sink for File {
+impl AppendFile for File {
     fn sync(&mut self) -> io::Result<()> {
         self.sync_data()
     }
@@ -45,12 +45,12 @@ impl Sink for File {
     }
 }
 
-impl Disk for System {
+impl Disk for SystemDisk {
     fn open(&self, path: &Path) -> io::Result<Box<dyn Read>> {
         Ok(Box::new(File::open(path)?))
     }
 
-    fn create(&self, path: &Path, model: &Path) -> io::Result<Box<dyn Sink>> {
+    fn create(&self, path: &Path, model: &Path) -> io::Result<Box<dyn AppendFile>> {
         let file = File::create_new(path)?;
         if let Ok(model) = fs::metadata(model) {
             file.set_permissions(model.permissions())?;
@@ -58,7 +58,7 @@ impl Disk for System {
         Ok(Box::new(file))
     }
 
-    fn append(&self, path: &Path) -> io::Result<Box<dyn Sink>> {
+    fn append(&self, path: &Path) -> io::Result<Box<dyn AppendFile>> {
         // Windows cannot truncate a file that was opened for appending.
         let mut file = File::options().write(true).open(path)?;
         file.seek(SeekFrom::End(0))?;
@@ -87,7 +87,7 @@ impl Disk for System {
         if cfg!(unix) { File::open(directory)?.sync_all() } else { Ok(()) }
     }
 
-    fn lock(&self, path: &Path) -> io::Result<Option<Lock>> {
+    fn lock(&self, path: &Path) -> io::Result<Option<WriterLock>> {
         let file = File::options().write(true).create(true).truncate(false).open(path)?;
         match file.try_lock() {
             Ok(()) => Ok(Some(Box::new(Locked(file)))),
@@ -111,22 +111,25 @@ fn parent(path: &Path) -> &Path {
 }
 
 /// A file that is written under a temporary name, and takes its real one whole or not at all.
-pub struct Staged<'a> {
+pub struct StagedFile<'a> {
     disk: &'a dyn Disk,
     temporary: PathBuf,
     path: &'a Path,
 }
 
-impl<'a> Staged<'a> {
+impl<'a> StagedFile<'a> {
     /// The temporary name is `path` with `suffix` added. Whatever has that name is a leftover, and is removed.
     pub fn new(disk: &'a dyn Disk, path: &'a Path, suffix: &str) -> Self {
         let temporary = path.with_added_extension(suffix);
         _ = disk.remove(&temporary);
-        Staged { disk, temporary, path }
+        StagedFile { disk, temporary, path }
     }
 
     /// Writes and syncs the content. The file stays open for more.
-    pub fn write<T>(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<(Box<dyn Sink>, T)> {
+    pub fn write<T>(
+        &self,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<T>,
+    ) -> io::Result<(Box<dyn AppendFile>, T)> {
         let mut file = self.disk.create(&self.temporary, self.path)?;
         let outcome = write(&mut file)?;
         file.sync().map(|()| (file, outcome))
@@ -139,7 +142,7 @@ impl<'a> Staged<'a> {
     }
 }
 
-impl Drop for Staged<'_> {
+impl Drop for StagedFile<'_> {
     fn drop(&mut self) {
         _ = self.disk.remove(&self.temporary);
     }

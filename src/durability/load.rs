@@ -1,36 +1,37 @@
-//! The elements and facts of a snapshot into tables, in bulk.
+//! Loads the elements and facts of a snapshot into tables, in bulk.
 //!
 //! Checksums catch accidents. The checks here keep a file that passes them from breaking an invariant of the store.
 
+use super::errors::damaged;
+use super::format::StoredValue;
 use crate::Result;
-use crate::catalog::{FactTables, Rows};
-use crate::durability::{Cell, damaged};
+use crate::catalog::{FactTables, SortedFacts};
 use crate::store::{Element, NULL, RowBatch, Store, ViewId};
 
 /// Fills a store whose tables are empty, and that has no derived views.
-pub struct Filler {
+pub struct FactLoader {
     /// For each slot, how often it occurs in the facts so far.
     occurrences: Vec<u64>,
-    relation: Option<Unshelved>,
+    relation: Option<PendingRelation>,
 }
 
 /// The facts of the relation that is being read.
-struct Unshelved {
+struct PendingRelation {
     facts: FactTables,
-    whole: Rows,
-    partial: Rows,
+    whole: SortedFacts,
+    partial: SortedFacts,
 }
 
-impl Filler {
+impl FactLoader {
     pub fn new() -> Self {
-        Filler { occurrences: vec![0], relation: None }
+        FactLoader { occurrences: vec![0], relation: None }
     }
 
-    pub fn add_elements(&mut self, cells: &[Cell<'_>], store: &mut Store) -> Result<()> {
+    pub fn add_elements(&mut self, cells: &[StoredValue<'_>], store: &mut Store) -> Result<()> {
         let mut last = 0i64;
         for &cell in cells {
             let value = match cell {
-                Cell::Integer(step) => {
+                StoredValue::Integer(step) => {
                     last = last.wrapping_add(step);
                     last.into()
                 }
@@ -47,12 +48,12 @@ impl Filler {
 
     /// The facts from now on are of this relation.
     pub fn start_relation(&mut self, facts: FactTables, store: &mut Store) {
-        self.shelve(store);
-        self.relation = Some(Unshelved { facts, whole: Rows::default(), partial: Rows::default() });
+        self.finish_relation(store);
+        self.relation = Some(PendingRelation { facts, whole: SortedFacts::default(), partial: SortedFacts::default() });
     }
 
     pub fn add_facts(&mut self, rows: u32, steps: &[i32]) -> Result<()> {
-        let Unshelved { facts, whole, partial } =
+        let PendingRelation { facts, whole, partial } =
             self.relation.as_mut().ok_or_else(|| damaged("facts have no relation"))?;
         if u64::from(rows) * facts.arity as u64 != steps.len() as u64 {
             return Err(damaged("facts do not have the arity of their relation"));
@@ -63,20 +64,20 @@ impl Filler {
                 *cell = cell.wrapping_add_signed(step);
                 *self.occurrences.get_mut(*cell as usize).ok_or_else(no_element)? += 1;
             }
-            let shelf = if row.contains(&NULL) { &mut *partial } else { &mut *whole };
-            let follows = shelf.count == 0 || shelf.cells[shelf.cells.len() - facts.arity..] < *row;
+            let table = if row.contains(&NULL) { &mut *partial } else { &mut *whole };
+            let follows = table.count == 0 || table.cells[table.cells.len() - facts.arity..] < *row;
             if !follows || facts.symmetric && row[0] > row[1] {
                 return Err(damaged("facts are out of order"));
             }
-            shelf.count += 1;
-            shelf.cells.extend(row.iter().copied());
+            table.count += 1;
+            table.cells.extend(row.iter().copied());
         }
         Ok(())
     }
 
     /// Fills the last relation and the domain.
     pub fn finish(&mut self, store: &mut Store) -> Result<()> {
-        self.shelve(store);
+        self.finish_relation(store);
         let (shape, mut domain) = (store.tables[ViewId::DOMAIN].shape(), RowBatch::default());
         for (&count, slot) in self.occurrences[1..].iter().zip(1..=Element::MAX) {
             match (count, store.elements.is_free(slot)) {
@@ -90,8 +91,8 @@ impl Filler {
         Ok(())
     }
 
-    fn shelve(&mut self, store: &mut Store) {
-        if let Some(Unshelved { facts, whole, partial }) = self.relation.take() {
+    fn finish_relation(&mut self, store: &mut Store) {
+        if let Some(PendingRelation { facts, whole, partial }) = self.relation.take() {
             whole.fill(facts.whole, store);
             partial.fill(facts.partial, store);
         }

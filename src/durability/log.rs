@@ -3,9 +3,9 @@
 use std::io;
 use std::path::PathBuf;
 
-use super::disk::Sink;
-use super::failed;
-use super::frame::{Place, Stamp, frame};
+use super::disk::AppendFile;
+use super::errors::failed;
+use super::format::{FramePlace, Stamp, frame};
 use crate::{Error, Result};
 
 /// Buffered commits are written once they take this many bytes.
@@ -32,13 +32,13 @@ pub enum Durability {
 /// After each sync it appends a *seal*, an empty frame, which tells a reader that all before it had reached the disk.
 /// After any failure it takes nothing more, since a sync that is tried again can succeed without the lost pages.
 pub struct Log {
-    file: Box<dyn Sink>,
+    file: Box<dyn AppendFile>,
     path: PathBuf,
     /// Where the next frame goes.
-    end: Place,
+    end: FramePlace,
     /// The length at the last sync.
     synced: u64,
-    /// No commit has been written since.
+    /// The last frame is a seal, so there is nothing to sync.
     is_sealed: bool,
     buffer: Vec<u8>,
     durability: Durability,
@@ -47,7 +47,7 @@ pub struct Log {
 
 impl Log {
     /// Takes over a file that is synced, and that ends at `end`.
-    pub(super) fn new(file: Box<dyn Sink>, path: PathBuf, end: Place) -> Self {
+    pub(super) fn new(file: Box<dyn AppendFile>, path: PathBuf, end: FramePlace) -> Self {
         let (buffer, durability) = Default::default();
         Log { file, path, end, synced: end.offset, is_sealed: true, buffer, durability, failure: None }
     }
@@ -107,7 +107,7 @@ impl Log {
         Ok(())
     }
 
-    /// Follows a sync. The commits are safe without the seal, so a failure is left for the next call to report.
+    /// Appends a seal after a sync. The commits are safe without the seal, so a failure is left for the next call to report.
     pub(super) fn seal(&mut self) {
         self.synced = self.end.offset;
         self.is_sealed = self.check().is_ok() && self.write(&[]).is_ok();

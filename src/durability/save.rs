@@ -4,10 +4,11 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::directory::Directory;
+use super::disk::{Disk, StagedFile, SystemDisk};
+use super::errors::failed;
+use super::format::{Lineage, Section, SnapshotHead, SnapshotWriter, StoredValue, is_other_file};
 use crate::catalog::FactTables;
-use crate::durability::{
-    Cell, Directory, Disk, Head, Lineage, Section, SnapshotWriter, Staged, System, failed, is_other_file,
-};
 use crate::store::{IndexId, NULL, ViewId};
 use crate::{Reader, Result};
 
@@ -52,7 +53,7 @@ impl Reader {
         if is_other_file(path) {
             return refuse("this file is no snapshot, and would be lost");
         }
-        self.save_on(&System, path)
+        self.save_on(&SystemDisk, path)
     }
 
     /// Writes a snapshot to any writer, in large pieces, and flushes it.
@@ -67,32 +68,33 @@ impl Reader {
     /// # Ok(()) }
     /// ```
     pub fn save_to(&self, mut writer: impl Write) -> Result<()> {
-        self.write(&mut writer, None).map(drop).map_err(|cause| failed("save the snapshot", "snapshot", &cause))
+        self.write_snapshot(&mut writer, None)
+            .map(drop)
+            .map_err(|cause| failed("save the snapshot", "snapshot", &cause))
     }
 
-    pub(super) fn save_on(&self, disk: &dyn Disk, path: &Path) -> Result<()> {
+    pub(crate) fn save_on(&self, disk: &dyn Disk, path: &Path) -> Result<()> {
         // Saves to one path at the same time must not share a temporary file.
         static SAVES: AtomicU64 = AtomicU64::new(0);
         let suffix = format!("{}-{}.new", std::process::id(), SAVES.fetch_add(1, Ordering::Relaxed));
-        let staged = Staged::new(disk, path, &suffix);
-        let written = staged.write(|file| self.write(file, None)).map(drop);
+        let staged = StagedFile::new(disk, path, &suffix);
+        let written = staged.write(|file| self.write_snapshot(file, None)).map(drop);
         written.and_then(|()| staged.publish()).map_err(|cause| failed("save the snapshot", path.display(), &cause))
     }
 
-    /// Returns the number of bytes.
-    pub(super) fn write(&self, sink: &mut dyn Write, lineage: Option<Lineage>) -> io::Result<u64> {
+    /// Returns the number of bytes written.
+    pub(crate) fn write_snapshot(&self, sink: &mut dyn Write, lineage: Option<Lineage>) -> io::Result<u64> {
         let mut out = SnapshotWriter::new(sink)?;
-        let head = Head { lineage, commit: self.commit, position: self.position(), settings: self.settings() };
+        let head = SnapshotHead { lineage, commit: self.commit, position: self.position(), settings: self.settings() };
         out.write(&Section::Head(head))?;
         self.write_elements(&mut out)?;
         for entry in &self.catalog.relations {
             out.write(&Section::Relation(entry.declaration()))?;
             self.write_facts(&entry.facts, &mut out)?;
         }
-        for query in self.queries() {
-            let entry = &self.catalog.queries[query.0.place];
-            // One that is only being asked is not known by its name.
-            if self.catalog.source(&entry.name) == Some(query.into()) {
+        for entry in self.catalog.queries_in_order() {
+            // A query that is only being asked is not known by its name, and is not saved.
+            if self.catalog.source(&entry.name) == Some(entry.handle.into()) {
                 out.write(&Section::Query(&entry.text))?;
             }
         }
@@ -107,8 +109,10 @@ impl Reader {
         for first in (1..=elements.highest()).step_by(SECTION) {
             let mut last = 0;
             let cell = |slot| match domain.holds(&[slot]).then(|| elements.value(slot).into()) {
-                Some(Cell::Integer(number)) => Cell::Integer(number.wrapping_sub(std::mem::replace(&mut last, number))),
-                other => other.unwrap_or(Cell::Null),
+                Some(StoredValue::Integer(number)) => {
+                    StoredValue::Integer(number.wrapping_sub(std::mem::replace(&mut last, number)))
+                }
+                other => other.unwrap_or(StoredValue::Null),
             };
             out.write(&Section::Elements((first..=elements.highest()).take(SECTION).map(cell).collect()))?;
         }
@@ -118,8 +122,8 @@ impl Reader {
     /// Of a symmetric fact and its reverse, only the lesser is written.
     fn write_facts(&self, facts: &FactTables, out: &mut SnapshotWriter<'_>) -> io::Result<()> {
         let (mut rows, mut steps, mut last, mut outcome) = (0, Vec::new(), vec![NULL; facts.arity], Ok(()));
-        for shelf in facts.tables() {
-            self.store.tables[shelf.view].for_each(IndexId::PRIMARY, &[], |row| {
+        for table in facts.tables() {
+            self.store.tables[table.view].for_each(IndexId::PRIMARY, &[], |row| {
                 if outcome.is_err() || facts.symmetric && row[0] > row[1] {
                     return;
                 }

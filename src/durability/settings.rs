@@ -1,12 +1,12 @@
 //! Options and declarations to their records, and back.
 
+use super::format::{EngineChoice, Settings, StoredRelation, TypeSettings};
 use crate::catalog::RelationEntry;
-use crate::durability::{Declaration, EngineChoice, Settings, TypeSettings, damaged};
-use crate::{Engine, Error, Options, Reader, Relation, Result, Transaction, TypeOptions};
+use crate::{Engine, Options, Reader, TypeOptions};
 
 impl Options {
-    /// The types are given apart, since a database takes them out of its options.
-    pub(super) fn settings<'a>(&self, types: Option<&'a TypeOptions>) -> Settings<'a> {
+    /// The types are a separate argument, since a database keeps their options with its index.
+    pub(crate) fn settings<'a>(&self, types: Option<&'a TypeOptions>) -> Settings<'a> {
         Settings {
             engine: match self.engine {
                 Engine::Auto => EngineChoice::Auto,
@@ -21,7 +21,7 @@ impl Options {
         }
     }
 
-    pub(super) fn from_settings(settings: Settings<'_>) -> Self {
+    pub(crate) fn from_settings(settings: Settings<'_>) -> Self {
         let size = |number| usize::try_from(number).unwrap_or(usize::MAX);
         Options {
             engine: match settings.engine {
@@ -41,32 +41,16 @@ impl Options {
 }
 
 impl Reader {
-    pub(super) fn settings(&self) -> Settings<'_> {
+    pub(crate) fn settings(&self) -> Settings<'_> {
         self.options.settings(self.types.as_ref().map(|types| &*types.options))
     }
 }
 
 impl RelationEntry {
-    pub(super) fn declaration(&self) -> Declaration<'_> {
+    pub(crate) fn declaration(&self) -> StoredRelation<'_> {
         let RelationEntry { name, columns, facts, .. } = self;
-        Declaration { name, arity: facts.arity as u32, columns: borrowed(columns), symmetric: facts.symmetric }
+        StoredRelation { name, arity: facts.arity as u32, columns: borrowed(columns), symmetric: facts.symmetric }
     }
-}
-
-impl Transaction<'_> {
-    pub(super) fn redeclare(&mut self, declaration: &Declaration<'_>) -> Result<Relation> {
-        let Declaration { name, arity, columns, symmetric } = declaration;
-        let relation = self.declare_arity(name, *arity as usize).map_err(impossible)?;
-        if !columns.is_empty() {
-            self.declare(name, columns).map_err(impossible)?;
-        }
-        if *symmetric { self.declare_symmetric(name).map_err(impossible) } else { Ok(relation) }
-    }
-}
-
-/// For a record that is refused, although it was accepted when it was written.
-pub fn impossible(error: Error) -> Error {
-    damaged(error.message())
 }
 
 fn borrowed(names: &[String]) -> Vec<&str> {

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 use fastrand::Rng;
 
-use super::disk::{Disk, Lock, Sink};
+use super::disk::{AppendFile, Disk, WriterLock};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fault {
@@ -27,14 +27,14 @@ pub enum Loss {
 }
 
 #[derive(Clone, Default)]
-struct Content {
+struct FileContent {
     bytes: Vec<u8>,
     synced: Vec<u8>,
 }
 
 #[derive(Clone, Default)]
-struct State {
-    contents: Vec<Content>,
+struct DiskState {
+    contents: Vec<FileContent>,
     names: BTreeMap<PathBuf, usize>,
     synced_names: BTreeMap<PathBuf, usize>,
     /// With the number of operations that work before it.
@@ -44,7 +44,7 @@ struct State {
 }
 
 #[derive(Clone, Default)]
-pub struct Simulated(Arc<Mutex<State>>);
+pub struct Simulated(Arc<Mutex<DiskState>>);
 
 impl Simulated {
     /// Lets so many more operations that change the disk work.
@@ -62,7 +62,7 @@ impl Simulated {
 
     /// The disk that the next process finds.
     pub fn crash(&self, loss: Loss, rng: &mut Rng) -> Simulated {
-        let mut state = State { fault: None, has_failed: false, ..self.state().clone() };
+        let mut state = DiskState { fault: None, has_failed: false, ..self.state().clone() };
         if loss != Loss::Nothing {
             let paths = BTreeSet::from_iter(state.names.keys().chain(state.synced_names.keys()));
             let survivor = |path: &PathBuf| {
@@ -71,7 +71,7 @@ impl Simulated {
             };
             state.names = paths.into_iter().filter_map(survivor).collect();
             state.synced_names = state.names.clone();
-            for Content { bytes, synced } in &mut state.contents {
+            for FileContent { bytes, synced } in &mut state.contents {
                 if loss == Loss::Some && bytes.starts_with(synced) {
                     bytes.truncate(rng.usize(synced.len()..=bytes.len()));
                     bytes[synced.len()..].chunks_mut(16).filter(|_| rng.u8(..4) == 0).for_each(|lost| lost.fill(0));
@@ -90,10 +90,10 @@ impl Simulated {
 
     pub fn overwrite(&self, path: &Path, bytes: &[u8]) {
         let file = self.find(path).unwrap();
-        self.state().contents[file] = Content { bytes: bytes.to_vec(), synced: bytes.to_vec() };
+        self.state().contents[file] = FileContent { bytes: bytes.to_vec(), synced: bytes.to_vec() };
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
+    fn state(&self) -> MutexGuard<'_, DiskState> {
         self.0.lock().unwrap()
     }
 
@@ -101,7 +101,7 @@ impl Simulated {
         self.state().names.get(path).copied().ok_or(io::ErrorKind::NotFound.into())
     }
 
-    fn operate(&self) -> io::Result<MutexGuard<'_, State>> {
+    fn operate(&self) -> io::Result<MutexGuard<'_, DiskState>> {
         let mut state = self.state();
         if let Some((0, _)) = state.fault {
             state.fault.take_if(|(_, fault)| *fault == Fault::Passing);
@@ -113,12 +113,12 @@ impl Simulated {
     }
 }
 
-struct Handle {
+struct OpenFile {
     disk: Simulated,
     file: usize,
 }
 
-impl Write for Handle {
+impl Write for OpenFile {
     /// A long write takes two operations, so that it can fail halfway.
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let taken = if bytes.len() > 32 { bytes.len() - 20 } else { bytes.len() };
@@ -131,7 +131,7 @@ impl Write for Handle {
     }
 }
 
-impl Sink for Handle {
+impl AppendFile for OpenFile {
     fn sync(&mut self) -> io::Result<()> {
         let mut state = self.disk.operate()?;
         state.contents[self.file].synced = state.contents[self.file].bytes.clone();
@@ -150,19 +150,19 @@ impl Disk for Simulated {
         Ok(Box::new(Cursor::new(self.state().contents[file].bytes.clone())))
     }
 
-    fn create(&self, path: &Path, _: &Path) -> io::Result<Box<dyn Sink>> {
+    fn create(&self, path: &Path, _: &Path) -> io::Result<Box<dyn AppendFile>> {
         if self.find(path).is_ok() {
             return Err(io::ErrorKind::AlreadyExists.into());
         }
         let mut state = self.operate()?;
         let file = state.contents.len();
-        state.contents.push(Content::default());
+        state.contents.push(FileContent::default());
         state.names.insert(path.to_owned(), file);
-        Ok(Box::new(Handle { disk: self.clone(), file }))
+        Ok(Box::new(OpenFile { disk: self.clone(), file }))
     }
 
-    fn append(&self, path: &Path) -> io::Result<Box<dyn Sink>> {
-        Ok(Box::new(Handle { disk: self.clone(), file: self.find(path)? }))
+    fn append(&self, path: &Path) -> io::Result<Box<dyn AppendFile>> {
+        Ok(Box::new(OpenFile { disk: self.clone(), file: self.find(path)? }))
     }
 
     fn rename(&self, from: &Path, to: &Path) -> io::Result<()> {
@@ -185,7 +185,7 @@ impl Disk for Simulated {
         self.operate().map(|mut state| state.synced_names = state.names.clone())
     }
 
-    fn lock(&self, _: &Path) -> io::Result<Option<Lock>> {
+    fn lock(&self, _: &Path) -> io::Result<Option<WriterLock>> {
         Ok(Some(Box::new(())))
     }
 }

@@ -1,50 +1,119 @@
-//! Snapshots and durable databases: what goes into the files of `persist`, and how a database comes back from them.
-
-mod describe;
-mod filler;
-mod logging;
-mod open;
-mod replay;
-mod restore;
-mod save;
-#[cfg(test)]
-mod tests;
+//! What makes one database durable: the entries of its open transaction, its log, and its checkpoints.
 
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::Database;
-use crate::durability::{Directory, Durability, Lock, Log};
-use crate::{Error, ErrorKind, Result};
+use super::directory::Directory;
+use super::disk::WriterLock;
+use super::format::LogEntry;
+use super::log::{Durability, Log};
+use crate::catalog::Relation;
+use crate::store::{Element, Elements};
+use crate::{Reader, Result};
 
 /// A log is compacted once it is larger than this and than its snapshot, so checkpoints cost a constant per byte logged.
-const LEAST_LOG_BYTES: u64 = if cfg!(test) { 1 << 9 } else { 1 << 22 };
+pub const LEAST_LOG_BYTES: u64 = if cfg!(test) { 1 << 9 } else { 1 << 22 };
+/// The capacity that the buffer of pending entries keeps between commits.
+const KEPT_BYTES: usize = 1 << 16;
 
-/// What a durable database has beyond one in memory.
-pub(super) struct Storage {
+pub struct Storage {
     directory: Directory,
     log: Arc<Mutex<Log>>,
-    /// The entries of the open transaction.
-    draft: Vec<u8>,
+    /// The encoded entries of the open transaction.
+    pending: Vec<u8>,
     /// The size of the log that calls for a checkpoint.
     due: u64,
-    _lock: Lock,
+    _lock: WriterLock,
 }
 
 impl Storage {
-    fn new(directory: Directory, lock: Lock, log: Log, snapshot_bytes: u64) -> Box<Self> {
+    /// Goes on with a log whose snapshot has this size.
+    pub fn new(directory: Directory, lock: WriterLock, log: Log, snapshot_bytes: u64) -> Box<Self> {
         let (log, due) = (Arc::new(Mutex::new(log)), snapshot_bytes.max(LEAST_LOG_BYTES));
-        Box::new(Storage { directory, log, draft: Vec::new(), due, _lock: lock })
+        Box::new(Storage { directory, log, pending: Vec::new(), due, _lock: lock })
+    }
+
+    /// Stores a state in a directory that holds no database.
+    pub fn create(directory: Directory, lock: WriterLock, state: &Reader) -> Result<Box<Self>> {
+        let log = directory.create()?;
+        let mut storage = Storage::new(directory, lock, log, 0);
+        storage.checkpoint(state).map(|()| storage)
+    }
+
+    /// Adds an entry to the open transaction.
+    #[inline(never)]
+    pub fn record(&mut self, entry: &LogEntry<'_>) {
+        entry.push_to(&mut self.pending);
+    }
+
+    /// Adds an insert or a delete that changed something.
+    #[inline(never)]
+    pub fn record_fact(&mut self, relation: Relation, fact: &[Element], present: bool, elements: &Elements) {
+        let (relation, values) = (relation.0.place as u32, fact.iter().map(|&it| elements.value(it).into()).collect());
+        self.record(&if present {
+            LogEntry::Insert { relation, values }
+        } else {
+            LogEntry::Delete { relation, values }
+        });
+    }
+
+    pub fn has_pending(&self) -> bool {
+        !self.pending.is_empty()
+    }
+
+    pub fn discard_pending(&mut self) {
+        self.pending.clear();
+        self.pending.shrink_to(KEPT_BYTES);
+    }
+
+    /// Logs the pending entries and `last`, and then runs `confirm`. If either fails, they are not in the log.
+    ///
+    /// `confirm` may need the whole `owner` of the storage, so the storage is found in it afresh before and after.
+    pub fn append<T>(
+        owner: &mut T,
+        storage_of: impl Fn(&mut T) -> Option<&mut Storage>,
+        last: &LogEntry<'_>,
+        confirm: impl FnOnce(&mut T) -> Result<()>,
+    ) -> Result<()> {
+        let Some(storage) = storage_of(owner) else { return confirm(owner) };
+        storage.record(last);
+        let (log, entries) = (storage.log.clone(), std::mem::take(&mut storage.pending));
+        let outcome = lock(&log).append(&entries, || confirm(owner));
+        if let Some(storage) = storage_of(owner) {
+            storage.pending = entries;
+            storage.discard_pending();
+        }
+        outcome
+    }
+
+    pub fn set_durability(&self, durability: Durability) -> Result<()> {
+        lock(&self.log).set_durability(durability)
+    }
+
+    /// Replaces the snapshot by this state, which must be that of the last commit logged, and empties the log.
+    pub fn checkpoint(&mut self, state: &Reader) -> Result<()> {
+        let write = |file: &mut dyn std::io::Write, lineage| state.write_snapshot(file, Some(lineage));
+        self.due = self.directory.checkpoint(&mut lock(&self.log), write)?.max(LEAST_LOG_BYTES);
+        Ok(())
+    }
+
+    /// The commits so far stand whatever happens here, so a failure is returned as a notice.
+    #[inline(never)]
+    pub fn checkpoint_if_due(&mut self, state: &Reader) -> Option<String> {
+        let bytes = Some(lock(&self.log).bytes()).filter(|&bytes| bytes > self.due)?;
+        // If it fails, the next attempt waits twice as long.
+        self.due = bytes.saturating_mul(2);
+        self.checkpoint(state).err().map(|error| format!("the log could not be compacted: {error}"))
     }
 }
 
 impl Drop for Storage {
     fn drop(&mut self) {
-        _ = hold(&self.log).sync();
+        _ = lock(&self.log).sync();
     }
 }
 
-fn hold(log: &Mutex<Log>) -> MutexGuard<'_, Log> {
+fn lock(log: &Mutex<Log>) -> MutexGuard<'_, Log> {
     log.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -65,9 +134,13 @@ fn hold(log: &Mutex<Log>) -> MutexGuard<'_, Log> {
 pub struct Syncer(Option<Arc<Mutex<Log>>>);
 
 impl Syncer {
-    /// As [`Database::sync`]. Commits wait while it runs.
+    pub(crate) fn of(storage: Option<&Storage>) -> Self {
+        Syncer(storage.map(|storage| storage.log.clone()))
+    }
+
+    /// As [`Database::sync`](crate::Database::sync). Commits wait while it runs.
     pub fn sync(&self) -> Result<()> {
-        self.0.as_ref().map_or(Ok(()), |log| hold(log).sync())
+        self.0.as_ref().map_or(Ok(()), |log| lock(log).sync())
     }
 }
 
@@ -75,69 +148,4 @@ impl fmt::Debug for Syncer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Syncer").finish_non_exhaustive()
     }
-}
-
-impl Database {
-    /// Syncs, and chooses how far later commits and definitions get before their calls return. The choice is not stored.
-    ///
-    /// ```
-    /// # fn main() -> nearfar::Result<()> {
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// let mut db = nearfar::Database::open(folder.path())?;
-    /// db.set_durability(nearfar::Durability::Buffered)?;
-    /// for vertex in 0..1000 {
-    ///     db.add_edge(vertex, vertex + 1)?;
-    /// }
-    /// db.sync()?; // one sync for a thousand commits
-    /// # Ok(()) }
-    /// ```
-    pub fn set_durability(&mut self, durability: Durability) -> Result<()> {
-        hold(&self.storage.as_ref().ok_or_else(in_memory)?.log).set_durability(durability)
-    }
-
-    /// Makes every commit so far durable. For a database in memory it does nothing.
-    ///
-    /// Dropping a database syncs it too, but cannot report a failure.
-    pub fn sync(&self) -> Result<()> {
-        self.syncer().sync()
-    }
-
-    /// A handle that syncs the directory that the database has now.
-    pub fn syncer(&self) -> Syncer {
-        Syncer(self.storage.as_ref().map(|storage| storage.log.clone()))
-    }
-
-    /// Writes a new snapshot of a durable database and empties its log. This also happens by itself, after a commit that
-    /// makes the log larger than both the snapshot and 4 MiB.
-    pub fn checkpoint(&mut self) -> Result<()> {
-        let Storage { directory, log, due, .. } = self.storage.as_deref_mut().ok_or_else(in_memory)?;
-        let bytes = directory.checkpoint(&mut hold(log), |file, lineage| self.reader.write(file, Some(lineage)))?;
-        *due = bytes.max(LEAST_LOG_BYTES);
-        Ok(())
-    }
-
-    /// Takes what storage has to tell that was no call's error: a torn end of the log that was dropped on opening, or
-    /// an automatic checkpoint that failed.
-    pub fn take_notices(&mut self) -> Vec<String> {
-        std::mem::take(&mut self.notices)
-    }
-
-    /// The commit before it stands whatever happens here, so a failure is only a notice.
-    #[inline(never)]
-    pub(super) fn checkpoint_if_due(&mut self) {
-        let Some(storage) = &mut self.storage else { return };
-        let bytes = hold(&storage.log).bytes();
-        if bytes > storage.due {
-            // If it fails, the next attempt waits twice as long.
-            storage.due = bytes.saturating_mul(2);
-            if let Err(error) = self.checkpoint() {
-                self.notices.push(format!("the log could not be compacted: {error}"));
-            }
-        }
-    }
-}
-
-fn in_memory() -> Error {
-    Error::new(ErrorKind::Conflict, "this database is in memory only, and has no log")
-        .with_hint("open a durable one, with `--db` or `Database::open`")
 }

@@ -3,12 +3,12 @@
 use std::fmt;
 use std::iter::FusedIterator;
 
+use super::counters::SharedSteps;
 use super::cursor::Cursor;
-use super::reader::Reader;
-use super::row::Row;
+use super::row::{Row, slots};
 use crate::ToValue;
 use crate::read::{Enumerator, Position, Steps};
-use crate::store::{Element, NULL};
+use crate::store::{Element, NULL, Store};
 
 /// Answers in order, with constant delay and no allocation for each.
 ///
@@ -30,21 +30,22 @@ use crate::store::{Element, NULL};
 #[derive(Clone)]
 #[must_use = "answers are found only as they are read"]
 pub struct Answers<'a> {
-    reader: &'a Reader,
+    store: &'a Store,
+    work: &'a SharedSteps,
     enumerator: Option<&'a Enumerator>,
     position: Position,
-    /// The walk's row, which those of one run differ from in their last value.
+    /// The last row that was found in full. The answers of its run differ from it only in their last value.
     row: Row<'a>,
 }
 
 impl<'a> Answers<'a> {
-    pub(crate) fn new(reader: &'a Reader, enumerator: Option<&'a Enumerator>) -> Self {
-        Answers { reader, enumerator, position: Position::new(), row: Row::new(&reader.store.elements, &[]) }
+    pub(crate) fn new(store: &'a Store, enumerator: Option<&'a Enumerator>, work: &'a SharedSteps) -> Self {
+        Answers { store, work, enumerator, position: Position::new(), row: Row::new(&store.elements, &[]) }
     }
 
     /// Keeps the answers whose leading values are these. The others are not visited.
     pub fn starting_with(mut self, values: impl IntoIterator<Item: ToValue>) -> Self {
-        match self.reader.elements(values) {
+        match slots(&self.store.elements, values) {
             Some(prefix) => self.position.restrict(prefix),
             None => self.position.finish(),
         }
@@ -57,12 +58,12 @@ impl<'a> Answers<'a> {
         self
     }
 
-    /// Moves the walk on, and gives the last value of its row.
+    /// Finds the next answer in full, and gives its last value.
     #[inline(never)]
     fn advance(&mut self) -> Option<Element> {
-        let (Reader { store, work, .. }, mut steps) = (self.reader, Steps::default());
-        let row = self.position.next(self.enumerator?, store, &mut steps);
-        work.enumerate.add(steps);
+        let mut steps = Steps::default();
+        let row = self.position.next(self.enumerator?, self.store, &mut steps);
+        self.work.add(steps);
         self.row.assign(row?);
         Some(row?.last().copied().unwrap_or(NULL))
     }

@@ -5,8 +5,7 @@ use std::fmt;
 
 use super::reader::Reader;
 use crate::catalog::Relation;
-use crate::database::{TypeOptions, Types};
-use crate::neighbourhood::{BallPattern, TypeId};
+use crate::neighbourhood::{BallPattern, TypeId, TypeOptions, Types};
 use crate::store::Element;
 use crate::{ToValue, Value};
 

@@ -19,12 +19,12 @@ use crate::store::Weight;
 /// # Ok(()) }
 /// ```
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Count(Repr);
+pub struct Count(Magnitude);
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-enum Repr {
+enum Magnitude {
     Small(u64),
-    /// Above every small one.
+    /// At least 2⁶⁴, so the derived order and equality are those of the numbers.
     Big(Box<BigUint>),
 }
 
@@ -33,9 +33,10 @@ impl Count {
     pub(crate) fn new(weight: Weight) -> Self {
         match weight {
             Weight::Small(number) => Count::from(number.unsigned_abs()),
-            Weight::Big(number) => {
-                Count(u64::try_from(&*number).map_or_else(|_| Repr::Big(Box::new(number.into_parts().1)), Repr::Small))
-            }
+            Weight::Big(number) => Count(
+                u64::try_from(&*number)
+                    .map_or_else(|_| Magnitude::Big(Box::new(number.into_parts().1)), Magnitude::Small),
+            ),
         }
     }
 
@@ -48,14 +49,14 @@ impl Count {
     /// The number, if it is below 2⁶⁴.
     #[inline]
     pub fn to_u64(&self) -> Option<u64> {
-        if let Repr::Small(number) = self.0 { Some(number) } else { None }
+        if let Magnitude::Small(number) = self.0 { Some(number) } else { None }
     }
 
     /// The number, if it is below 2¹²⁸.
     pub fn to_u128(&self) -> Option<u128> {
         match &self.0 {
-            Repr::Small(number) => Some(u128::from(*number)),
-            Repr::Big(number) => u128::try_from(&**number).ok(),
+            Magnitude::Small(number) => Some(u128::from(*number)),
+            Magnitude::Big(number) => u128::try_from(&**number).ok(),
         }
     }
 
@@ -68,7 +69,7 @@ impl Count {
 impl From<u64> for Count {
     #[inline]
     fn from(number: u64) -> Self {
-        Count(Repr::Small(number))
+        Count(Magnitude::Small(number))
     }
 }
 
@@ -82,8 +83,8 @@ impl PartialEq<u64> for Count {
 impl fmt::Display for Count {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Repr::Small(number) => number.fmt(f),
-            Repr::Big(number) => number.fmt(f),
+            Magnitude::Small(number) => number.fmt(f),
+            Magnitude::Big(number) => number.fmt(f),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Finding facts by some of their columns.
 
 use super::reader::Reader;
-use super::row::Row;
+use super::row::{Row, slots};
 use crate::catalog::Relation;
 use crate::store::{NULL, ViewId};
 use crate::{Result, Value};
@@ -9,7 +9,7 @@ use crate::{Result, Value};
 impl Reader {
     /// As [`relation`](Self::relation), except that a name that is not in use is no error.
     pub(crate) fn known_relation(&self, name: &str) -> Result<Option<Relation>> {
-        self.catalog.source(name).map(|_| self.relation(name)).transpose()
+        self.catalog.relation_named(name)
     }
 
     /// The facts that have the values given, where `None` stands for any. Some may come twice.
@@ -19,7 +19,8 @@ impl Reader {
         let fits = |row: &Row<'_>| row.iter().zip(pattern).all(|(value, wanted)| wanted.is_none_or(|it| it == value));
         let given = || pattern.iter().flatten();
         let leading = || pattern.iter().map_while(|&value| value);
-        let (Some(entry), Some(elements)) = (self.catalog.relation(relation), self.elements(given())) else {
+        let (Some(entry), Some(elements)) = (self.catalog.relation(relation), slots(&self.store.elements, given()))
+        else {
             return Vec::new();
         };
         let occurrences = |element: &_| self.store.tables[ViewId::DOMAIN].weight(&[*element]).small();

@@ -1,8 +1,9 @@
-//! One committed state.
+//! One committed state of a database, which a [`Reader`] holds, and the plain values that reading it gives.
 
 mod answers;
 mod census;
 mod count;
+mod counters;
 mod cursor;
 #[cfg(feature = "formats")]
 mod lookup;
@@ -15,9 +16,10 @@ mod stats;
 pub use answers::Answers;
 pub use census::{Ball, BallFact, Census, Type};
 pub use count::Count;
+pub use counters::{SharedSteps, Work};
 pub use cursor::Cursor;
-pub use notes::{Note, Remarks};
-pub use options::{Engine, Options};
+pub use notes::{Note, StreamChanges};
+pub use options::Options;
 pub use reader::Reader;
 pub use row::Row;
-pub use stats::{Counter, QueryStats, RelationStats, Stats, TypeStats, Work};
+pub use stats::{QueryStats, RelationStats, Stats, TypeStats};

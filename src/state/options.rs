@@ -2,24 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use serde::Serialize;
-
-use crate::database::TypeOptions;
 use crate::maintain::BuildObserver;
-
-/// How the views of a query are laid out. Answers never differ.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Engine {
-    /// One of the others for each query, chosen from the data, and again when hubs have grown.
-    #[default]
-    Auto,
-    /// For data of low degree, on which it is the faster. It never rebuilds by itself.
-    Dynamic,
-    /// For sparse data with hubs. It fixes an order of the hubs when it builds, and follows updates under that order.
-    Static,
-}
+use crate::neighbourhood::TypeOptions;
+use crate::strategy::Engine;
 
 /// The settings of a [`Database`](crate::Database).
 ///
@@ -37,7 +22,7 @@ pub struct Options {
     pub(crate) max_memory: usize,
     pub(crate) engine: Engine,
     pub(crate) light_degree: usize,
-    /// A database takes these out, since they can be changed later.
+    /// A database moves these to its index of types, since `set_types` can change them later.
     pub(crate) types: Option<TypeOptions>,
     pub(crate) observer: BuildObserver,
     /// Queries are compiled and stored, but not built, since workers answer them.

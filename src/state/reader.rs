@@ -5,17 +5,18 @@ use std::sync::Arc;
 
 use super::answers::Answers;
 use super::count::Count;
+use super::counters::{Work, WorkCounters};
 use super::cursor::Cursor;
-use super::notes::Notes;
-use super::options::{Engine, Options};
-use super::row::Row;
-use super::stats::Counters;
+use super::notes::StreamState;
+use super::options::Options;
+use super::row::{Row, slots};
 use crate::catalog::{Catalog, Query, Relation, Source};
-use crate::database::{Types, is_a_query};
 use crate::error::unknown;
 use crate::limits::RELATION_ARITY;
+use crate::neighbourhood::Types;
 use crate::read::{self, Steps};
 use crate::store::{Element, NULL, Store, Tuple, ViewId, Weight};
+use crate::strategy::Engine;
 use crate::{Error, ErrorKind, Result, ToValue};
 
 /// The state of a database after one commit.
@@ -28,25 +29,16 @@ pub struct Reader {
     pub(crate) store: Store,
     pub(crate) catalog: Arc<Catalog>,
     pub(crate) commit: u64,
-    pub(crate) position: Option<Arc<[u8]>>,
-    pub(crate) notes: Notes,
+    pub(crate) stream: StreamState,
     pub(crate) options: Options,
-    pub(crate) work: Counters,
+    pub(crate) work: WorkCounters,
     pub(crate) types: Option<Box<Types>>,
 }
 
 impl Reader {
     pub(crate) fn empty() -> Self {
-        Reader {
-            store: Store::default(),
-            catalog: Arc::default(),
-            commit: 0,
-            position: None,
-            notes: Notes::default(),
-            options: Options::new(),
-            work: Counters::default(),
-            types: None,
-        }
+        let (store, catalog, stream, options, work) = Default::default();
+        Reader { store, catalog, commit: 0, stream, options, work, types: None }
     }
 
     /// The number of answers or facts. A sentence has one answer or none.
@@ -73,7 +65,7 @@ impl Reader {
     /// Is this tuple an answer, or a fact? A tuple of the wrong length is neither.
     #[inline]
     pub fn contains(&self, source: impl Into<Source>, values: impl IntoIterator<Item: ToValue>) -> bool {
-        self.elements(values).is_some_and(|tuple| self.contains_tuple(source.into(), &tuple))
+        slots(&self.store.elements, values).is_some_and(|tuple| self.contains_tuple(source.into(), &tuple))
     }
 
     fn contains_tuple(&self, source: Source, tuple: &[Element]) -> bool {
@@ -100,7 +92,7 @@ impl Reader {
             Source::Query(query) => self.catalog.query(query).map(|entry| &entry.enumerator),
             Source::Relation(relation) => self.catalog.relation(relation).map(|entry| &*entry.enumerator),
         };
-        Answers::new(self, enumerator)
+        Answers::new(&self.store, enumerator, &self.work.enumerate)
     }
 
     /// The facts of a relation that have a value in any column, in the order of [`answers`](Self::answers). The call
@@ -145,11 +137,7 @@ impl Reader {
 
     /// The relation of this name.
     pub fn relation(&self, name: &str) -> Result<Relation> {
-        match self.catalog.source(name) {
-            Some(Source::Relation(relation)) => Ok(relation),
-            Some(Source::Query(_)) => Err(is_a_query(name)),
-            None => Err(unknown("relation", name, self.catalog.relation_names())),
-        }
+        self.catalog.relation_named(name)?.ok_or_else(|| unknown("relation", name, self.catalog.relation_names()))
     }
 
     /// The query of this name.
@@ -170,9 +158,7 @@ impl Reader {
 
     /// Every query, in the order of registration.
     pub fn queries(&self) -> Vec<Query> {
-        let mut queries: Vec<Query> = self.catalog.queries.iter().map(|(_, entry)| entry.handle).collect();
-        queries.sort_by_key(|query| query.0);
-        queries
+        self.catalog.queries_in_order().iter().map(|entry| entry.handle).collect()
     }
 
     /// The name as it was first written, or `None` for a handle that is not valid here.
@@ -210,17 +196,25 @@ impl Reader {
 
     /// The stream position that a commit last [set](crate::Transaction::set_position), if any has.
     pub fn position(&self) -> Option<&[u8]> {
-        self.position.as_deref()
+        self.stream.position.as_deref()
     }
 
-    /// The slots of some values. Between commits, just the values in the domain have one.
-    #[inline]
-    pub(crate) fn elements(&self, values: impl IntoIterator<Item: ToValue>) -> Option<Tuple> {
-        let mut tuple = Tuple::new();
-        for value in values.into_iter().take(RELATION_ARITY + 1) {
-            tuple.push(self.store.elements.find(value.to_value())?);
-        }
-        Some(tuple)
+    /// The work counters.
+    pub fn work(&self) -> Work {
+        self.work.get()
+    }
+
+    pub(crate) fn note(&self, key: &[u8]) -> Option<&[u8]> {
+        self.stream.notes.get(key).map(Arc::as_ref)
+    }
+
+    /// The keys and values of all notes, in no order.
+    pub(crate) fn notes(&self) -> impl Iterator<Item = (&[u8], &[u8])> {
+        self.stream.notes.iter().map(|(key, value)| (&**key, &**value))
+    }
+
+    pub(crate) fn type_bytes(&self) -> usize {
+        self.types.as_ref().map_or(0, |types| types.index.bytes())
     }
 }
 

@@ -5,20 +5,21 @@ use std::fmt;
 use triomphe::Arc;
 
 use super::cursor::Cursor;
-use crate::Value;
-use crate::store::{Element, Elements, NULL};
+use crate::limits::RELATION_ARITY;
+use crate::store::{Element, Elements, NULL, Tuple};
+use crate::{ToValue, Value};
 
-/// The most cells that a row holds in itself. With more, moving it would cost more than finding it.
+/// The most cells that a row holds inline. With more, moving a row would cost more than finding it.
 const INLINE: usize = 8;
 
 /// One answer or fact. Its values are borrowed from the database.
 #[derive(Clone)]
 pub struct Row<'a> {
     elements: &'a Elements,
-    /// The first cells.
+    /// The first [`INLINE`] cells.
     cells: [Element; INLINE],
     len: u32,
-    /// All of them, if there are more.
+    /// All the cells of a row that has more than that.
     wide: Option<Arc<Vec<Element>>>,
 }
 
@@ -30,7 +31,7 @@ impl<'a> Row<'a> {
         row
     }
 
-    /// Takes other cells. It allocates only for a wide row whose room a clone shares.
+    /// Replaces the cells. It allocates only for a wide row whose buffer a clone shares.
     #[inline]
     pub(crate) fn assign(&mut self, cells: &[Element]) {
         (self.cells, self.len) = (std::array::from_fn(|at| cells.get(at).copied().unwrap_or(NULL)), cells.len() as u32);
@@ -96,4 +97,14 @@ impl fmt::Debug for Row<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_list().entries(self.iter()).finish()
     }
+}
+
+/// The slots of some values, unless one has none. Between commits, just the values in the domain have a slot.
+#[inline]
+pub fn slots(elements: &Elements, values: impl IntoIterator<Item: ToValue>) -> Option<Tuple> {
+    let mut tuple = Tuple::new();
+    for value in values.into_iter().take(RELATION_ARITY + 1) {
+        tuple.push(elements.find(value.to_value())?);
+    }
+    Some(tuple)
 }

@@ -1,17 +1,18 @@
-//! Sizes and work counters.
+//! The sizes of relations, queries and types.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::Arc;
 
 use serde::Serialize;
 
 use super::count::Count;
-use super::options::Engine;
+use super::counters::Work;
 use super::reader::Reader;
-use crate::catalog::Query;
-use crate::database::{Database, Types};
-use crate::plan::View;
+use crate::catalog::{QueryEntry, RelationEntry};
+use crate::neighbourhood::Types;
+use crate::plan::{View, Views};
 use crate::read::Steps;
 use crate::store::ViewId;
+use crate::strategy::Engine;
 
 /// What a database holds, and what it has done.
 #[derive(Clone, Debug, Serialize)]
@@ -88,77 +89,10 @@ pub struct TypeStats {
     pub typings: u64,
 }
 
-/// The steps spent so far on each kind of operation: lookups, list entries visited and rows written.
-///
-/// They do not depend on the machine, so a test can assert on how they grow. What one step is may change in a later
-/// release. A frozen reader counts on by itself, and threads that share one may overwrite each other's steps.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Work {
-    /// Building the views of new queries, building types, and preparing an `ask` from them.
-    pub build: u64,
-    /// Applying updates, retyping included.
-    pub update: u64,
-    /// Counting.
-    pub count: u64,
-    /// Testing tuples.
-    pub test: u64,
-    /// Enumerating answers.
-    pub enumerate: u64,
-    /// Reading the change feed.
-    pub changes: u64,
-    /// Not steps, but the number of times that all views were built again. Their steps count as building.
-    pub rebuilds: u64,
-}
-
-/// Steps taken through a shared reference.
-#[derive(Default)]
-pub struct Counter(AtomicU64);
-
-impl Counter {
-    /// An atomic addition would cost more than most of the reads that it counts.
-    #[inline]
-    pub fn add(&self, steps: Steps) {
-        self.0.store(self.get().wrapping_add(steps.0), Ordering::Relaxed);
-    }
-
-    #[inline]
-    fn get(&self) -> u64 {
-        self.0.load(Ordering::Relaxed)
-    }
-}
-
-impl Clone for Counter {
-    fn clone(&self) -> Self {
-        Counter(AtomicU64::new(self.get()))
-    }
-}
-
-#[derive(Clone, Default)]
-pub(crate) struct Counters {
-    pub build: u64,
-    pub update: u64,
-    pub rebuilds: u64,
-    pub count: Counter,
-    pub test: Counter,
-    pub enumerate: Counter,
-    pub changes: Counter,
-}
-
 impl Reader {
-    /// The work counters.
-    pub fn work(&self) -> Work {
-        let Counters { build, update, rebuilds, count, test, enumerate, changes } = &self.work;
-        let [count, test, enumerate, changes] = [count, test, enumerate, changes].map(Counter::get);
-        Work { build: *build, update: *update, count, test, enumerate, changes, rebuilds: *rebuilds }
-    }
-}
-
-impl Database {
-    /// Sizes, degrees and work counters. Finding the degrees takes time in proportion to the number of elements.
-    pub fn stats(&self) -> Stats {
+    pub(crate) fn stats_with(&self, views: &Views) -> Stats {
         let store = &self.store;
-        let relation = |entry: &std::sync::Arc<crate::catalog::RelationEntry>| RelationStats {
+        let relation = |entry: &Arc<RelationEntry>| RelationStats {
             name: entry.name.clone(),
             arity: entry.facts.arity,
             facts: entry.facts.len(store),
@@ -171,9 +105,9 @@ impl Database {
             elements: store.tables[ViewId::DOMAIN].rows(),
             facts: relations.iter().map(|relation| relation.facts).sum(),
             bytes: store.bytes() + self.type_bytes(),
-            views: self.views.derived(),
+            views: views.derived(),
             relations,
-            queries: self.queries().into_iter().map(|query| self.query_stats(query)).collect(),
+            queries: self.catalog.queries_in_order().into_iter().map(|entry| self.query_stats(entry, views)).collect(),
             types: self.types.as_deref().map(|Types { index, .. }| TypeStats {
                 radius: index.radius,
                 types: index.types(),
@@ -185,14 +119,13 @@ impl Database {
         }
     }
 
-    fn query_stats(&self, query: Query) -> QueryStats {
-        let entry = &self.catalog.queries[query.0.place];
-        let mut views = self.views.closure(entry.plan.roots());
-        views.retain(|&view| !matches!(self.views.get(view), View::Stored(_)));
+    fn query_stats(&self, entry: &QueryEntry, all: &Views) -> QueryStats {
+        let mut views = all.closure(entry.plan.roots());
+        views.retain(|&view| !matches!(all.get(view), View::Stored(_)));
         QueryStats {
             name: entry.name.clone(),
             engine: Engine::of(&entry.plan),
-            count: self.count_with(query.into(), &mut Steps::default()),
+            count: self.count_with(entry.handle.into(), &mut Steps::default()),
             views: views.len(),
             rows: views.iter().map(|&view| self.store.tables[view].rows()).sum(),
             bytes: views.iter().map(|&view| self.store.tables[view].bytes()).sum(),

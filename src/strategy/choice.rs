@@ -1,23 +1,28 @@
 //! Which engine a query gets.
 
-use super::Database;
-use crate::plan::{Plan, Reads, View};
-use crate::read::Steps;
-use crate::state::Engine;
+use super::cost::HubCost;
+use super::engine::Engine;
+use super::hubs::Hubs;
+use super::rebuild::RebuildSchedule;
+use crate::Result;
+use crate::catalog::Catalog;
+use crate::maintain::Maintainer;
+use crate::plan::{Plan, Reads, View, Views};
 use crate::store::{Shape, Store, ViewId};
-use crate::strategy::{Hubs, strain};
 use crate::syntax::Definition;
-use crate::{ErrorKind, Result};
 
-/// The order of the hubs that the latest static plan has.
-#[derive(Clone)]
-pub(crate) struct Order {
-    pub view: ViewId,
-    pub hubs: Hubs,
+/// What a database remembers in order to choose plans.
+#[derive(Default)]
+pub struct Strategy {
+    pub engine: Engine,
+    light_degree: u64,
+    /// The view that ranks the hubs for the latest static plan, and the hubs as they were when it was made.
+    hub_order: Option<(ViewId, Hubs)>,
+    pub schedule: RebuildSchedule,
 }
 
-/// The facts by whose degrees engines are chosen.
-pub(crate) struct Survey {
+/// The facts by whose degrees plans are chosen. They may be those of a commit that is not in the store yet.
+pub struct Statistics {
     facts: Store,
     pub hubs: Hubs,
 }
@@ -31,94 +36,119 @@ pub enum Purpose {
     Once(Reads),
 }
 
-impl Database {
-    pub(crate) fn survey(&self) -> Survey {
-        self.survey_of(self.hubs())
+impl Strategy {
+    pub fn new(engine: Engine, light_degree: usize) -> Self {
+        Strategy { engine, light_degree: light_degree as u64, ..Strategy::default() }
     }
 
-    pub(crate) fn survey_of(&self, hubs: Hubs) -> Survey {
-        Survey { facts: self.store.clone(), hubs }
+    /// The strategy for a rebuild: the same settings, and nothing remembered.
+    pub fn successor(&self) -> Self {
+        Strategy { engine: self.engine, light_degree: self.light_degree, ..Strategy::default() }
     }
 
-    /// It allocates only if there are some. The dynamic engine has no use for them.
-    pub(crate) fn hubs(&self) -> Hubs {
-        match self.options.engine {
-            Engine::Dynamic => Hubs::default(),
-            _ => Hubs::new(&self.store, self.options.light_degree as u64),
-        }
+    /// It allocates only if there are hubs. The dynamic engine has no use for them, and is told of none.
+    pub fn hubs(&self, store: &Store) -> Hubs {
+        if self.engine == Engine::Dynamic { Hubs::default() } else { Hubs::new(store, self.light_degree) }
     }
 
-    /// Compiles a definition for the engine that suits it, and builds its views.
-    pub(crate) fn build_plan(&mut self, definition: &Definition, survey: &Survey, purpose: Purpose) -> Result<Plan> {
-        let (reads, was) = match purpose {
-            Purpose::Keep { was } => (Reads::All, was),
-            Purpose::Once(reads) => (reads, Engine::Dynamic),
-        };
-        let install = |db: &mut Self, plan: Plan| {
-            db.install(plan.roots(), matches!(purpose, Purpose::Keep { .. }))
-                .map(|()| plan)
-                .map_err(|error| error.at(definition.body.span.clone()))
-        };
-        if self.options.engine != Engine::Static || reads == Reads::Count {
-            let plan = Plan::compile_for(reads, definition, &*self.reader.catalog, &mut self.views, None)?;
-            if let Some(plan) = (reads == Reads::Count).then(|| self.counting_in_one_pass(&plan, survey)).flatten() {
-                return install(self, plan);
-            }
-            if self.options.engine != Engine::Static && !self.suits_static(&plan, survey, was) {
-                let may_share = self.options.engine == Engine::Auto
-                    && !survey.hubs.is_empty()
-                    && !plan.joined_columns(&self.views).is_empty();
-                let before = self.maintainer.installed();
-                match install(self, plan) {
-                    Err(error) if may_share && error.kind() == ErrorKind::Limit => {
-                        self.maintainer.uninstall_since(&mut self.reader.store, &before)
-                    }
-                    outcome => return outcome,
-                }
-            }
-        }
-        let hubs = self.hubs_view(survey);
-        let mut plan = Plan::compile_for(reads, definition, &*self.reader.catalog, &mut self.views, Some(hubs))?;
-        let used = self.catalog.queries.iter().filter(|(_, used)| plan.uses.contains(&used.name.to_lowercase()));
-        plan.concession =
-            plan.concession.take().or_else(|| used.filter_map(|(_, used)| used.plan.concession.clone()).next());
-        install(self, plan)
+    /// Forgets the order of the hubs if its view is gone, so that the next static plan makes a new one.
+    pub fn forget_views(&mut self, is_gone: impl Fn(ViewId) -> bool) {
+        self.hub_order.take_if(|(view, _)| is_gone(*view));
     }
 
-    /// A dynamic plan changed to count its pairs without storing them, if it has some and then joins on no hub.
-    fn counting_in_one_pass(&mut self, plan: &Plan, survey: &Survey) -> Option<Plan> {
-        let mut plan = (self.options.engine != Engine::Dynamic).then(|| plan.clone())?;
-        let has_pairs = plan.count_pairs_only(&mut self.views, |view| self.maintainer.is_installed(view)).ok()?;
-        (has_pairs && (survey.hubs.is_empty() || plan.joined_columns(&self.views).is_empty())).then_some(plan)
-    }
-
-    /// Would a query with this dynamic plan do better with a static one?
-    pub(crate) fn suits_static(&mut self, plan: &Plan, survey: &Survey, was: Engine) -> bool {
-        if self.options.engine != Engine::Auto || survey.hubs.is_empty() {
-            return false;
-        }
-        let (mut joined, mut steps) = (plan.joined_columns(&self.views), Steps::default());
-        joined.retain(|&view, _| survey.facts.tables.get(view).is_some());
-        let strain = strain(&survey.facts, &survey.hubs, &joined, &mut steps);
-        self.reader.work.build += steps.0;
-        strain.suits_static(was == Engine::Static)
-    }
-
-    /// Queries share an order, and so their views, until it is outgrown.
-    fn hubs_view(&mut self, Survey { facts, hubs }: &Survey) -> ViewId {
-        if let Some(order) = self.order.as_ref().filter(|order| !hubs.outgrow(&order.hubs)) {
-            return order.view;
-        }
-        let (view, table) =
-            (self.views.add(View::Stored(Shape::WEIGHTS)), hubs.table(facts, &self.catalog.fact_views()));
-        self.maintainer.add_table(&mut self.reader.store, view, table);
-        self.order = Some(Order { view, hubs: hubs.clone() });
-        view
+    /// The view of the order of the hubs, unless these hubs have outgrown it.
+    fn order_for(&self, hubs: &Hubs) -> Option<ViewId> {
+        self.hub_order.as_ref().filter(|(_, earlier)| !hubs.outgrow(earlier)).map(|(view, _)| *view)
     }
 }
 
-impl Engine {
-    pub(crate) fn of(plan: &Plan) -> Engine {
-        if plan.hubs.is_some() { Engine::Static } else { Engine::Dynamic }
+impl Statistics {
+    pub fn new(facts: &Store, hubs: Hubs) -> Self {
+        Statistics { facts: facts.clone(), hubs }
+    }
+}
+
+/// Compiles definitions for the engine that suits the data. It defines their views, and the caller builds those.
+pub struct PlanChooser<'a> {
+    pub strategy: &'a mut Strategy,
+    pub statistics: &'a Statistics,
+    pub catalog: &'a Catalog,
+    pub views: &'a mut Views,
+    pub maintainer: &'a mut Maintainer,
+    pub store: &'a mut Store,
+    /// The counter that the work of measuring is added to.
+    pub steps: &'a mut u64,
+}
+
+/// A dynamic plan that is worth trying.
+pub struct Candidate {
+    pub plan: Plan,
+    /// If its views meet the memory limit, those of the static plan may still fit.
+    pub has_fallback: bool,
+}
+
+impl PlanChooser<'_> {
+    /// `None` if the query is to get the static plan.
+    pub fn dynamic_plan(&mut self, definition: &Definition, reads: Reads, was: Engine) -> Result<Option<Candidate>> {
+        let engine = self.strategy.engine;
+        if engine == Engine::Static && reads != Reads::Count {
+            return Ok(None);
+        }
+        let plan = Plan::compile_for(reads, definition, self.catalog, self.views, None)?;
+        if let Some(plan) = (reads == Reads::Count).then(|| self.counting_in_one_pass(&plan)).flatten() {
+            return Ok(Some(Candidate { plan, has_fallback: false }));
+        }
+        let is_static = engine == Engine::Static || self.suits_static(&plan, was);
+        Ok((!is_static).then(|| Candidate { has_fallback: self.joins_on_hubs(&plan), plan }))
+    }
+
+    pub fn static_plan(&mut self, definition: &Definition, reads: Reads) -> Result<Plan> {
+        let hubs = self.hub_order();
+        let mut plan = Plan::compile_for(reads, definition, self.catalog, self.views, Some(hubs))?;
+        // A query is outside the guarantee if one that it uses is.
+        let used = self.catalog.queries.iter().filter(|(_, used)| plan.uses.contains(&used.name.to_lowercase()));
+        plan.concession =
+            plan.concession.take().or_else(|| used.filter_map(|(_, used)| used.plan.concession.clone()).next());
+        Ok(plan)
+    }
+
+    /// Would a query with this dynamic plan, which the engine `was` has answered so far, do better with a static one?
+    pub fn suits_static(&mut self, plan: &Plan, was: Engine) -> bool {
+        let Statistics { facts, hubs } = self.statistics;
+        if self.strategy.engine != Engine::Auto || hubs.is_empty() {
+            return false;
+        }
+        let mut joined = plan.joined_columns(self.views);
+        joined.retain(|&view, _| facts.tables.get(view).is_some());
+        HubCost::measure(facts, hubs, &joined, self.steps).suits_static(was)
+    }
+
+    /// Is the order of the hubs out of date, or would some query do better with the static engine?
+    pub fn is_outgrown(&mut self) -> bool {
+        let (catalog, order) = (self.catalog, self.strategy.order_for(&self.statistics.hubs));
+        let plans = || catalog.queries.iter().map(|(_, entry)| &entry.plan);
+        plans().any(|plan| plan.hubs.is_some() && plan.hubs != order)
+            || plans().any(|plan| plan.hubs.is_none() && self.suits_static(plan, Engine::Dynamic))
+    }
+
+    fn joins_on_hubs(&self, plan: &Plan) -> bool {
+        !self.statistics.hubs.is_empty() && !plan.joined_columns(self.views).is_empty()
+    }
+
+    /// A dynamic plan changed to count its pairs without storing them, if it has some and then joins on no hub.
+    fn counting_in_one_pass(&mut self, plan: &Plan) -> Option<Plan> {
+        let mut plan = (self.strategy.engine != Engine::Dynamic).then(|| plan.clone())?;
+        let has_pairs = plan.count_pairs_only(self.views, |view| self.maintainer.is_installed(view)).ok()?;
+        (has_pairs && !self.joins_on_hubs(&plan)).then_some(plan)
+    }
+
+    /// Queries share one order of the hubs, and so their views, until it is outgrown.
+    fn hub_order(&mut self) -> ViewId {
+        let Statistics { facts, hubs } = self.statistics;
+        self.strategy.order_for(hubs).unwrap_or_else(|| {
+            let view = self.views.add(View::Stored(Shape::WEIGHTS));
+            self.maintainer.add_table(self.store, view, hubs.table(facts, &self.catalog.fact_views()));
+            self.strategy.hub_order.insert((view, hubs.clone())).0
+        })
     }
 }

@@ -1,13 +1,19 @@
-//! What the static engine learns from the data: the order of the hubs, whether a query needs it, and how sparse the data is.
+//! What is decided from the data: which engine a query gets, the order of the hubs, and when to build all views again.
 //!
-//! Its rules for plans are in `plan::hubs`, and the views that they make are built and kept like any others.
+//! The static engine's rules are in `plan::hubs`, and the views that they make are maintained like any others. This
+//! folder only measures and chooses.
 
+mod choice;
 mod cost;
+mod engine;
 mod graph;
-mod order;
+mod hubs;
 mod reach;
+mod rebuild;
+mod sparsity;
 
-pub use cost::strain;
-pub use graph::Graph;
-pub use order::Hubs;
-pub use reach::{Reach, weak_reach};
+pub use choice::{PlanChooser, Purpose, Statistics, Strategy};
+pub use engine::Engine;
+pub use sparsity::{Sparsity, SparsityAt};
+#[cfg(test)]
+pub use {graph::GaifmanGraph, hubs::Hubs};

@@ -4,15 +4,18 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::Database;
-use crate::catalog::Relation;
+use super::cost::HubCost;
+use super::engine::Engine;
+use super::graph::GaifmanGraph;
+use super::hubs::Hubs;
+use super::reach::{Reach, weak_reach};
+use crate::catalog::{Catalog, Relation};
 use crate::limits::{RADIUS, REACH_STEPS};
-use crate::read::Steps;
-use crate::state::Engine;
-use crate::strategy::{Graph, Reach, strain, weak_reach};
+use crate::store::Store;
 use crate::{Error, ErrorKind, Result};
 
-/// Measures of the graph in which two elements are neighbours if they share a fact. See [`Database::sparsity`].
+/// Measures of the graph in which two elements are neighbours if they share a fact. See
+/// [`Database::sparsity`](crate::Database::sparsity).
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Sparsity {
@@ -46,46 +49,32 @@ pub struct SparsityAt {
     pub splitter_depth: usize,
 }
 
-impl Database {
-    /// Measures the graph of some relations, up to a radius. It takes a search from every element for each radius.
-    ///
-    /// ```
-    /// # fn main() -> nearfar::Result<()> {
-    /// let mut db = nearfar::Database::new();
-    /// for leaf in 0..1000 {
-    ///     db.add_edge("hub", leaf)?;
-    /// }
-    /// let star = db.sparsity(&db.relations(), 2)?;
-    /// assert_eq!((star.max_degree, star.degeneracy, star.radii[1].weak_colouring), (1000, 1, 2));
-    /// assert_eq!(star.engine, nearfar::Engine::Static);
-    /// # Ok(()) }
-    /// ```
-    pub fn sparsity(&self, relations: &[Relation], radius: u32) -> Result<Sparsity> {
+impl Sparsity {
+    pub(crate) fn measure(
+        catalog: &Catalog,
+        store: &Store,
+        hubs: &Hubs,
+        relations: &[Relation],
+        radius: u32,
+        max_memory: usize,
+    ) -> Result<Self> {
         if u64::from(radius) > RADIUS {
             return Err(Error::new(ErrorKind::Limit, format!("a radius is at most {RADIUS}")));
         }
         let mut joined = BTreeMap::new();
         for &relation in relations {
-            let facts = &self.catalog.relation(relation).ok_or_else(super::targets::foreign)?.facts;
-            joined.extend(
-                facts
-                    .tables()
-                    .map(|shelf| (shelf.view, (0..facts.arity).collect()))
-                    .into_iter()
-                    .filter(|_| facts.arity > 1),
-            );
+            let facts = &catalog.find_relation(relation)?.facts;
+            let tables = facts.tables().into_iter().filter(|_| facts.arity > 1);
+            joined.extend(tables.map(|table| (table.view, (0..facts.arity).collect())));
         }
         let views = Vec::from_iter(joined.keys().copied());
-        if Graph::bytes_for(&self.store, &views) > self.options.max_memory {
-            return Err(Error::new(
-                ErrorKind::Limit,
-                "the graph of these relations would take more than the memory limit",
-            )
-            .with_hint("raise the limit, or leave out the widest relations"));
+        if GaifmanGraph::bytes_for(store, &views) > max_memory {
+            let message = "the graph of these relations would take more than the memory limit";
+            let hint = "raise the limit, or leave out the widest relations";
+            return Err(Error::new(ErrorKind::Limit, message).with_hint(hint));
         }
-        let hubs = self.survey().hubs;
-        let graph = Graph::new(&self.store, &views, &hubs.order(&self.store, &self.catalog.fact_views()));
-        let is_static = strain(&self.store, &hubs, &joined, &mut Steps::default()).suits_static(false);
+        let graph = GaifmanGraph::new(store, &views, &hubs.order(store, &catalog.fact_views()));
+        let is_static = HubCost::measure(store, hubs, &joined, &mut 0).suits_static(Engine::Dynamic);
         let (hubs, mut reaches) = (hubs.len(), Vec::<Reach>::new());
         for radius in 1..=radius {
             let half = reaches.get((radius as usize / 2).wrapping_sub(1)).filter(|_| radius % 2 == 0);
@@ -102,7 +91,7 @@ impl Database {
             splitter_depth: reach.most_hubs,
         };
         Ok(Sparsity {
-            elements: graph.places(),
+            elements: graph.vertices(),
             edges: graph.edges(),
             max_degree: graph.max_degree(),
             degeneracy: graph.degeneracy(),

@@ -1,10 +1,8 @@
 //! Many updates in one call, so that the cache misses of later ones overlap with the work of earlier ones.
 
-use super::Transaction;
-use super::gather::Gatherer;
-use crate::catalog::{Relation, ToRelation};
+use super::gather::{Gatherer, has_only_facts};
 use crate::store::{Element, NULL, Tuple};
-use crate::{Result, ToValue};
+use crate::{Relation, Result, ToRelation, ToValue, Transaction};
 
 /// So many updates are looked up before the first of them is made.
 const AHEAD: usize = 16;
@@ -21,7 +19,7 @@ pub enum Edit<R, V> {
 
 /// An update of one or two columns whose values have their slots. No slot is freed before its transaction ends.
 #[derive(Clone, Copy)]
-struct Pending {
+struct PendingEdit {
     relation: Relation,
     cells: [Element; 2],
     arity: usize,
@@ -30,11 +28,11 @@ struct Pending {
 
 /// The updates that have been looked up and not made, in a ring that starts at `next`.
 #[derive(Default)]
-struct Pipeline {
-    ring: [Option<Pending>; AHEAD],
+struct Lookahead {
+    ring: [Option<PendingEdit>; AHEAD],
     next: usize,
     changed: usize,
-    /// Has the inserts into empty relations, up to the first delete.
+    /// Collects the inserts into empty relations, up to the first delete.
     gatherer: Option<Gatherer>,
 }
 
@@ -63,8 +61,8 @@ impl Transaction<'_> {
         V: IntoIterator<Item: ToValue>,
     {
         // Gathering changes the order of the facts, from which a replay of the log would take that of the elements.
-        let gatherer = (self.db.is_unwatched() && self.db.storage.is_none()).then(Gatherer::default);
-        let (mut pipeline, mut fact) = (Pipeline { gatherer, ..Pipeline::default() }, Tuple::new());
+        let gatherer = (has_only_facts(self.db) && self.db.storage.is_none()).then(Gatherer::default);
+        let (mut lookahead, mut fact) = (Lookahead { gatherer, ..Lookahead::default() }, Tuple::new());
         let outcome = edits.into_iter().try_for_each(|edit| {
             fact.clear();
             let (relation, present) = match edit {
@@ -73,13 +71,13 @@ impl Transaction<'_> {
                 }
                 Edit::Delete(relation, values) => (self.prepare_delete(relation.target(), values, &mut fact)?, false),
             };
-            relation.map_or(Ok(()), |relation| pipeline.push(self, relation, &fact, present))
+            relation.map_or(Ok(()), |relation| lookahead.push(self, relation, &fact, present))
         });
-        pipeline.drain(self).and_then(|()| pipeline.stop_gathering(self)).and(outcome).map(|()| pipeline.changed)
+        lookahead.drain(self).and_then(|()| lookahead.stop_gathering(self)).and(outcome).map(|()| lookahead.changed)
     }
 }
 
-impl Pipeline {
+impl Lookahead {
     #[inline(never)]
     fn push(&mut self, tx: &mut Transaction<'_>, relation: Relation, fact: &[Element], present: bool) -> Result<()> {
         match &mut self.gatherer {
@@ -96,16 +94,16 @@ impl Pipeline {
             }
         };
         tx.prefetch(relation, fact);
-        self.shift(tx, Some(Pending { relation, cells, arity: fact.len(), present }))
+        self.shift(tx, Some(PendingEdit { relation, cells, arity: fact.len(), present }))
     }
 
     /// Makes the oldest update, and puts another in its place.
     #[inline(always)]
-    fn shift(&mut self, tx: &mut Transaction<'_>, newest: Option<Pending>) -> Result<()> {
+    fn shift(&mut self, tx: &mut Transaction<'_>, newest: Option<PendingEdit>) -> Result<()> {
         let oldest = std::mem::replace(&mut self.ring[self.next % AHEAD], newest);
         self.next += 1;
-        if let Some(Pending { relation, cells, arity, present }) = oldest {
-            self.changed += usize::from(tx.set_prefetch(relation, &cells[..arity], present)?);
+        if let Some(PendingEdit { relation, cells, arity, present }) = oldest {
+            self.changed += usize::from(tx.set_prefetched(relation, &cells[..arity], present)?);
         }
         Ok(())
     }

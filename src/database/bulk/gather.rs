@@ -1,9 +1,8 @@
 //! Many inserts at once: the facts are gathered, sorted, and laid into their tables if those are empty.
 
-use super::{Database, Transaction};
-use crate::catalog::{FactTables, Relation, Rows};
+use crate::catalog::{FactTables, SortedFacts};
 use crate::store::{Element, FactIndex, NULL, Store, ViewId, Weight};
-use crate::{Error, Result};
+use crate::{Database, Error, Relation, Result, Transaction};
 
 /// Memory is measured once in this many facts.
 const INTERVAL: usize = 1 << 12;
@@ -18,7 +17,7 @@ const WIDE_CELL_BYTES: usize = 40;
 /// Inserts that a transaction has not made yet.
 #[derive(Default)]
 pub struct Gatherer {
-    /// By the place of the relation.
+    /// By the place of the relation in the catalog.
     gathered: Vec<Option<Gathered>>,
     facts: usize,
     /// The facts that were inserted, and were new.
@@ -32,27 +31,25 @@ struct Gathered {
     cells: Vec<Element>,
 }
 
-impl Database {
-    /// Nothing follows the facts, so nothing has to hear of each.
-    #[inline]
-    pub(crate) fn is_unwatched(&self) -> bool {
-        self.catalog.queries.is_empty() && self.keeper.is_none()
-    }
+/// With no views and no types, nothing has to follow each single fact.
+#[inline]
+pub fn has_only_facts(db: &Database) -> bool {
+    db.catalog.queries.is_empty() && db.type_writer.is_none()
+}
 
-    /// Measures the store, and refuses so many bytes beside it if they pass the limit.
-    fn admit(&mut self, bytes: usize) -> Result<()> {
-        self.maintainer.limit_memory(self.reader.options.max_memory, &self.reader.store);
-        self.maintainer.admit_aside(bytes)
-    }
+/// Measures the store, and refuses so many bytes beside it if they pass the limit.
+fn admit(db: &mut Database, bytes: usize) -> Result<()> {
+    db.maintainer.limit_memory(db.reader.options.max_memory, &db.reader.store);
+    db.maintainer.admit_aside(bytes)
 }
 
 impl Gatherer {
-    /// Is there a gain in gathering the facts of this relation, in a database that is unwatched?
+    /// Is there a gain in gathering the facts of this relation, in a database that has only facts?
     #[inline]
     pub fn wants(&self, db: &Database, relation: Relation) -> bool {
-        let facts = || &db.catalog.relations[relation.0.place].facts;
+        let facts = || &db.catalog.relation_entry(relation).facts;
         matches!(self.gathered.get(relation.0.place), Some(Some(_)))
-            || facts().arity > 0 && is_fresh(facts(), &db.store)
+            || facts().arity > 0 && is_fillable(facts(), &db.store)
     }
 
     /// Adds a fact, with one element or more, to a relation of that arity whose declaration will not change.
@@ -84,7 +81,7 @@ impl Gatherer {
     fn make_room(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
         tx.check()?;
         let bytes = self.gathered.iter().flatten().map(Gathered::bytes_to_fill).sum();
-        if tx.db.admit(bytes).is_ok() { Ok(()) } else { self.insert_all(tx) }
+        if admit(tx.db, bytes).is_ok() { Ok(()) } else { self.insert_all(tx) }
     }
 
     /// Makes the last inserts, and says how many of all the facts are new.
@@ -94,29 +91,30 @@ impl Gatherer {
 
     fn insert_all(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
         let all = std::mem::take(&mut self.gathered).into_iter().flatten();
-        let (fills, inserts): (Vec<_>, Vec<_>) = all.partition(|it| tx.db.is_unwatched() && it.can_fill(&tx.db.store));
+        let (fills, inserts): (Vec<_>, Vec<_>) = all.partition(|it| has_only_facts(tx.db) && it.can_fill(&tx.db.store));
         let advise = |error: Error| error.with_hint("raise the limit, or load less");
         for Gathered { relation, facts, cells } in inserts {
             for fact in cells.chunks(facts.arity) {
                 let is_new = tx.set(relation, fact, true);
-                self.new += usize::from(if tx.db.is_unwatched() { is_new.map_err(advise) } else { is_new }?);
+                self.new += usize::from(if has_only_facts(tx.db) { is_new.map_err(advise) } else { is_new }?);
             }
         }
         if !fills.is_empty() {
             tx.check()?;
             self.new += fills.into_iter().map(|gathered| gathered.fill(tx.db)).sum::<usize>();
-            tx.db.admit(1).map_err(|error| tx.fail(advise(error)))?;
+            admit(tx.db, 1).map_err(|error| tx.fail(advise(error)))?;
         }
         Ok(())
     }
 }
 
-/// Are the tables of a relation as a fill expects them?
-fn is_fresh(facts: &FactTables, store: &Store) -> bool {
-    facts.tables().iter().all(|shelf| {
-        let table = &store.tables[shelf.view];
-        let has_vacancy = || matches!(shelf.fact_index, FactIndex::InvertedIndex(inverted) if store.tables[inverted.vacant].rows() > 0);
-        table.rows() == 0 && !has_vacancy() && table.shape().symmetric == facts.symmetric
+/// Can the tables of a relation be filled in one go? They must be empty, with no freed fact numbers, and symmetric
+/// just if the relation is.
+fn is_fillable(facts: &FactTables, store: &Store) -> bool {
+    facts.tables().iter().all(|table| {
+        let rows = &store.tables[table.view];
+        let has_vacancy = || matches!(table.fact_index, FactIndex::InvertedIndex(inverted) if store.tables[inverted.vacant].rows() > 0);
+        rows.rows() == 0 && !has_vacancy() && rows.shape().symmetric == facts.symmetric
     })
 }
 
@@ -126,11 +124,11 @@ impl Gathered {
     }
 
     fn can_fill(&self, store: &Store) -> bool {
-        is_fresh(&self.facts, store) && self.cells.len() * ELEMENTS_PER_FACT >= store.elements.highest() as usize
+        is_fillable(&self.facts, store) && self.cells.len() * ELEMENTS_PER_FACT >= store.elements.highest() as usize
     }
 
     /// The distinct facts in order: those with no null, and the others.
-    fn sorted(self) -> [Rows; 2] {
+    fn sorted(self) -> [SortedFacts; 2] {
         let Gathered { facts: FactTables { arity, .. }, mut cells, .. } = self;
         let mut partial = Vec::new();
         if cells.contains(&NULL) {
@@ -142,13 +140,12 @@ impl Gathered {
 
     /// Fills its empty relation, and says with how many facts. A rollback goes back to a copy of the store.
     fn fill(self, db: &mut Database) -> usize {
-        let Database { reader, maintainer, storage, grown, .. } = db;
+        let Database { reader, maintainer, storage, degree_limit, .. } = db;
         let (store, relation, facts, mut new) = (&mut reader.store, self.relation, self.facts, 0);
         maintainer.undo_log().stop(store);
-        for (rows, shelf) in self.sorted().into_iter().zip(facts.tables()).filter(|(rows, _)| rows.count > 0) {
-            let (domain, elements) =
-                (&mut store.tables[ViewId::DOMAIN], || rows.cells.iter().filter(|&&it| it != NULL));
-            for &element in elements() {
+        for (rows, table) in self.sorted().into_iter().zip(facts.tables()).filter(|(rows, _)| rows.count > 0) {
+            let domain = &mut store.tables[ViewId::DOMAIN];
+            for &element in rows.cells.iter().filter(|&&cell| cell != NULL) {
                 if domain.add(&[element], 1, true).is_none() {
                     let old = domain.weight(&[element]);
                     domain.set(&[element], &old, &(&old + &Weight::ONE));
@@ -157,12 +154,12 @@ impl Gathered {
             if let Some(storage) = storage {
                 rows.cells
                     .chunks(facts.arity)
-                    .for_each(|fact| storage.draft_fact(relation, fact, true, &store.elements));
+                    .for_each(|fact| storage.record_fact(relation, fact, true, &store.elements));
             }
-            if reader.options.max_degree.is_some() && facts.arity > 1 {
-                grown.extend(elements());
+            if let Some(limit) = degree_limit {
+                limit.note(facts.arity, &rows.cells);
             }
-            rows.fill(shelf, store);
+            rows.fill(table, store);
             new += rows.count;
         }
         reader.work.update += new as u64;
@@ -171,7 +168,7 @@ impl Gathered {
 }
 
 /// Sorts facts that lie end to end, and keeps each once. Short ones stay where they are, since they may be very many.
-fn distinct(mut cells: Vec<Element>, arity: usize) -> Rows {
+fn distinct(mut cells: Vec<Element>, arity: usize) -> SortedFacts {
     let count = match arity {
         1 => distinct_by(&mut cells, |&only| only.into()),
         2 => distinct_by(cells.as_chunks_mut().0, |&[from, to]| u64::from(from) << 32 | u64::from(to)),
@@ -184,7 +181,7 @@ fn distinct(mut cells: Vec<Element>, arity: usize) -> Rows {
         }
     };
     cells.truncate(count * arity);
-    Rows { count, cells }
+    SortedFacts { count, cells }
 }
 
 /// Puts the distinct facts first and in order, and says how many they are.

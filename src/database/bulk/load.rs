@@ -1,14 +1,12 @@
 //! The facts of a file, as one commit.
 
 use super::gather::Gatherer;
-use super::{Database, Transaction};
-use crate::catalog::Relation;
 use crate::store::{Element, NULL};
-use crate::{Result, Value};
+use crate::{Database, Relation, Result, Transaction, Value};
 
 /// A transaction that only inserts, and whose facts are seen only once it is committed.
 pub struct Bulk<'a> {
-    /// For declarations.
+    /// The caller declares relations through this.
     pub tx: Transaction<'a>,
     gatherer: Gatherer,
 }

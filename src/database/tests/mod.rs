@@ -2,6 +2,7 @@
 //! pointers over tries, builds in many tasks, and commits that give up and rebuild.
 
 mod parts;
+mod storage;
 mod why;
 
 use std::cell::Cell;

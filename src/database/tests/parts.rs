@@ -8,7 +8,7 @@ use super::VERTICES;
 use crate::plan::{AntiJoin, Auxiliary, Trie, View};
 use crate::read::{AntiJoinReader, Indexer, LEVELS, SlotRange, Steps, holds};
 use crate::store::{Element, IndexId, Store, Tuple, ViewId};
-use crate::strategy::{Graph, Hubs};
+use crate::strategy::{GaifmanGraph, Hubs};
 use crate::{Database, Query};
 
 fn rows(store: &Store, view: ViewId, prefix: &[Element]) -> Vec<Tuple> {
@@ -94,7 +94,7 @@ proptest! {
         }
         let facts = Vec::from_iter(db.catalog.fact_views().into_iter().filter(|&it| db.store.tables[it].shape().arity == 2));
         let order = Hubs::new(&db.store, 0).order(&db.store, &facts);
-        let graph = Graph::new(&db.store, &facts, &order);
+        let graph = GaifmanGraph::new(&db.store, &facts, &order);
         prop_assert_eq!(order.len(), graph.places());
         for place in 0..order.len() as u32 {
             prop_assert!(graph.neighbours(place).iter().filter(|&&it| it < place).count() <= 2 * graph.degeneracy() + 1);

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::damaged;
+use crate::durability::errors::damaged;
 use crate::{Error, ErrorKind, Result};
 
 /// The format that is written, and the newest that is read.
@@ -12,16 +12,16 @@ pub const PREAMBLE_BYTES: usize = 12;
 pub const HEADER_BYTES: usize = 16;
 
 #[derive(Clone, Copy)]
-pub enum Kind {
+pub enum FileKind {
     Snapshot,
     Log,
 }
 
-impl Kind {
+impl FileKind {
     pub fn magic(self) -> &'static [u8; 8] {
         match self {
-            Kind::Snapshot => b"nearfarS",
-            Kind::Log => b"nearfarL",
+            FileKind::Snapshot => b"nearfarS",
+            FileKind::Log => b"nearfarL",
         }
     }
 
@@ -33,7 +33,7 @@ impl Kind {
     pub fn check(self, bytes: &[u8]) -> Result<()> {
         let (magic, rest) = bytes.split_at(bytes.len().min(self.magic().len()));
         if !self.magic().starts_with(magic) {
-            let what = if matches!(self, Kind::Log) { "log" } else { "snapshot" };
+            let what = if matches!(self, FileKind::Log) { "log" } else { "snapshot" };
             return Err(Error::new(ErrorKind::Data, format!("this is not a nearfar {what}")));
         }
         match rest.first_chunk().map(|bytes| u32::from_le_bytes(*bytes)) {
@@ -65,24 +65,24 @@ impl Stamp {
 
 /// Where a frame lies. Its header is valid nowhere else, so moved, stale or quoted bytes never pass for a frame.
 #[derive(Clone, Copy)]
-pub struct Place {
+pub struct FramePlace {
     pub stamp: Stamp,
     pub offset: u64,
 }
 
 /// What precedes a payload. It has a checksum of its own, so that a length is known to be right before it is used.
 #[derive(Clone, Copy)]
-pub struct Header {
+pub struct FrameHeader {
     pub length: u64,
     checksum: u32,
 }
 
-impl Header {
-    pub fn of(payload: &[u8]) -> Header {
-        Header { length: payload.len() as u64, checksum: crc32fast::hash(payload) }
+impl FrameHeader {
+    pub fn of(payload: &[u8]) -> FrameHeader {
+        FrameHeader { length: payload.len() as u64, checksum: crc32fast::hash(payload) }
     }
 
-    pub fn to_bytes(self, place: Place) -> [u8; HEADER_BYTES] {
+    pub fn to_bytes(self, place: FramePlace) -> [u8; HEADER_BYTES] {
         let mut bytes = [0; HEADER_BYTES];
         bytes[..8].copy_from_slice(&self.length.to_le_bytes());
         bytes[8..12].copy_from_slice(&self.checksum.to_le_bytes());
@@ -95,9 +95,10 @@ impl Header {
     }
 
     /// The header that `bytes` starts with, if it is whole and right.
-    pub fn parse(bytes: &[u8], place: Place) -> Option<Header> {
+    pub fn parse(bytes: &[u8], place: FramePlace) -> Option<FrameHeader> {
         let (length, rest) = bytes.split_first_chunk()?;
-        let header = Header { length: u64::from_le_bytes(*length), checksum: u32::from_le_bytes(*rest.first_chunk()?) };
+        let header =
+            FrameHeader { length: u64::from_le_bytes(*length), checksum: u32::from_le_bytes(*rest.first_chunk()?) };
         bytes.starts_with(&header.to_bytes(place)).then_some(header)
     }
 
@@ -107,6 +108,6 @@ impl Header {
 }
 
 /// A header and its payload, to be written in one go.
-pub fn frame(payload: &[u8], place: Place) -> Vec<u8> {
-    [&Header::of(payload).to_bytes(place), payload].concat()
+pub fn frame(payload: &[u8], place: FramePlace) -> Vec<u8> {
+    [&FrameHeader::of(payload).to_bytes(place), payload].concat()
 }

@@ -4,8 +4,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::damaged;
 use super::frame::Stamp;
+use crate::durability::errors::damaged;
 use crate::value::Repr;
 use crate::{Result, Value};
 
@@ -13,10 +13,10 @@ use crate::{Result, Value};
 #[derive(Serialize, Deserialize)]
 pub enum Section<'a> {
     #[serde(borrow)]
-    Head(Head<'a>),
+    Head(SnapshotHead<'a>),
     /// The next slots. Null is a hole, and an integer is its difference from the section's integer before it.
-    Elements(Vec<Cell<'a>>),
-    Relation(Declaration<'a>),
+    Elements(Vec<StoredValue<'a>>),
+    Relation(StoredRelation<'a>),
     /// Rows of slots, each as its difference from the same column of the section's row before it.
     Facts {
         rows: u32,
@@ -29,7 +29,7 @@ pub enum Section<'a> {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Head<'a> {
+pub struct SnapshotHead<'a> {
     /// Only the snapshot of a database directory has one.
     pub lineage: Option<Lineage>,
     pub commit: u64,
@@ -40,8 +40,8 @@ pub struct Head<'a> {
 /// The log that continues a snapshot, and the log that the snapshot has absorbed.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Lineage {
-    pub(super) next: Stamp,
-    pub(super) absorbed: Stamp,
+    pub next: Stamp,
+    pub absorbed: Stamp,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -69,7 +69,7 @@ pub struct TypeSettings<'a> {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Declaration<'a> {
+pub struct StoredRelation<'a> {
     pub name: &'a str,
     pub arity: u32,
     /// Empty if they have no names.
@@ -78,7 +78,7 @@ pub struct Declaration<'a> {
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub enum Cell<'a> {
+pub enum StoredValue<'a> {
     Null,
     Integer(i64),
     Unsigned(u64),
@@ -90,18 +90,18 @@ pub enum Cell<'a> {
 /// Facts are logged as values, in the order in which they were written. A new value takes the lowest free slot, and
 /// slots are freed only when a transaction ends, so a replay gives every element the slot that it had.
 #[derive(Serialize, Deserialize)]
-pub enum Entry<'a> {
+pub enum LogEntry<'a> {
     /// Relations are numbered from zero in the order of declaration.
     Insert {
         relation: u32,
-        values: Vec<Cell<'a>>,
+        values: Vec<StoredValue<'a>>,
     },
     Delete {
         relation: u32,
-        values: Vec<Cell<'a>>,
+        values: Vec<StoredValue<'a>>,
     },
     /// A new relation, or one that has gained column names or symmetry.
-    Declare(Declaration<'a>),
+    Declare(StoredRelation<'a>),
     /// The number stays as it was if the transaction only declared. With no position, the last one stands.
     Commit {
         number: u64,
@@ -116,10 +116,10 @@ pub enum Entry<'a> {
         value: Option<&'a [u8]>,
     },
     /// A new value takes its slot ahead of its facts, since a load writes those in another order than it reads them.
-    Element(Cell<'a>),
+    Element(StoredValue<'a>),
 }
 
-impl<'a> Entry<'a> {
+impl<'a> LogEntry<'a> {
     pub fn push_to(&self, bytes: &mut Vec<u8>) {
         encode(self, bytes);
     }
@@ -142,24 +142,24 @@ pub fn decode<'a, T: Deserialize<'a>>(bytes: &mut &'a [u8]) -> Result<T> {
     Ok(record)
 }
 
-impl<'a> From<Value<'a>> for Cell<'a> {
+impl<'a> From<Value<'a>> for StoredValue<'a> {
     fn from(value: Value<'a>) -> Self {
         match value.0 {
-            Repr::Null => Cell::Null,
-            Repr::Integer(number) => Cell::Integer(number),
-            Repr::Unsigned(number) => Cell::Unsigned(number),
-            Repr::Text(text) => Cell::Text(text),
+            Repr::Null => StoredValue::Null,
+            Repr::Integer(number) => StoredValue::Integer(number),
+            Repr::Unsigned(number) => StoredValue::Unsigned(number),
+            Repr::Text(text) => StoredValue::Text(text),
         }
     }
 }
 
-impl<'a> Cell<'a> {
+impl<'a> StoredValue<'a> {
     pub fn value(self) -> Value<'a> {
         match self {
-            Cell::Null => Value::NULL,
-            Cell::Integer(number) => number.into(),
-            Cell::Unsigned(number) => number.into(),
-            Cell::Text(text) => text.into(),
+            StoredValue::Null => Value::NULL,
+            StoredValue::Integer(number) => number.into(),
+            StoredValue::Unsigned(number) => number.into(),
+            StoredValue::Text(text) => text.into(),
         }
     }
 }

@@ -2,9 +2,9 @@
 
 use std::io::{self, Read, Write};
 
-use super::frame::{HEADER_BYTES, Header, Kind, PREAMBLE_BYTES, Place, Stamp, frame};
+use super::frame::{FileKind, FrameHeader, FramePlace, HEADER_BYTES, PREAMBLE_BYTES, Stamp, frame};
 use super::records::{Section, decode, encode};
-use super::{at_byte, damaged, failed};
+use crate::durability::errors::{at_byte, damaged, failed};
 use crate::{Error, Result};
 
 pub struct SnapshotWriter<'a> {
@@ -15,14 +15,14 @@ pub struct SnapshotWriter<'a> {
 
 impl<'a> SnapshotWriter<'a> {
     pub fn new(sink: &'a mut dyn Write) -> io::Result<Self> {
-        sink.write_all(&Kind::Snapshot.preamble())?;
+        sink.write_all(&FileKind::Snapshot.preamble())?;
         Ok(SnapshotWriter { sink, offset: PREAMBLE_BYTES as u64, payload: Vec::new() })
     }
 
     pub fn write(&mut self, section: &Section<'_>) -> io::Result<()> {
         self.payload.clear();
         encode(section, &mut self.payload);
-        let frame = frame(&self.payload, Place { stamp: Stamp::NONE, offset: self.offset });
+        let frame = frame(&self.payload, FramePlace { stamp: Stamp::NONE, offset: self.offset });
         self.offset += frame.len() as u64;
         self.sink.write_all(&frame)
     }
@@ -49,7 +49,7 @@ impl<'a> SnapshotReader<'a> {
     pub fn new(source: Box<dyn Read + 'a>, name: String) -> Result<Self> {
         let mut reader = SnapshotReader { source, name, start: 0, offset: 0, bytes: Vec::new() };
         reader.fill(PREAMBLE_BYTES as u64)?;
-        Kind::Snapshot.check(&reader.bytes).map_err(|error| error.in_place(&reader.name))?;
+        FileKind::Snapshot.check(&reader.bytes).map_err(|error| error.in_place(&reader.name))?;
         Ok(reader)
     }
 
@@ -57,7 +57,7 @@ impl<'a> SnapshotReader<'a> {
     pub fn next<T>(&mut self, accept: impl FnOnce(Section<'_>) -> Result<T>) -> Result<T> {
         self.start = self.offset;
         self.fill_exactly(HEADER_BYTES as u64)?;
-        let header = Header::parse(&self.bytes, Place { stamp: Stamp::NONE, offset: self.start });
+        let header = FrameHeader::parse(&self.bytes, FramePlace { stamp: Stamp::NONE, offset: self.start });
         let header = header.ok_or_else(|| self.blame(damaged("the header of a section fails its checksum")))?;
         self.fill_exactly(header.length)?;
         if !header.matches(&self.bytes) {
@@ -98,7 +98,7 @@ impl<'a> SnapshotReader<'a> {
 
 /// Is there a file here that holds something, and does not start as a snapshot does?
 pub fn is_other_file(path: &std::path::Path) -> bool {
-    let (magic, mut start) = (Kind::Snapshot.magic(), Vec::new());
+    let (magic, mut start) = (FileKind::Snapshot.magic(), Vec::new());
     let read = std::fs::File::open(path).and_then(|file| file.take(magic.len() as u64).read_to_end(&mut start));
     read.map_or_else(|_| path.exists(), |_| !magic.starts_with(&start))
 }

@@ -1,7 +1,7 @@
 //! Files that are cut, flipped, lost, mixed up or forged.
 
 use super::*;
-use crate::durability::{Cell, Declaration, Disk, Head, Loss, Section, SnapshotWriter};
+use crate::durability::{Disk, Loss, Section, SnapshotHead, SnapshotWriter, StoredRelation, StoredValue};
 use crate::{Error, ErrorKind};
 
 /// A disk with commits in its snapshot and its log, and the states since the snapshot.
@@ -92,7 +92,7 @@ fn lost_foreign_and_newer_files_are_named() {
 fn forged(sections: &[Section<'_>]) -> Error {
     let mut bytes = Vec::new();
     let mut out = SnapshotWriter::new(&mut bytes).unwrap();
-    let head = Head { lineage: None, commit: 0, position: None, settings: Options::new().settings(None) };
+    let head = SnapshotHead { lineage: None, commit: 0, position: None, settings: Options::new().settings(None) };
     [Section::Head(head)].iter().chain(sections).for_each(|section| out.write(section).unwrap());
     out.finish().unwrap();
     Database::load_from(&bytes[..]).unwrap_err()
@@ -100,11 +100,12 @@ fn forged(sections: &[Section<'_>]) -> Error {
 
 #[test]
 fn right_checksums_do_not_excuse_wrong_content() {
-    let slots = || Section::Elements(vec![Cell::Text("a"), Cell::Null, Cell::Integer(7)]);
-    let relation = |arity, symmetric| Section::Relation(Declaration { name: "r", arity, columns: vec![], symmetric });
+    let slots = || Section::Elements(vec![StoredValue::Text("a"), StoredValue::Null, StoredValue::Integer(7)]);
+    let relation =
+        |arity, symmetric| Section::Relation(StoredRelation { name: "r", arity, columns: vec![], symmetric });
     let facts = |rows, steps: &[i32]| Section::Facts { rows, steps: steps.to_vec() };
     let cases: [(&[Section<'_>], &str); 11] = [
-        (&[slots(), Section::Elements(vec![Cell::Text("7")])], "two slots"),
+        (&[slots(), Section::Elements(vec![StoredValue::Text("7")])], "two slots"),
         (&[slots()], "in no fact"),
         (&[facts(1, &[1])], "no relation"),
         (&[slots(), relation(1, false), facts(3, &[1, 1, 1])], "no element"),

@@ -62,7 +62,7 @@ fn buffered_commits_share_a_sync_and_the_log_compacts_itself() {
     for _ in 0..500 {
         db.insert("blue", [-1]).and_then(|_| db.delete("blue", [-1])).unwrap();
     }
-    assert!(disk.files()[Path::new("db/log")].len() < 2 * super::super::LEAST_LOG_BYTES as usize);
+    assert!(disk.files()[Path::new("db/log")].len() < 2 * crate::durability::LEAST_LOG_BYTES as usize);
     drop(db);
     assert_eq!(open(&disk).unwrap().commit_number(), 1020);
 }

@@ -3,46 +3,18 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::targets::is_a_query;
-use super::{Database, Transaction};
-use crate::catalog::{Catalog, FactTables, Handle, Relation, RelationEntry, Source};
+use super::commit::Transaction;
+use crate::catalog::{Catalog, FactTables, Handle, Relation, RelationEntry};
+use crate::durability::LogEntry;
 use crate::error::counted;
 use crate::limits::RELATION_ARITY;
 use crate::plan::Lookup;
 use crate::read::Enumerator;
 use crate::store::IndexId;
-use crate::{Error, ErrorKind, Result, syntax};
-
-impl Database {
-    /// Declares a relation with named columns, or names the columns of one that has none yet.
-    ///
-    /// Repeating a declaration changes nothing. Contradicting one is a [`Conflict`](ErrorKind::Conflict).
-    pub fn declare(&mut self, name: &str, columns: impl IntoIterator<Item: AsRef<str>>) -> Result<Relation> {
-        self.declaring(|transaction| transaction.declare(name, columns))
-    }
-
-    /// Declares a relation without naming its columns.
-    pub fn declare_arity(&mut self, name: &str, arity: usize) -> Result<Relation> {
-        self.declaring(|transaction| transaction.declare_arity(name, arity))
-    }
-
-    /// Declares a binary relation that holds in both directions. If it has facts, a commit adds their reverses.
-    pub fn declare_symmetric(&mut self, name: &str) -> Result<Relation> {
-        self.declaring(|transaction| transaction.declare_symmetric(name))
-    }
-
-    pub(crate) fn declaring(
-        &mut self,
-        declare: impl FnOnce(&mut Transaction<'_>) -> Result<Relation>,
-    ) -> Result<Relation> {
-        let mut transaction = self.begin();
-        let relation = declare(&mut transaction)?;
-        transaction.keep().map(|()| relation)
-    }
-}
+use crate::{Database, Error, ErrorKind, Result, syntax};
 
 impl Transaction<'_> {
-    /// As [`Database::declare`].
+    /// As [`Database::declare`](crate::Database::declare).
     pub fn declare(&mut self, name: &str, columns: impl IntoIterator<Item: AsRef<str>>) -> Result<Relation> {
         let columns: Vec<String> =
             columns.into_iter().take(RELATION_ARITY + 1).map(|it| it.as_ref().to_owned()).collect();
@@ -54,7 +26,7 @@ impl Transaction<'_> {
         let known = self.db.columns(relation);
         if known.is_empty() && !columns.is_empty() {
             self.entry_mut(relation).columns = columns;
-            self.db.draft_declaration(relation);
+            self.record_declaration(relation);
         } else if known.iter().zip(&columns).any(|(known, given)| known.to_lowercase() != given.to_lowercase()) {
             let message = format!("`{name}` is already declared with the columns {}", known.join(", "));
             return Err(Error::new(ErrorKind::Conflict, message));
@@ -62,12 +34,11 @@ impl Transaction<'_> {
         Ok(relation)
     }
 
-    /// As [`Database::declare_arity`].
+    /// As [`Database::declare_arity`](crate::Database::declare_arity).
     pub fn declare_arity(&mut self, name: &str, arity: usize) -> Result<Relation> {
         self.check()?;
-        match self.db.catalog.source(name) {
-            Some(Source::Query(_)) => return Err(is_a_query(name)),
-            Some(Source::Relation(relation)) if self.db.arity(relation) == arity => return Ok(relation),
+        match self.db.catalog.relation_named(name)? {
+            Some(known) if self.db.arity(known) == arity => return Ok(known),
             Some(known) => {
                 let message = format!("`{name}` is already declared with {}", counted(self.db.arity(known), "column"));
                 return Err(Error::new(ErrorKind::Conflict, message));
@@ -77,49 +48,50 @@ impl Transaction<'_> {
         let (facts, enumerator) = self.new_facts(arity, false);
         let catalog = self.catalog_mut();
         let handle = Relation(Handle::new(catalog.relations.len()));
-        catalog.relations.push(Arc::new(RelationEntry {
-            handle,
-            name: name.to_owned(),
-            columns: Vec::new(),
-            facts,
-            enumerator,
-        }));
+        let entry = RelationEntry { handle, name: name.to_owned(), columns: Vec::new(), facts, enumerator };
+        catalog.relations.push(Arc::new(entry));
         catalog.names.insert(name.to_lowercase(), handle.into());
-        self.db.draft_declaration(handle);
+        self.record_declaration(handle);
         Ok(handle)
     }
 
-    /// As [`Database::declare_symmetric`].
+    /// As [`Database::declare_symmetric`](crate::Database::declare_symmetric).
     pub fn declare_symmetric(&mut self, name: &str) -> Result<Relation> {
         // Under a subscription a rebuild can come before a rollback, and would drop the tables that this goes back to.
         let may_replace = self.db.subscriptions.is_empty() || self.db.catalog.source(name).is_none();
         let relation = self.declare_arity(name, 2)?;
-        let (reader, lower) = (&self.db.reader, name.to_lowercase());
-        let facts = reader.catalog.relations[relation.0.place].facts;
+        let reader = &self.db.reader;
+        let facts = reader.catalog.relation_entry(relation).facts;
         if facts.symmetric {
             return Ok(relation);
         }
         let mut known = Vec::new();
-        for shelf in facts.tables() {
-            reader.store.tables[shelf.view].for_each(IndexId::PRIMARY, &[], |fact| known.push([fact[0], fact[1]]));
+        for table in facts.tables() {
+            reader.store.tables[table.view].for_each(IndexId::PRIMARY, &[], |fact| known.push([fact[0], fact[1]]));
         }
-        let is_used = || reader.catalog.queries.iter().any(|(_, query)| query.plan.uses.contains(&lower));
-        if may_replace && known.is_empty() && !is_used() {
+        // Tables that mirror themselves are the cheaper, but can replace only those that nothing has read or filled.
+        if may_replace && known.is_empty() && reader.catalog.user_of(name).is_none() {
             let tables = self.new_facts(2, true);
             let entry = self.entry_mut(relation);
             (entry.facts, entry.enumerator) = tables;
         }
         self.entry_mut(relation).facts.symmetric = true;
-        self.db.draft_declaration(relation);
+        self.record_declaration(relation);
         known.iter().try_for_each(|fact| self.set(relation, fact, true).map(drop))?;
         Ok(relation)
+    }
+
+    fn record_declaration(&mut self, relation: Relation) {
+        if let Some(storage) = &mut self.db.storage {
+            storage.record(&LogEntry::Declare(self.db.reader.catalog.relation_entry(relation).declaration()));
+        }
     }
 
     fn new_facts(&mut self, arity: usize, symmetric: bool) -> (FactTables, Arc<Enumerator>) {
         let Database { views, maintainer, reader, .. } = &mut *self.db;
         let facts = FactTables::new(arity, symmetric, views, maintainer, &mut reader.store);
         let has_fact = Lookup::new(facts.whole.view, Vec::new()).into();
-        (facts, Arc::new(Enumerator::of_tables(&facts.tables().map(|shelf| shelf.view), arity, has_fact)))
+        (facts, Arc::new(Enumerator::of_tables(&facts.tables().map(|table| table.view), arity, has_fact)))
     }
 
     fn catalog_mut(&mut self) -> &mut Catalog {

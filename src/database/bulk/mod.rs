@@ -1,0 +1,10 @@
+//! Many updates at once: a batch with prefetching, and a load that sorts its facts and fills empty tables.
+
+mod edits;
+mod gather;
+#[cfg(feature = "formats")]
+mod load;
+
+pub use edits::Edit;
+#[cfg(feature = "formats")]
+pub use load::Bulk;

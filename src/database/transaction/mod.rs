@@ -1,0 +1,8 @@
+//! Updates that happen together or not at all.
+
+mod commit;
+mod facts;
+mod graph;
+mod schema;
+
+pub use commit::{Commit, Transaction};
