@@ -104,6 +104,13 @@ impl Catalog {
         }
     }
 
+    pub fn add_relation(&mut self, name: &str, facts: FactTables) -> Relation {
+        let (handle, enumerator) = (Relation(Handle::new(self.relations.len())), facts.enumerator());
+        self.relations.push(Arc::new(RelationEntry { handle, name: name.into(), columns: vec![], facts, enumerator }));
+        self.names.insert(name.to_lowercase(), handle.into());
+        handle
+    }
+
     /// Adds the query that `entry` makes under a new handle. It gets no name.
     pub fn add_query(&mut self, entry: impl FnOnce(Query) -> QueryEntry) -> Query {
         let slot = self.queries.vacant_entry();

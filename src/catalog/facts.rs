@@ -1,8 +1,10 @@
 //! The tables in which a relation keeps its facts.
 
+use std::sync::Arc;
+
 use crate::maintain::Maintainer;
-use crate::plan::{View, Views};
-use crate::read::IndexOrder;
+use crate::plan::{Lookup, View, Views};
+use crate::read::{Enumerator, IndexOrder};
 use crate::store::{Element, FactIndex, IndexId, InvertedIndex, NULL, Shape, Store, Table, ViewId};
 
 /// The tables of one relation.
@@ -63,6 +65,12 @@ impl FactTables {
     #[inline(always)]
     pub fn table_of(&self, fact: &[Element]) -> &FactTable {
         if fact.iter().fold(false, |found, &cell| found | (cell == NULL)) { &self.partial } else { &self.whole }
+    }
+
+    /// What lists the facts. With no columns, the one possible fact is tested.
+    pub fn enumerator(&self) -> Arc<Enumerator> {
+        let has_fact = Lookup::new(self.whole.view, Vec::new()).into();
+        Arc::new(Enumerator::of_tables(&self.tables().map(|table| table.view), self.arity, has_fact))
     }
 
     pub fn len(&self, store: &Store) -> usize {

@@ -11,6 +11,8 @@ mod hubs;
 mod reach;
 mod rebuild;
 mod sparsity;
+#[cfg(test)]
+mod tests;
 
 pub use choice::{PlanChooser, Purpose, Statistics, Strategy};
 pub use engine::Engine;

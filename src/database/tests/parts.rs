@@ -95,7 +95,7 @@ proptest! {
         let facts = Vec::from_iter(db.catalog.fact_views().into_iter().filter(|&it| db.store.tables[it].shape().arity == 2));
         let order = Hubs::new(&db.store, 0).order(&db.store, &facts);
         let graph = GaifmanGraph::new(&db.store, &facts, &order);
-        prop_assert_eq!(order.len(), graph.places());
+        prop_assert_eq!(order.len(), graph.vertices());
         for place in 0..order.len() as u32 {
             prop_assert!(graph.neighbours(place).iter().filter(|&&it| it < place).count() <= 2 * graph.degeneracy() + 1);
         }

@@ -4,12 +4,10 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::commit::Transaction;
-use crate::catalog::{Catalog, FactTables, Handle, Relation, RelationEntry};
+use crate::catalog::{Catalog, FactTables, Relation, RelationEntry};
 use crate::durability::LogEntry;
 use crate::error::counted;
 use crate::limits::RELATION_ARITY;
-use crate::plan::Lookup;
-use crate::read::Enumerator;
 use crate::store::IndexId;
 use crate::{Database, Error, ErrorKind, Result, syntax};
 
@@ -45,12 +43,8 @@ impl Transaction<'_> {
             }
             None => check_declaration(name, arity)?,
         }
-        let (facts, enumerator) = self.new_facts(arity, false);
-        let catalog = self.catalog_mut();
-        let handle = Relation(Handle::new(catalog.relations.len()));
-        let entry = RelationEntry { handle, name: name.to_owned(), columns: Vec::new(), facts, enumerator };
-        catalog.relations.push(Arc::new(entry));
-        catalog.names.insert(name.to_lowercase(), handle.into());
+        let facts = self.new_facts(arity, false);
+        let handle = self.catalog_mut().add_relation(name, facts);
         self.record_declaration(handle);
         Ok(handle)
     }
@@ -71,9 +65,9 @@ impl Transaction<'_> {
         }
         // Tables that mirror themselves are the cheaper, but can replace only those that nothing has read or filled.
         if may_replace && known.is_empty() && reader.catalog.user_of(name).is_none() {
-            let tables = self.new_facts(2, true);
+            let facts = self.new_facts(2, true);
             let entry = self.entry_mut(relation);
-            (entry.facts, entry.enumerator) = tables;
+            (entry.facts, entry.enumerator) = (facts, facts.enumerator());
         }
         self.entry_mut(relation).facts.symmetric = true;
         self.record_declaration(relation);
@@ -87,11 +81,9 @@ impl Transaction<'_> {
         }
     }
 
-    fn new_facts(&mut self, arity: usize, symmetric: bool) -> (FactTables, Arc<Enumerator>) {
+    fn new_facts(&mut self, arity: usize, symmetric: bool) -> FactTables {
         let Database { views, maintainer, reader, .. } = &mut *self.db;
-        let facts = FactTables::new(arity, symmetric, views, maintainer, &mut reader.store);
-        let has_fact = Lookup::new(facts.whole.view, Vec::new()).into();
-        (facts, Arc::new(Enumerator::of_tables(&facts.tables().map(|table| table.view), arity, has_fact)))
+        FactTables::new(arity, symmetric, views, maintainer, &mut reader.store)
     }
 
     fn catalog_mut(&mut self) -> &mut Catalog {
