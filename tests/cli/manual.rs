@@ -1,4 +1,8 @@
-//! The `console` examples of the README and the manual. docs/command.md has the rules for writing one.
+//! Runs the `console` blocks of the README and the manual on a terminal, and compares their output with what is shown.
+//!
+//! The blocks of a page share a new folder with a copy of `examples/`. A command starts with `$ `, and continues on the
+//! next line after a final `\`. A line `...` stands for any output. A file that a command writes to `docs/` must equal
+//! the one in the repository. To leave a block out, put `<!-- not run: the reason -->` on the line before it.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -95,6 +99,30 @@ fn the_examples_print_what_they_show() {
     let pages = entries(&root.join("docs")).filter(|path| path.extension().is_some_and(|it| it == "md"));
     let count: usize = pages.chain([root.join("README.md")]).map(|page| check(&page, &mut faults)).sum();
     assert!(count > 0 && faults.is_empty(), "{}", faults.join("\n"));
+    for name in ["README.md", "docs/tutorial.md", "docs/sql.md"] {
+        assert!(!examples(&fs::read_to_string(root.join(name)).unwrap()).is_empty(), "{name} runs no example");
+    }
+}
+
+/// The tutorial and the page on SQL also make claims in their prose, which no `console` block shows.
+#[test]
+fn the_remarks_for_newcomers_are_true() {
+    let folder = Folder::empty();
+    copy(&Path::new(ROOT).join("examples/bakery"), &folder.path().join("bakery"));
+    let query = |arguments: &[&str]| folder.run(&[&["query", "--table", "bakery"], arguments].concat(), "").success();
+
+    assert_eq!(query(&["-f", "bakery/idle.nf", "--count"]), "2\n");
+    assert!(query(&["-f", "bakery/idle.nf", "--why", "Ada"]).contains("by the fact orders(101, 1,"));
+
+    assert_eq!(query(&["--count", "q := orders(price: 3.0)"]), "0\n");
+    assert_eq!(query(&["--count", "q := orders(price: 3)"]), "1\n");
+    for unrestricted in ["q(c) := not orders(customer: c)", "q(c) := count(o: orders(id: o, customer: c)) < 2"] {
+        let answers = query(&[unrestricted]);
+        assert!(["Leeds", "bread", "3"].iter().all(|value| answers.lines().any(|line| line == *value)), "{answers}");
+    }
+    assert_eq!(query(&["q(c) := not orders(customer: c) and customers(id: c)"]), "c\n3\n4\n");
+    assert_eq!(query(&["q(n, t) := customers(name: n, city: t)"]), "n\tt\nAda\tLeeds\nBen\tYork\nCho\tLeeds\n");
+    assert_eq!(query(&["q(c) := customers(id: c) and not exists t: customers(id: c, city: t)"]), "c\n4\n");
 }
 
 #[test]

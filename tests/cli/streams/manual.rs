@@ -1,4 +1,4 @@
-//! The commands of the manual print what it shows.
+//! Runs the commands of `docs/streams.md` as one script, through pipes. Each must succeed and print what the page shows.
 
 use std::path::Path;
 use std::process::Command;

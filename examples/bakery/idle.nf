@@ -1,0 +1,1 @@
+idle(name) := exists c: customers(c, name, _) and not orders(customer: c)
