@@ -1,13 +1,14 @@
-//! The columns in which a hub multiplies the work of a plan.
+//! The columns on which a plan joins. Only a hub in one of these multiplies its work.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Plan;
 use super::ir::{Lookup, Var, View, Views};
+use super::passes::Plan;
 use crate::store::ViewId;
 
 impl Plan {
-    /// The columns of stored views in which the plan goes from one row to another. A constant or a colour only selects.
+    /// For each stored view, its columns that are joined to a second lookup of two or more columns. In
+    /// `edge(x, y) and edge(y, z) and red(z)` those are the columns of `y`, since a unary atom only selects.
     pub fn joined_columns(&self, views: &Views) -> BTreeMap<ViewId, BTreeSet<usize>> {
         let mut joined = BTreeMap::<ViewId, BTreeSet<usize>>::new();
         for id in views.closure(self.roots()).into_iter().rev() {

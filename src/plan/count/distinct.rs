@@ -1,34 +1,18 @@
-//! Counts that are asked for once, and need only the number of some pairs.
+//! A `count(distinct x, y)` that is asked for once, and so need not store its pairs.
 
-use super::variable_elimination::Number;
+use super::polynomial::Number;
 use crate::Result;
-use crate::plan::Plan;
 use crate::plan::compiler::Compiler;
-use crate::plan::ir::{Formula, Lookup, Term, Var, View, Views, first_vars, is_covered};
+use crate::plan::ir::{Formula, Pairs, Term, Var, View, Views, first_vars, is_covered};
+use crate::plan::passes::Plan;
 use crate::store::ViewId;
 
+/// The variable that a binary join projects away.
 const MIDDLE: Var = Var(2);
 
-/// Some pairs of the first two variables.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Pairs {
-    Listed(Lookup),
-    /// Those that have a value of the third variable in common.
-    Joined([Lookup; 2]),
-}
-
-impl Pairs {
-    pub fn lookups(&self) -> &[Lookup] {
-        match self {
-            Pairs::Listed(lookup) => std::slice::from_ref(lookup),
-            Pairs::Joined(sides) => sides,
-        }
-    }
-}
-
 impl Plan {
-    /// Makes the count read [`View::Distinct`] in place of the rows of binary joins that are not built. Says whether there
-    /// was one.
+    /// Makes the count read a [`View::Distinct`] in place of each binary join that is not yet built, such as
+    /// `exists z: edge(x, z) and edge(z, y)`. Says whether there was one.
     pub fn count_pairs_only(&mut self, views: &mut Views, is_built: impl Fn(ViewId) -> bool) -> Result<bool> {
         let (mut compiler, mut is_changed) = (Compiler::new(views, vec![String::new(); 3], None), false);
         for number in &mut self.count.0 {

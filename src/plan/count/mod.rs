@@ -1,7 +1,7 @@
-//! The plan that counts the answers.
+//! The plan that counts the answers: a polynomial in the sizes of views.
 
 mod distinct;
+mod polynomial;
 mod variable_elimination;
 
-pub use distinct::Pairs;
-pub use variable_elimination::{Number, NumberId, Polynomial};
+pub use polynomial::{Number, NumberId, Polynomial};

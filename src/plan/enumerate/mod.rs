@@ -1,5 +1,6 @@
-//! The plan that enumerates the answers.
+//! The plan that enumerates the answers in order: one level for each variable.
 
+mod level;
 mod sources;
 
-pub use sources::{Choice, Level, LevelSource};
+pub use level::{Choice, Level, LevelSource};

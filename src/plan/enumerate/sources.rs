@@ -1,79 +1,22 @@
-//! Enumeration, one variable at a time.
+//! Derives the levels of a formula, from the last variable to the first.
 //!
-//! The level of a variable lists the values under which the later variables can still be filled, so no prefix is a dead
-//! end.
+//! In `edge(x, y) and edge(y, z)`, the level of `y` lists `edge(x, y) and exists z: edge(y, z)`. The later variables
+//! can always be filled, so no prefix is a dead end.
 
+use super::level::{Choice, Level, LevelSource};
 use crate::Result;
 use crate::plan::compiler::Compiler;
-use crate::plan::hubs::is_flat;
-use crate::plan::ir::{AntiJoin, Context, Formula, Lookup, Var, View};
-use crate::plan::lower::{Case, Overlap, Values, separate};
-use crate::store::ViewId;
-
-/// The values of one variable after a prefix that starts some answer: the union of the choices that apply.
-#[derive(Clone, Debug)]
-pub struct Level(pub Vec<Choice>);
-
-#[derive(Clone, Debug)]
-pub struct Choice {
-    /// What the prefix must satisfy.
-    pub condition: Formula,
-    pub supply: LevelSource,
-}
-
-#[derive(Clone, Debug)]
-pub enum LevelSource {
-    /// The value of an earlier variable.
-    Same(Var),
-    /// What follows the values of `key` in a view whose columns are taken in the order of `columns`.
-    List { view: ViewId, columns: Vec<usize>, key: Vec<Var> },
-    /// What passes an anti-join whose variables are `args`.
-    AntiJoin { antijoin: AntiJoin, skips: ViewId, args: Vec<Var> },
-    /// The union of some supplies over the few keys that a variable has in a view. The key is the first variable
-    /// that comes after the level's own and is not yet a key.
-    Keys { view: ViewId, of: Var, within: Vec<LevelSource> },
-    /// Those of the few values that a variable has in a view that pass a filter.
-    Few { view: ViewId, of: Var, filter: Formula },
-    /// Those values of another supply that pass a filter, which few of them fail.
-    Most { within: Box<LevelSource>, filter: Formula },
-}
-
-impl LevelSource {
-    fn views(&self) -> Vec<ViewId> {
-        match self {
-            LevelSource::Same(_) => Vec::new(),
-            LevelSource::List { view, .. } | LevelSource::AntiJoin { skips: view, .. } => vec![*view],
-            LevelSource::Keys { view, within, .. } => {
-                within.iter().flat_map(LevelSource::views).chain([*view]).collect()
-            }
-            LevelSource::Few { view, filter, .. } => filter.views().chain([*view]).collect(),
-            LevelSource::Most { within, filter } => filter.views().chain(within.views()).collect(),
-        }
-    }
-}
-
-impl Level {
-    pub fn views(&self) -> impl Iterator<Item = ViewId> {
-        self.0.iter().flat_map(|Choice { condition, supply }| condition.views().chain(supply.views()))
-    }
-}
+use crate::plan::ir::{Formula, Lookup, Var, View, is_flat};
+use crate::plan::lower::{Case, CaseValues, Context, Overlap};
 
 impl Compiler<'_> {
-    /// The levels of a formula over the first `arity` variables. The formula is rewritten to use the last level's list,
-    /// so that counting and testing share it.
-    pub fn levels(&mut self, formula: &mut Formula, arity: usize) -> Result<Vec<Level>> {
-        let (levels, rewritten) = self.or_plainly(|compiler| {
-            let mut formula = compiler.admit(formula)?;
-            Ok((compiler.admitted_levels(&mut formula, arity)?, formula))
-        })?;
-        *formula = rewritten;
-        Ok(levels)
-    }
-
-    fn admitted_levels(&mut self, formula: &mut Formula, arity: usize) -> Result<Vec<Level>> {
+    /// The levels of the first `arity` variables, and the formula rewritten to use the last level's list, so that
+    /// counting and testing share that view.
+    pub fn levels(&mut self, formula: &Formula, arity: usize) -> Result<(Vec<Level>, Formula)> {
+        let mut formula = self.store_pairs_if_plain(formula)?;
         let (mut levels, mut current) = (Vec::new(), formula.clone());
         for var in (0..arity).rev().map(Var) {
-            let (inside, outside) = separate(&self.tidy(&current, &[]), var);
+            let (inside, outside) = self.tidy(&current, &[]).split_on(var);
             let context = Context::default().with(&outside);
             let mut cases = self.cases(var, &inside, Overlap::Allowed(var), &context)?;
             let (mut choices, is_only) = (Vec::new(), cases.len() == 1);
@@ -84,49 +27,52 @@ impl Compiler<'_> {
                     _ if is_only => Formula::constant(true),
                     _ => case.outside.clone(),
                 };
-                let supplies = self.supplies(var, &mut case.values)?;
-                choices.extend(supplies.into_iter().map(|supply| Choice { condition: condition.clone(), supply }));
+                let sources = self.sources(&mut case.values)?;
+                choices.extend(sources.into_iter().map(|supply| Choice { condition: condition.clone(), supply }));
             }
-            if let [Case { outside: own, values: Values::Part(part) }] = &cases[..]
+            if let [Case { outside: own, values: CaseValues::Candidates(candidates) }] = &cases[..]
                 && levels.is_empty()
             {
-                *formula = self.tidy(&Formula::and([outside.clone(), own.clone(), part.body()]), &[]);
+                formula = self.tidy(&Formula::and([outside.clone(), own.clone(), candidates.body()]), &[]);
             }
             levels.push(Level(choices));
             if var != Var(0) {
-                current = Formula::and([self.any_case(var, &cases, &context)?, outside]);
+                current = Formula::and([self.any_case(&cases, &context)?, outside]);
             }
         }
         levels.reverse();
-        Ok(levels)
+        Ok((levels, formula))
     }
 
-    fn supplies(&mut self, var: Var, values: &mut Values) -> Result<Vec<LevelSource>> {
-        let part = match values {
-            Values::Same(other) => return Ok(vec![LevelSource::Same(*other)]),
-            Values::Part(part) => part,
+    /// The sources whose union is `values`. A join that becomes a view is replaced by that view.
+    fn sources(&mut self, values: &mut CaseValues) -> Result<Vec<LevelSource>> {
+        let candidates = match values {
+            CaseValues::Same(other) => return Ok(vec![LevelSource::Same(*other)]),
+            CaseValues::Candidates(candidates) => candidates,
         };
-        if self.hubs.is_some() && !is_flat(part.near.vars(), part.near.conjuncts()) {
-            return self.supplies_near_hubs(var, part, Var(var.0 + 1));
+        let var = candidates.var;
+        if self.hubs.is_some() && !is_flat(candidates.join.vars(), candidates.join.conjuncts()) {
+            return self.sources_with_hubs(candidates, Var(var.0 + 1));
         }
-        let list = self.list(var, part)?;
-        part.near = list.clone().into();
-        Ok(vec![self.sifted(var, &list, &part.blockers)?])
+        let list = self.list(candidates)?;
+        candidates.join = list.clone().into();
+        Ok(vec![self.list_source(var, &list, &candidates.blockers)?])
     }
 
     /// The values of `var` in a plain lookup that no blocker hides.
-    pub fn sifted(&mut self, var: Var, list: &Lookup, blockers: &[Formula]) -> Result<LevelSource> {
+    pub fn list_source(&mut self, var: Var, list: &Lookup, blockers: &[Formula]) -> Result<LevelSource> {
         if blockers.is_empty() {
             return Ok(self.plain_list(var, list));
         }
-        if let Some(supply) = self.sifted_past_hubs(var, list, blockers)? {
-            return Ok(supply);
+        if let Some(source) = self.flat_antijoin(var, list, blockers)? {
+            return Ok(source);
         }
-        let (antijoin, args) = self.antijoin(var, list, blockers)?;
-        Ok(LevelSource::AntiJoin { skips: self.add(View::Skips(antijoin.clone()))?, antijoin, args })
+        let (blockers, tries) = self.split_blockers(var, blockers)?;
+        let (antijoin, skips, args) = self.antijoin(var, list, &blockers, &tries)?;
+        Ok(LevelSource::AntiJoin { antijoin, skips, args })
     }
 
-    /// A view that only drops the last columns of another is read from that other, and need not be kept.
+    /// A projection on a prefix, such as `count(y: edge(x, y))`, is read from the wider view and need not be kept.
     fn plain_list(&self, var: Var, list: &Lookup) -> LevelSource {
         let mut columns: Vec<usize> = (0..list.args.len()).collect();
         columns.sort_by_key(|&column| (list.args[column] == var, list.args[column]));

@@ -1,23 +1,22 @@
-//! What an update can cost a plan.
+//! Upper bounds on what an update costs each view, as exponents of the degree.
 
 use std::collections::BTreeMap;
 
 use crate::plan::ir::{AntiJoin, Formula, Lookup, Term, View, Views};
 use crate::store::ViewId;
 
-/// Upper bounds, as powers of the degree.
 #[derive(Clone, Copy, Default)]
-pub struct Powers {
-    /// On the rows that share an element.
+pub struct Exponents {
+    /// The exponent for the rows that share an element.
     degree: usize,
-    /// On the steps that one update spends on the view, and so on the rows it changes.
+    /// The exponent for the steps that one update spends on the view, and so for the rows it changes.
     pub work: usize,
 }
 
-impl Powers {
-    /// `used` has each view after its inputs.
-    pub fn of(used: &[ViewId], views: &Views) -> BTreeMap<ViewId, Powers> {
-        let mut known = BTreeMap::<ViewId, Powers>::new();
+impl Exponents {
+    /// The exponents of the views in `used`, which has each after its inputs.
+    pub fn of(used: &[ViewId], views: &Views) -> BTreeMap<ViewId, Exponents> {
+        let mut known = BTreeMap::<ViewId, Exponents>::new();
         for &id in used {
             let view = views.get(id);
             let degree = |lookup: &Lookup| if lookup.args.len() > 1 { known[&lookup.view].degree } else { 0 };
@@ -31,24 +30,23 @@ impl Powers {
                         |seed: &Lookup| if term.vars().iter().all(|var| seed.args.contains(var)) { 0 } else { rest };
                     conjunct.lookups().map(|seed| known[&seed.view].work.saturating_add(join(seed))).max()
                 };
-                Powers { degree: all, work: conjuncts.iter().filter_map(seeded).max().unwrap_or(0) }
+                Exponents { degree: all, work: conjuncts.iter().filter_map(seeded).max().unwrap_or(0) }
             };
             let searched = |antijoin: &AntiJoin| antijoin.lookups().map(degree).fold(0, usize::saturating_add);
-            let powers = match view {
-                View::Stored(_) => Powers { degree: 1, work: 0 },
-                View::Sum { terms, .. } => terms.iter().map(of_term).fold(Powers::default(), |most, next| Powers {
-                    degree: most.degree.max(next.degree),
-                    work: most.work.max(next.work),
+            let exponents = match view {
+                View::Stored(_) => Exponents { degree: 1, work: 0 },
+                View::Sum { terms, .. } => terms.iter().map(of_term).fold(Exponents::default(), |most, next| {
+                    Exponents { degree: most.degree.max(next.degree), work: most.work.max(next.work) }
                 }),
-                View::Heavy { .. } | View::Distinct(_) => Powers { degree: 0, work: below },
-                View::Trie(_) | View::Auxiliary(..) => Powers { degree: 1, work: below.saturating_add(1) },
-                View::Skips(antijoin) => Powers { degree: 0, work: below.saturating_add(searched(antijoin)) },
-                // A long list hides behind few blockers only if they hide much, so its rows are bounded like its search.
+                View::Heavy { .. } | View::Distinct(_) => Exponents { degree: 0, work: below },
+                View::Trie(_) | View::Auxiliary(..) => Exponents { degree: 1, work: below.saturating_add(1) },
+                View::Skips(antijoin) => Exponents { degree: 0, work: below.saturating_add(searched(antijoin)) },
+                // Only heavy blockers can hide a long list, so the rows are bounded like the search for them.
                 View::Blocked { antijoin, .. } => {
-                    Powers { degree: searched(antijoin), work: below.max(searched(antijoin)) }
+                    Exponents { degree: searched(antijoin), work: below.max(searched(antijoin)) }
                 }
             };
-            known.insert(id, powers);
+            known.insert(id, exponents);
         }
         known
     }

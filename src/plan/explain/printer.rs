@@ -1,30 +1,31 @@
-//! Formulas, views and levels in words.
+//! Formulas, views, levels and polynomials as `explain` prints them.
 
 use crate::plan::count::{Number, NumberId};
 use crate::plan::enumerate::{Choice, LevelSource};
 use crate::plan::ir::{
-    AntiJoin, Atom, Auxiliary, Clusters, FactoredPair, Formula, FormulaKind, Having, Lookup, Term, Var, View,
-    first_vars,
+    AntiJoin, Atom, Auxiliary, Clusters, FactoredPair, Formula, FormulaKind, Having, Lookup, Term, TrieBlocker, Var,
+    View, first_vars,
 };
 use crate::store::ViewId;
 
 /// A count with more numbers than this is shown a number to a line, since it may use each many times.
 const SHORT_COUNT: usize = 12;
 
-pub struct Words<'a> {
+pub struct PlanPrinter<'a> {
+    /// The name of each view.
     pub view: &'a dyn Fn(ViewId) -> String,
-    /// The names of the variables. Those beyond it are letters.
+    /// The names of the first variables. Later ones get letters.
     pub head: &'a [String],
 }
 
-impl Words<'_> {
+impl PlanPrinter<'_> {
     fn var(&self, var: Var) -> String {
         let letter = || if var.0 < 26 { char::from(b'a' + var.0 as u8).to_string() } else { format!("x{}", var.0) };
         self.head.get(var.0).cloned().unwrap_or_else(letter)
     }
 
     fn vars<'v>(&self, vars: impl IntoIterator<Item = &'v Var>) -> String {
-        vars.into_iter().map(|&var| self.var(var)).collect::<Vec<_>>().join(", ")
+        joined(vars.into_iter().map(|&var| self.var(var)), ", ")
     }
 
     fn row(&self, view: ViewId, args: &[Var]) -> String {
@@ -66,10 +67,8 @@ impl Words<'_> {
         match core.kind() {
             _ if core.truth().is_some() => truth.to_string(),
             FormulaKind::Atom(atom) if truth => self.atom(atom),
-            FormulaKind::And(parts) if truth => parts.iter().map(part).collect::<Vec<_>>().join(" and "),
-            FormulaKind::And(parts) => {
-                parts.iter().map(|negated| part(&!negated.clone())).collect::<Vec<_>>().join(" or ")
-            }
+            FormulaKind::And(parts) if truth => joined(parts.iter().map(part), " and "),
+            FormulaKind::And(parts) => joined(parts.iter().map(|negated| part(&!negated.clone())), " or "),
             FormulaKind::Iff(left, right) => format!("{} <-> {}", part(left), part(&right.clone().is(truth))),
             _ => format!("not {}", self.formula(core)),
         }
@@ -89,42 +88,26 @@ impl Words<'_> {
     }
 
     fn antijoin(&self, antijoin: &AntiJoin) -> String {
-        let trees = antijoin
-            .trees
-            .iter()
-            .map(|tree| format!("what {} reaches in {}", self.var(tree.element), (self.view)(tree.paths)));
-        let blockers: Vec<String> =
-            antijoin.blockers.iter().map(|blocker| self.formula(blocker)).chain(trees).collect();
-        format!(
-            "{} in {}, skipping {}",
-            self.var(antijoin.entry),
-            self.row(antijoin.list.view, &antijoin.list.args),
-            blockers.join(" and ")
-        )
+        let tree = |it: &TrieBlocker| format!("what {} reaches in {}", self.var(it.element), (self.view)(it.paths));
+        let blockers = antijoin.blockers.iter().map(|it| self.formula(it)).chain(antijoin.trees.iter().map(tree));
+        let list = self.row(antijoin.list.view, &antijoin.list.args);
+        format!("{} in {list}, skipping {}", self.var(antijoin.entry), joined(blockers, " and "))
     }
 
     pub fn definition(&self, id: ViewId, view: &View) -> String {
-        let (name, head) = ((self.view)(id), self.row(id, &first_vars(view.shape().arity)));
-        match view {
-            View::Stored(_) => head,
-            View::Sum { terms, .. } if terms.is_empty() => format!("{head} := 0"),
-            View::Sum { arity, terms } => {
-                format!(
-                    "{head} := {}",
-                    terms.iter().map(|term| self.term(term, *arity)).collect::<Vec<_>>().join(" + ")
-                )
-            }
+        let (name, head) = (self.view, self.row(id, &first_vars(view.shape().arity)));
+        let body = match view {
+            View::Stored(_) => return head,
+            View::Distinct(_) => "a number of pairs".into(),
+            View::Skips(antijoin) => return format!("{} := skip pointers for {}", name(id), self.antijoin(antijoin)),
+            View::Sum { terms, .. } if terms.is_empty() => "0".into(),
+            View::Sum { arity, terms } => joined(terms.iter().map(|term| self.term(term, *arity)), " + "),
             View::Heavy { view, column } => {
-                format!(
-                    "{head} := the number of hubs in {} that have a, among many, in column {}",
-                    (self.view)(*view),
-                    column + 1
-                )
+                format!("the number of hubs in {} that have a, among many, in column {}", name(*view), column + 1)
             }
-            View::Distinct(_) => format!("{name} := a number of pairs"),
             View::Trie(trie) => {
-                let keys = Vec::from_iter(trie.clusters.iter().map(|clusters| (self.view)(clusters.sides[0])));
-                format!("{head} := b is on the path of a, in the trie of its keys in {}", keys.join(" and "))
+                let keys = joined(trie.clusters.iter().map(|clusters| name(clusters.sides[0])), " and ");
+                format!("b is on the path of a, in the trie of its keys in {keys}")
             }
             View::Auxiliary(of, auxiliary) => {
                 let what = match auxiliary {
@@ -135,62 +118,46 @@ impl Words<'_> {
                     Auxiliary::Vacant => "the unused nodes",
                     Auxiliary::Witnesses => "the entries that show that there is no row",
                 };
-                format!("{head} := {what}, in {}", (self.view)(*of))
+                format!("{what}, in {}", name(*of))
             }
-            View::Skips(antijoin) => format!("{name} := skip pointers for {}", self.antijoin(antijoin)),
-            View::Blocked { antijoin, least: 1, .. } => {
-                format!("{head} := the values that leave no {}", self.antijoin(antijoin))
-            }
+            View::Blocked { antijoin, least: 1, .. } => format!("the values that leave no {}", self.antijoin(antijoin)),
             View::Blocked { antijoin, least, .. } => {
-                format!("{head} := the values that leave under {least} of {}", self.antijoin(antijoin))
+                format!("the values that leave under {least} of {}", self.antijoin(antijoin))
             }
-        }
+        };
+        format!("{head} := {body}")
     }
 
     /// `level` is the variable that gets the values.
-    fn supply(&self, supply: &LevelSource, level: Var) -> String {
-        match supply {
+    fn source(&self, source: &LevelSource, level: Var) -> String {
+        let name = self.view;
+        match source {
             LevelSource::Same(var) => format!("the value of {}", self.var(*var)),
-            LevelSource::List { view, key, .. } if key.is_empty() => format!("from {}", (self.view)(*view)),
-            LevelSource::List { view, key, .. } => {
-                format!("from the list of {} in {}", self.vars(key), (self.view)(*view))
-            }
+            LevelSource::List { view, key, .. } if key.is_empty() => format!("from {}", name(*view)),
+            LevelSource::List { view, key, .. } => format!("from the list of {} in {}", self.vars(key), name(*view)),
             LevelSource::AntiJoin { antijoin, args, .. } => {
                 let mut head: Vec<String> = args.iter().map(|&arg| self.var(arg)).collect();
                 head.resize(antijoin.entry.0 + 1, "_".into());
-                Words { view: self.view, head: &head }.antijoin(antijoin).replacen("_ in", "from", 1)
+                PlanPrinter { head: &head, ..*self }.antijoin(antijoin).replacen("_ in", "from", 1)
             }
             LevelSource::Keys { view, of, within } => {
                 let key = format!("k{}", self.head.len() - level.0);
                 let head = [self.head, std::slice::from_ref(&key)].concat();
-                let within = within.iter().map(|supply| Words { view: self.view, head: &head }.supply(supply, level));
-                format!(
-                    "for each {key} of {} in {}: {}",
-                    self.var(*of),
-                    (self.view)(*view),
-                    Vec::from_iter(within).join(", and ")
-                )
+                let within = within.iter().map(|source| PlanPrinter { head: &head, ..*self }.source(source, level));
+                format!("for each {key} of {} in {}: {}", self.var(*of), name(*view), joined(within, ", and "))
             }
             LevelSource::Few { view, of, filter } => {
-                format!(
-                    "those hubs of {} in {} that satisfy {}",
-                    self.var(*of),
-                    (self.view)(*view),
-                    self.formula(filter)
-                )
+                format!("those hubs of {} in {} that satisfy {}", self.var(*of), name(*view), self.formula(filter))
             }
             LevelSource::Most { within, filter } => {
-                format!(
-                    "{}, and stepping over the few hubs that fail {}",
-                    self.supply(within, level),
-                    self.formula(filter)
-                )
+                let values = self.source(within, level);
+                format!("{values}, and stepping over the few hubs that fail {}", self.formula(filter))
             }
         }
     }
 
     pub fn choice(&self, Choice { condition, supply }: &Choice, level: Var) -> String {
-        let values = Words { head: &self.head[..=level.0], ..*self }.supply(supply, level);
+        let values = PlanPrinter { head: &self.head[..=level.0], ..*self }.source(supply, level);
         if condition.truth() == Some(true) { values } else { format!("{values}, if {}", self.formula(condition)) }
     }
 
@@ -208,8 +175,8 @@ impl Words<'_> {
                 Number::Holds(sentence) => format!("[{}]", self.formula(sentence)),
                 Number::Sum(parts) if parts.is_empty() => "0".into(),
                 Number::Product(parts) if parts.is_empty() => "1".into(),
-                Number::Sum(parts) => parts.iter().map(part).collect::<Vec<_>>().join(" + "),
-                Number::Product(parts) => parts.iter().map(part).collect::<Vec<_>>().join(" * "),
+                Number::Sum(parts) => joined(parts.iter().map(part), " + "),
+                Number::Product(parts) => joined(parts.iter().map(part), " * "),
                 Number::Difference(left, right) => format!("{} - {}", part(left), part(right)),
             });
         }
@@ -217,4 +184,8 @@ impl Words<'_> {
         let parts = texts.iter().enumerate().filter(|_| numbers.len() > SHORT_COUNT);
         parts.fold(whole, |all, (place, text)| format!("{all}\n  n{place} = {text}"))
     }
+}
+
+fn joined(parts: impl Iterator<Item = String>, separator: &str) -> String {
+    Vec::from_iter(parts).join(separator)
 }

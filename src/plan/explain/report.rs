@@ -1,12 +1,12 @@
-//! A plan in words.
+//! The text of `explain`: the views, how each read uses them, and the costs.
 
 use std::collections::BTreeMap;
 
-use super::exponents::Powers;
-use super::printer::Words;
+use super::exponents::Exponents;
+use super::printer::PlanPrinter;
 use crate::error::counted;
-use crate::plan::Plan;
 use crate::plan::ir::{Var, View, Views};
+use crate::plan::passes::Plan;
 use crate::store::ViewId;
 
 /// `relation` names the stored views, and `rows` gives the size of any.
@@ -23,7 +23,7 @@ pub fn explain(
         Some(number) => format!("v{number}"),
         None => relation(view).unwrap_or_else(|| if view == ViewId::DOMAIN { "domain" } else { "hub" }.into()),
     };
-    let (inner, outer) = (Words { view: &name, head: &[] }, Words { view: &name, head: &plan.head });
+    let (inner, outer) = (PlanPrinter { view: &name, head: &[] }, PlanPrinter { view: &name, head: &plan.head });
     let engine = if plan.hubs.is_some() { "static" } else { "dynamic" };
     let mut lines = vec![format!("The {engine} engine keeps {} up to date.", counted(numbers.len(), "view"))];
     for &view in derived {
@@ -33,10 +33,8 @@ pub fn explain(
     lines.push(format!("Count: {}", outer.count(&plan.count.0)));
     for (place, (name, level)) in plan.head.iter().zip(&plan.levels).enumerate() {
         let choices: Vec<String> = level.0.iter().map(|choice| outer.choice(choice, Var(place))).collect();
-        lines.push(format!(
-            "List {name}: {}",
-            if choices.is_empty() { "nothing".into() } else { choices.join("\n  merged with ") }
-        ));
+        let choices = if choices.is_empty() { "nothing".into() } else { choices.join("\n  merged with ") };
+        lines.push(format!("List {name}: {choices}"));
     }
     lines.push(match (plan.hubs, &plan.concession) {
         (Some(hubs), None) => static_costs(rows(hubs)),
@@ -51,7 +49,7 @@ pub fn explain(
 }
 
 fn dynamic_costs(used: &[ViewId], views: &Views) -> String {
-    let power = Powers::of(used, views).into_values().map(|powers| powers.work).max().unwrap_or(0);
+    let power = Exponents::of(used, views).into_values().map(|exponents| exponents.work).max().unwrap_or(0);
     let update = match power {
         0 => "a constant number of steps".into(),
         1 => "at most in proportion to d".into(),

@@ -1,5 +1,6 @@
-//! The plan of the change feed.
+//! The plan that finds the answers which a commit gained and lost.
 
+mod product;
 mod split;
 
-pub use split::{Factor, FeedKind, FeedPlan, Product, changing_atoms};
+pub use product::{Factor, FeedKind, FeedPlan, Product, changing_atoms};

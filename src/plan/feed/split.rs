@@ -1,103 +1,41 @@
-//! The answers that a commit gained and lost, as products of tied parts.
+//! Splits "satisfies the query now, and did not before", and its converse, into disjoint products.
 //!
-//! What was gained satisfies the query now and did not before. That formula, over two states of the views, falls into
-//! disjoint products. A factor's rows either touch a row that changed, and are found from there, or are the same in
-//! both states, and are read from a view.
+//! What `red(x) and blue(y)` gains is (newly red) × (blue), and (red in both states) × (newly blue).
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
+use super::product::{Factor, Product, changing_atoms};
 use crate::Result;
 use crate::plan::compiler::Compiler;
-use crate::plan::ir::{Atom, Formula, Lookup, Var, component_of, components, first_vars};
-use crate::plan::lower::{Overlap, replace};
-use crate::store::ViewId;
-
-#[derive(Clone, Debug)]
-pub struct Product {
-    /// Its tuples were gained, and not lost.
-    pub gained: bool,
-    pub sentence: Formula,
-    pub factors: Vec<Factor>,
-    /// Conditions across the factors. In a tight plan they are literals, each of which rules out few tuples.
-    pub filters: Vec<Formula>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Factor {
-    /// A tied conjunction over both states.
-    pub condition: Formula,
-    /// The rows that satisfy it if nothing changes, when there can be any. The static engine keeps no such view, which
-    /// need not be flat.
-    pub steady: Option<Lookup>,
-}
-
-impl Factor {
-    /// Is it false wherever nothing changes?
-    pub fn needs_change(&self) -> bool {
-        self.condition.in_state(false).truth() == Some(false)
-    }
-}
-
-impl Product {
-    pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
-        self.factors.iter().map(|factor| &factor.condition).chain(&self.filters).chain([&self.sentence])
-    }
-
-    pub fn views(&self) -> impl Iterator<Item = ViewId> {
-        let steady = self.factors.iter().flat_map(|factor| &factor.steady);
-        self.formulas().flat_map(Formula::views).chain(steady.map(|lookup| lookup.view))
-    }
-}
-
-/// How a query's changes are found.
-pub struct FeedPlan {
-    pub products: Vec<Product>,
-    pub kind: FeedKind,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum FeedKind {
-    /// The products hold little but changes.
-    Tight,
-    /// They hold all tuples that touch a changed row, and filter them.
-    Loose,
-    /// They are either, but have no steady views.
-    Probed,
-}
-
-/// The changes of one direction satisfy `holds` and not `fails`.
-struct Direction {
-    gained: bool,
-    holds: Formula,
-    fails: Formula,
-}
+use crate::plan::ir::{Formula, component_of, components, first_vars};
+use crate::plan::lower::Overlap;
 
 impl Compiler<'_> {
-    pub fn tight_feed(&mut self, formula: &Formula, arity: usize) -> Result<FeedPlan> {
+    /// Splits into cases until only literals span the components of each.
+    pub fn feed_by_cases(&mut self, formula: &Formula, arity: usize) -> Result<Vec<Product>> {
         let mut products = Vec::new();
-        for Direction { gained, holds, fails } in self.directions(formula, arity) {
+        for (gained, holds, fails) in self.directions(formula, arity) {
             // Cases that differ only in their sentences are split once. The largest go first, so that they meet.
             let mut open = BTreeMap::<Formula, Vec<Formula>>::new();
             let mut found = vec![(Formula::constant(true), Formula::and([holds, !fails]))];
             loop {
                 for (sentence, case) in found.drain(..).filter(|(_, case)| case.truth() != Some(false)) {
-                    let (closed, rest): (Vec<_>, Vec<_>) =
-                        case.conjuncts().iter().cloned().partition(|it| it.vars().is_empty());
+                    let (closed, rest) = case.partition(|it| it.vars().is_empty());
                     let sentence = Formula::and(closed.into_iter().chain([sentence]));
                     open.entry(self.charge(Formula::and(rest))?).or_default().push(self.charge(sentence)?);
                 }
                 let Some((case, sentences)) = open.pop_last() else { break };
                 let (sentence, parts) = (Formula::or(sentences), components(&case));
-                let loose =
+                let spanning =
                     case.conjuncts().iter().find(|part| !part.is_literal() && component_of(&parts, part).is_none());
-                let branches = match (case.lookups().find(|lookup| lookup.args.is_empty()), loose) {
+                let branches = match (case.lookups().find(|lookup| lookup.args.is_empty()), spanning) {
                     _ if sentence.truth() == Some(false) => Vec::new(),
                     (Some(asked), _) => [true, false]
                         .map(|truth| Formula::and([case.clone(), Formula::from(asked.clone()).is(truth)]))
                         .into(),
-                    (None, Some(loose)) => {
-                        let branches = self.branches(loose, Overlap::Forbidden, |part| component_of(&parts, part))?;
-                        branches.into_iter().map(|branch| replace(&case, loose, branch)).collect()
+                    (None, Some(spanning)) => {
+                        let branches = self.branches(spanning, Overlap::Forbidden, |it| component_of(&parts, it))?;
+                        branches.into_iter().map(|branch| case.with_conjunct(spanning, branch)).collect()
                     }
                     (None, None) => {
                         products.push(self.product(gained, sentence, &case)?);
@@ -107,22 +45,22 @@ impl Compiler<'_> {
                 found.extend(branches.into_iter().map(|branch| (sentence.clone(), branch)));
             }
         }
-        Ok(FeedPlan { products, kind: if self.hubs.is_some() { FeedKind::Probed } else { FeedKind::Tight } })
+        Ok(products)
     }
 
-    /// For a formula with too many cases: a changed tuple has a first atom that changed.
-    pub fn loose_feed(&mut self, formula: &Formula, arity: usize) -> Result<FeedPlan> {
+    /// For a formula with too many cases: for each atom, the products of the tuples whose first changed atom it is.
+    pub fn feed_by_atoms(&mut self, formula: &Formula, arity: usize) -> Result<Vec<Product>> {
         let mut products = Vec::new();
-        for Direction { gained, holds, fails } in self.directions(formula, arity) {
-            let ties = Formula::and(holds.conjuncts().iter().filter(|conjunct| conjunct.is_tie()).cloned());
+        for (gained, holds, fails) in self.directions(formula, arity) {
+            let joins = holds.filtered(Formula::is_tie);
             let mut filters = vec![holds.clone(), !fails.clone()];
             for atom in changing_atoms([&holds]) {
                 let [now, before] = [false, true].map(|before| atom.in_state(before));
                 for truth in [true, false] {
                     let change = Formula::and([now.clone().is(truth), before.clone().is(!truth)]);
                     let (sentence, case) = match change.has_sentence() {
-                        true => (change, ties.clone()),
-                        false => (Formula::constant(true), Formula::and([change, ties.clone()])),
+                        true => (change, joins.clone()),
+                        false => (Formula::constant(true), Formula::and([change, joins.clone()])),
                     };
                     if case.truth() != Some(false) {
                         let mut product = self.product(gained, sentence, &case)?;
@@ -133,17 +71,15 @@ impl Compiler<'_> {
                 filters.push(Formula::iff(now, before));
             }
         }
-        Ok(FeedPlan { products, kind: if self.hubs.is_some() { FeedKind::Probed } else { FeedKind::Loose } })
+        Ok(products)
     }
 
-    fn directions(&self, formula: &Formula, arity: usize) -> [Direction; 2] {
+    /// For losses and then gains: whether they are gains, the formula that they satisfy, and the one that they fail.
+    fn directions(&self, formula: &Formula, arity: usize) -> [(bool, Formula, Formula); 2] {
         let in_domain = first_vars(arity).into_iter().map(Formula::domain);
         let now = self.tidy(&Formula::and(in_domain.chain([formula.clone()])), &[]);
         let before = now.in_state(true);
-        [
-            Direction { gained: false, holds: before.clone(), fails: now.clone() },
-            Direction { gained: true, holds: now, fails: before },
-        ]
+        [(false, before.clone(), now.clone()), (true, now, before)]
     }
 
     fn product(&mut self, gained: bool, sentence: Formula, case: &Formula) -> Result<Product> {
@@ -157,16 +93,9 @@ impl Compiler<'_> {
 
     fn factor(&mut self, condition: Formula) -> Result<Factor> {
         self.spend(condition.size().saturating_mul(condition.lookups().count()))?;
-        let (unchanged, head) = (condition.in_state(false), Vec::<Var>::from_iter(condition.vars().iter().copied()));
+        let (unchanged, head) = (condition.in_state(false), condition.columns());
         let is_kept = unchanged.truth().is_none() && self.hubs.is_none();
         let steady = is_kept.then(|| self.materialise(&head, &unchanged)).transpose()?;
         Ok(Factor { condition, steady })
     }
-}
-
-/// The atoms of some formulas that a commit can change, as they are after it.
-pub fn changing_atoms<'a>(formulas: impl IntoIterator<Item = &'a Formula>) -> BTreeSet<Formula> {
-    let atoms = formulas.into_iter().flat_map(Formula::atoms);
-    let changing = atoms.filter(|atom| matches!(atom, Atom::View(_) | Atom::Factored(_)));
-    changing.map(|atom| Formula::atom(atom.clone()).in_state(false)).collect()
 }

@@ -1,18 +1,19 @@
-//! Pairs that are too many to store, as a union of products, and the trie that makes those products disjoint.
+//! Factorised representations: pairs that are too many to store, kept as a union of products, and the trie that makes
+//! those products disjoint. The n² pairs with a hub as their common neighbour are one product of 2n rows.
 
 use std::sync::Arc;
 
-use super::formula::{Atom, Formula, Lookup, Var};
+use super::lookup::{Lookup, Var};
 use crate::store::{Shape, ViewId};
 
-/// For each key, all pairs of an element of its first cluster and one of its second.
+/// For each key, the product of its first cluster of elements and its second.
 ///
 /// A key is a hub, or a node of a trie. Each element is in the clusters of few keys: those that it weakly reaches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Clusters {
     /// A row is an element, and a key in whose cluster it is.
     pub sides: [ViewId; 2],
-    /// If the keys are nodes, the view that gives each the hub whose place in the order it has.
+    /// If the keys are nodes, the view of the hub of each. A node has the place of its hub in the order.
     pub owners: Option<ViewId>,
 }
 
@@ -29,17 +30,17 @@ impl Clusters {
 /// A binary relation: some stored rows, and the products of some clusters.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Factored {
-    /// A sum of terms. An element has few rows here whose other end is not after it in the order.
+    /// The stored rows, as a sum of terms. An element has few whose other end is not after it in the order.
     pub flat: ViewId,
     pub clusters: Vec<Clusters>,
 }
 
-/// An atom over a factored relation.
+/// An atom over a factorised relation.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FactoredPair {
     pub relation: Arc<Factored>,
     pub ends: [Var; 2],
-    /// As in a [`Lookup`].
+    /// Reads the relation as it was before the last commit.
     pub before: bool,
 }
 
@@ -62,21 +63,15 @@ impl FactoredPair {
     }
 }
 
-impl From<FactoredPair> for Formula {
-    fn from(pair: FactoredPair) -> Self {
-        Formula::atom(Atom::Factored(pair))
-    }
-}
-
 /// Sorts the keys of each element on the first side, earliest hub first, and puts these sequences into a trie. Its own
 /// rows are an element and each node on its path.
 ///
-/// A node is a round of the splitter game: its key is removed, and what that key adds to the elements on the second side,
-/// the *entries*, is found once for all the elements below it.
+/// A node is a round of the splitter game in Schweikardt, Segoufin and Vigny's "Enumeration for FO Queries over Nowhere
+/// Dense Graphs": what its key adds on the second side, the *entries*, is found once for all the elements below it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Trie {
     pub clusters: Vec<Clusters>,
-    /// An entry is reached once so many keys of a path have it.
+    /// An entry is *reached* at the first node by which this many keys of the path have it.
     pub least: u64,
     /// The order of the hubs.
     pub hubs: ViewId,
@@ -87,13 +82,13 @@ pub struct Trie {
 pub enum Auxiliary {
     /// Of a trie: an entry, and a node at which it is reached. A path has one such node at most.
     Reached,
-    /// Of a trie: each element, weighted by the last node of its path.
+    /// Of a trie: each element, with the last node of its path as its weight.
     Leaves,
     /// Of a trie: a node, its parent or null, the place of its clusters, and its key.
     Nodes,
     /// Of a trie: a node and its hub.
     Owners,
-    /// Of a trie: the numbers that nodes have had.
+    /// Of a trie: the node numbers that are free for reuse.
     Vacant,
     /// Of a blocked view with no key: entries that suffice to show that it is empty.
     Witnesses,
@@ -113,13 +108,13 @@ impl Auxiliary {
     }
 }
 
-/// A blocker that hides what is reached on the way to a node of a trie.
+/// A blocker that hides the entries which are reached along an element's path in a trie.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct TrieBlocker {
     /// The variable whose path it is.
     pub element: Var,
     pub node: Var,
-    /// On the entry and the node.
+    /// [`Auxiliary::Reached`], on the entry and the node.
     pub reached: Lookup,
     pub paths: ViewId,
     pub leaves: ViewId,

@@ -1,7 +1,6 @@
 //! Boolean formulas over views: what is left of a query when its quantifiers are gone.
 
 use std::cmp::Ordering;
-use std::collections::BTreeSet;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::Not;
 use std::sync::Arc;
@@ -9,48 +8,9 @@ use std::sync::Arc;
 use foldhash::fast::FixedState;
 
 use super::factored::FactoredPair;
-use super::having::Having;
-use super::simplify::Known;
+use super::lookup::{Lookup, Var, Vars};
 use crate::store::ViewId;
 use crate::syntax::Sign;
-
-/// A variable, which is also its place in an assignment. The head of a query or a view is numbered from zero.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Var(pub usize);
-
-pub type Vars = BTreeSet<Var>;
-
-/// The first `count` variables.
-pub fn first_vars(count: usize) -> Vec<Var> {
-    (0..count).map(Var).collect()
-}
-
-/// A row of a view. With no arguments it is a sentence.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Lookup {
-    pub view: ViewId,
-    pub args: Vec<Var>,
-    pub having: Having,
-    /// The two arguments may change places.
-    pub symmetric: bool,
-    /// It reads the view as it was before the last commit. Only the change feed does.
-    pub before: bool,
-}
-
-impl Lookup {
-    pub fn new(view: ViewId, args: Vec<Var>) -> Self {
-        Lookup { view, args, having: Having::PRESENT, symmetric: false, before: false }
-    }
-
-    /// Is it true on exactly the rows of its view, each of them one assignment?
-    pub fn is_plain(&self) -> bool {
-        self.having == Having::PRESENT && Vars::from_iter(self.args.iter().copied()).len() == self.args.len()
-    }
-
-    pub fn renamed(&self, rename: &impl Fn(Var) -> Var) -> Lookup {
-        Lookup { args: self.args.iter().copied().map(rename).collect(), ..*self }
-    }
-}
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Atom {
@@ -60,11 +20,10 @@ pub enum Atom {
     View(Lookup),
     /// A comparison with a constant.
     Value(Var, Sign, Arc<str>),
-    /// An order comparison.
     Order(Var, Sign, Var),
-    /// The first weighs more than the second in this order of the hubs, which never changes.
+    /// The first comes before the second in this order of the hubs, which never changes.
     Precedes(ViewId, Var, Var),
-    /// It is never in the term of a view.
+    /// A pair of a factorised relation. The term of a view never holds one.
     Factored(FactoredPair),
 }
 
@@ -80,10 +39,11 @@ pub enum FormulaKind {
 
 /// A formula with no quantifiers. The constructors simplify and sort, so equal formulas mostly look the same.
 #[derive(Clone, Debug)]
-pub struct Formula(Arc<Node>);
+pub struct Formula(Arc<FormulaNode>);
 
+/// A formula with its hash and measures, which the compiler asks for often.
 #[derive(Debug)]
-struct Node {
+struct FormulaNode {
     hash: u64,
     kind: FormulaKind,
     vars: Vars,
@@ -93,7 +53,7 @@ struct Node {
 }
 
 impl Formula {
-    fn new(kind: FormulaKind) -> Self {
+    pub(super) fn new(kind: FormulaKind) -> Self {
         let (vars, has_sentence) = match &kind {
             FormulaKind::Atom(Atom::View(lookup)) => (lookup.args.iter().copied().collect(), lookup.args.is_empty()),
             FormulaKind::Atom(
@@ -104,7 +64,7 @@ impl Formula {
             _ => (Vars::new(), false),
         };
         let hash = FixedState::default().hash_one(&kind);
-        let mut node = Node { hash, kind, vars, size: 1, depth: 0, has_sentence };
+        let mut node = FormulaNode { hash, kind, vars, size: 1, depth: 0, has_sentence };
         for part in parts(&node.kind) {
             node.vars.extend(part.vars());
             node.size = node.size.saturating_add(part.size());
@@ -115,8 +75,7 @@ impl Formula {
     }
 
     pub fn constant(truth: bool) -> Self {
-        let always = Formula::new(FormulaKind::And(Vec::new()));
-        if truth { always } else { !always }
+        Formula::new(FormulaKind::And(Vec::new())).is(truth)
     }
 
     pub fn atom(mut atom: Atom) -> Self {
@@ -140,43 +99,7 @@ impl Formula {
         Lookup::new(ViewId::DOMAIN, vec![var]).into()
     }
 
-    /// The conjunction, in which each part has been simplified on the assumption of the others.
-    pub fn and(parts: impl IntoIterator<Item = Formula>) -> Self {
-        let mut parts: Vec<Formula> = parts.into_iter().collect();
-        loop {
-            parts = parts.iter().flat_map(Formula::conjuncts).cloned().collect();
-            parts.sort();
-            parts.dedup();
-            let Some(known) = Known::new(&parts) else { return Formula::constant(false) };
-            let simplify = |part: &Formula| {
-                let (core, truth) = part.signed();
-                core.rebuilt(&mut |inner| inner.given(&known)).map(|simpler| simpler.is(truth))
-            };
-            let simpler: Vec<Option<Formula>> = parts.iter().map(simplify).collect();
-            drop(known);
-            if simpler.iter().all(Option::is_none) {
-                return if let [only] = &parts[..] { only.clone() } else { Formula::new(FormulaKind::And(parts)) };
-            }
-            parts = simpler.into_iter().zip(parts).map(|(simpler, part)| simpler.unwrap_or(part)).collect();
-        }
-    }
-
-    pub fn or(parts: impl IntoIterator<Item = Formula>) -> Self {
-        !Formula::and(parts.into_iter().map(Not::not))
-    }
-
-    pub fn iff(left: Formula, right: Formula) -> Self {
-        let ((left, left_truth), (right, right_truth)) = (left.signed(), right.signed());
-        let same = match (left.truth(), right.truth()) {
-            (Some(_), _) => right.clone(),
-            (_, Some(_)) => left.clone(),
-            _ if left == right => Formula::constant(true),
-            _ => Formula::new(FormulaKind::Iff(left.min(right).clone(), left.max(right).clone())),
-        };
-        same.is(left_truth == right_truth)
-    }
-
-    /// The formula, or its negation.
+    /// The formula if `truth`, and otherwise its negation.
     pub fn is(self, truth: bool) -> Self {
         if truth { self } else { !self }
     }
@@ -188,6 +111,16 @@ impl Formula {
 
     pub fn vars(&self) -> &Vars {
         &self.0.vars
+    }
+
+    /// The variables in order, as the head of a view of this formula.
+    pub fn columns(&self) -> Vec<Var> {
+        self.vars().iter().copied().collect()
+    }
+
+    /// The variable of a binary formula that is not `var`.
+    pub fn other_var(&self, var: Var) -> Var {
+        self.vars().iter().copied().find(|&other| other != var).unwrap_or(var)
     }
 
     pub fn mentions(&self, var: Var) -> bool {
@@ -213,13 +146,18 @@ impl Formula {
         core.conjuncts().is_empty().then_some(truth)
     }
 
-    /// The formula without any negation at its top, and whether it had none.
+    /// The formula without any negation at its top, and its polarity: `not a` gives `(a, false)`.
     pub fn signed(&self) -> (&Formula, bool) {
         if let FormulaKind::Not(inner) = self.kind() { (inner, false) } else { (self, true) }
     }
 
     pub fn conjuncts(&self) -> &[Formula] {
         if let FormulaKind::And(parts) = self.kind() { parts } else { std::slice::from_ref(self) }
+    }
+
+    /// The conjuncts that pass a test, and the others.
+    pub fn partition(&self, test: impl Fn(&Formula) -> bool) -> (Vec<Formula>, Vec<Formula>) {
+        self.conjuncts().iter().cloned().partition(test)
     }
 
     pub fn as_atom(&self) -> Option<&Atom> {
@@ -238,7 +176,7 @@ impl Formula {
         self.signed().0.as_atom().is_some()
     }
 
-    /// Is this a positive atom that, but for hubs, leaves few values for each of its variables once one is known?
+    /// Does this atom connect its variables? It does if, hubs aside, a value for one leaves few for the others.
     pub fn is_tie(&self) -> bool {
         matches!(self.as_atom(), Some(Atom::View(_) | Atom::Equal(..) | Atom::Factored(_))) && !self.has_sentence()
     }
@@ -266,7 +204,6 @@ impl Formula {
         self.atoms().into_iter().filter_map(|atom| if let Atom::Factored(pair) = atom { Some(pair) } else { None })
     }
 
-    /// Every view that it reads.
     pub fn views(&self) -> impl Iterator<Item = ViewId> {
         self.atoms().into_iter().flat_map(|atom| match atom {
             Atom::View(Lookup { view, .. }) | Atom::Precedes(view, ..) => vec![*view],
@@ -274,64 +211,9 @@ impl Formula {
             _ => Vec::new(),
         })
     }
-
-    /// The formula as it reads the views before the last commit, or after it.
-    pub fn in_state(&self, before: bool) -> Formula {
-        self.with_atoms(&|atom| match atom {
-            Atom::View(lookup) => Atom::View(Lookup { before, ..lookup.clone() }),
-            Atom::Factored(pair) => Atom::Factored(FactoredPair { before, ..pair.clone() }),
-            other => other.clone(),
-        })
-    }
-
-    pub fn renamed(&self, rename: &impl Fn(Var) -> Var) -> Formula {
-        self.with_atoms(&|atom| match atom {
-            Atom::View(lookup) => Atom::View(lookup.renamed(rename)),
-            Atom::Equal(left, right) => Atom::Equal(rename(*left), rename(*right)),
-            Atom::Order(left, sign, right) => Atom::Order(rename(*left), *sign, rename(*right)),
-            Atom::Value(var, sign, constant) => Atom::Value(rename(*var), *sign, constant.clone()),
-            Atom::Null(var) => Atom::Null(rename(*var)),
-            Atom::Precedes(hubs, left, right) => Atom::Precedes(*hubs, rename(*left), rename(*right)),
-            Atom::Factored(pair) => Atom::Factored(FactoredPair { ends: pair.ends.map(rename), ..pair.clone() }),
-        })
-    }
-
-    pub fn replacing(&self, from: Var, to: Var) -> Formula {
-        self.renamed(&|var| if var == from { to } else { var })
-    }
-
-    pub fn with_atoms(&self, change: &impl Fn(&Atom) -> Atom) -> Formula {
-        match self.as_atom() {
-            Some(atom) => Formula::atom(change(atom)),
-            None => self.rebuilt(&mut |part| Some(part.with_atoms(change))).unwrap_or_else(|| self.clone()),
-        }
-    }
-
-    /// What is left of the formula where `known` holds.
-    pub fn assuming(&self, known: &Formula) -> Formula {
-        Known::new(known.conjuncts()).and_then(|known| self.given(&known)).unwrap_or_else(|| self.clone())
-    }
-
-    /// `None` if no part of it is known.
-    fn given(&self, known: &Known<'_>) -> Option<Formula> {
-        known.truth(self).map(Formula::constant).or_else(|| self.rebuilt(&mut |part| part.given(known)))
-    }
-
-    /// The formula with some of its direct parts replaced, or `None` if none is.
-    fn rebuilt(&self, change: &mut dyn FnMut(&Formula) -> Option<Formula>) -> Option<Formula> {
-        let changed: Vec<Option<Formula>> = parts(self.kind()).map(change).collect();
-        changed.iter().find(|part| part.is_some())?;
-        let mut parts =
-            changed.into_iter().zip(parts(self.kind())).map(|(new, old)| new.unwrap_or_else(|| old.clone()));
-        Some(match self.kind() {
-            FormulaKind::Not(_) => !parts.next()?,
-            FormulaKind::Iff(..) => Formula::iff(parts.next()?, parts.next()?),
-            _ => Formula::and(parts),
-        })
-    }
 }
 
-fn parts(kind: &FormulaKind) -> impl Iterator<Item = &Formula> {
+pub(super) fn parts(kind: &FormulaKind) -> impl Iterator<Item = &Formula> {
     let (parts, last) = match kind {
         FormulaKind::Atom(_) => (&[][..], None),
         FormulaKind::Not(inner) => (&[][..], Some(inner)),
@@ -380,5 +262,11 @@ impl Not for Formula {
 impl From<Lookup> for Formula {
     fn from(lookup: Lookup) -> Self {
         Formula::atom(Atom::View(lookup))
+    }
+}
+
+impl From<FactoredPair> for Formula {
+    fn from(pair: FactoredPair) -> Self {
+        Formula::atom(Atom::Factored(pair))
     }
 }

@@ -1,14 +1,14 @@
-//! What plans are made of: formulas without quantifiers, and the definitions of views.
+//! The intermediate representation: formulas without quantifiers, and the definitions of the views that they read.
 
 mod connectivity;
 mod factored;
 mod formula;
-mod having;
+mod lookup;
 mod simplify;
 mod views;
 
-pub use connectivity::{Context, Ties, classes, component_of, components, cover, is_covered, others};
+pub use connectivity::{classes, component_of, components, cover, is_covered, is_flat, vars_except};
 pub use factored::{Auxiliary, Clusters, Factored, FactoredPair, Trie, TrieBlocker};
-pub use formula::{Atom, Formula, FormulaKind, Lookup, Var, Vars, first_vars};
-pub use having::{Having, Range, Test};
-pub use views::{AntiJoin, Term, View, Views};
+pub use formula::{Atom, Formula, FormulaKind};
+pub use lookup::{Having, Lookup, Var, Vars, first_vars};
+pub use views::{AntiJoin, Pairs, Term, View, Views};

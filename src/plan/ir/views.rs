@@ -7,8 +7,8 @@ use hashbrown::HashMap;
 use slab::Slab;
 
 use super::factored::{Auxiliary, Clusters, Trie, TrieBlocker};
-use super::formula::{Formula, Lookup, Var, Vars};
-use crate::plan::count::Pairs;
+use super::formula::Formula;
+use super::lookup::{Lookup, Var, Vars};
 use crate::store::{Shape, ViewId};
 
 /// A derived relation in which an element is in few rows, and of which an update changes few: how few follows from
@@ -22,16 +22,15 @@ pub enum View {
         arity: usize,
         terms: Vec<Term>,
     },
-    /// Each entry in `column` of a view, weighted by its heavy blockers: the ways to fill the other columns that leave many
-    /// entries.
+    /// Each entry in `column` of a view, weighted by its heavy blockers: values of the other columns with many entries.
     Heavy {
         view: ViewId,
         column: usize,
     },
-    /// The skip pointers of an anti-join. A row is a key, a stretch of the list, and values that hide all of that stretch.
+    /// The skip pointers of an anti-join. A row is a key, a slot range of its list, and values that hide all of it.
     Skips(AntiJoin),
-    /// For each key, the least sets of values under which an anti-join keeps fewer than `least` entries, though its list has
-    /// that many. A variable whose value does not matter is null.
+    /// For each key, the minimal sets of values under which an anti-join keeps fewer than `least` entries, though its
+    /// list has that many. A variable whose value does not matter is null.
     Blocked {
         antijoin: AntiJoin,
         skips: ViewId,
@@ -46,7 +45,7 @@ pub enum View {
 
 /// `factor` times the product of `weights`, wherever `condition` holds.
 ///
-/// Positive atoms tie all its variables together, and it holds no sentence. So one changed row reaches few assignments.
+/// Positive atoms connect all its variables, and it holds no sentence. So one changed row reaches few assignments.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Term {
     pub condition: Formula,
@@ -73,16 +72,33 @@ impl Term {
         self.renamed(&|var| if var == from { to } else { var })
     }
 
+    /// The term, wherever `filter` holds too.
+    pub fn and(self, filter: Formula) -> Term {
+        Term { condition: Formula::and([self.condition, filter]), ..self }
+    }
+
+    /// The term as a product of two: what mentions `var`, and the rest with the factor.
+    pub fn split_on(&self, var: Var) -> (Term, Term) {
+        let (own, weights) = self.weights.iter().cloned().partition(|weight| weight.args.contains(&var));
+        let (inside, condition) = self.condition.split_on(var);
+        (Term { weights: own, ..Term::new(inside) }, Term { condition, weights, factor: self.factor })
+    }
+
     /// All that is true wherever the term is not zero.
     pub fn conjuncts(&self) -> Vec<Formula> {
         self.condition.conjuncts().iter().cloned().chain(self.weights.iter().cloned().map(Formula::from)).collect()
     }
 }
 
-/// A sorted list for each key, less the entries that some blocker hides.
+impl<F: Into<Formula>> From<F> for Term {
+    fn from(condition: F) -> Self {
+        Term::new(condition.into())
+    }
+}
+
+/// A sorted list for each key, less the entries that some blocker hides: `list(key, entry) and not blocker(z, entry)`.
 ///
-/// Its variables are those of the key, then the others that the blockers use, then the nodes of its trees, and last
-/// the entry.
+/// Its variables are, in order, the key, the others that the blockers use, the nodes of its tries, and the entry.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct AntiJoin {
     pub list: Lookup,
@@ -90,7 +106,7 @@ pub struct AntiJoin {
     pub blockers: Vec<Formula>,
     pub trees: Vec<TrieBlocker>,
     pub entry: Var,
-    /// Views whose anchors are the entries that heavy blockers hide: a [`View::Heavy`] for each lookup, and what each tree reaches.
+    /// The entries that heavy blockers hide: a [`View::Heavy`] for each lookup, and what each trie reaches.
     pub heavy: Vec<ViewId>,
 }
 
@@ -99,7 +115,7 @@ impl AntiJoin {
         self.list.args.len() - 1
     }
 
-    /// The variables beyond the key that each set of blockers needs.
+    /// For each nonempty set of blockers, the variables that it has beyond the key.
     pub fn unions(&self) -> BTreeSet<Vars> {
         let mut unions = BTreeSet::new();
         for blocker in &self.blockers {
@@ -117,6 +133,23 @@ impl AntiJoin {
 
     fn inputs(&self) -> impl Iterator<Item = ViewId> {
         self.lookups().map(|lookup| lookup.view).chain(self.heavy.iter().copied())
+    }
+}
+
+/// One member of the union in a [`View::Distinct`]: a set of values for the first two variables.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Pairs {
+    Listed(Lookup),
+    /// The join of two lookups on the third variable, which is projected away.
+    Joined([Lookup; 2]),
+}
+
+impl Pairs {
+    pub fn lookups(&self) -> &[Lookup] {
+        match self {
+            Pairs::Listed(lookup) => std::slice::from_ref(lookup),
+            Pairs::Joined(sides) => sides,
+        }
     }
 }
 
@@ -163,7 +196,7 @@ impl View {
 }
 
 #[derive(Clone)]
-struct Entry {
+struct ViewEntry {
     view: Arc<View>,
     /// Above the ranks of its inputs.
     rank: usize,
@@ -174,7 +207,7 @@ struct Entry {
 /// Every view in use. Equal definitions are one view.
 #[derive(Clone)]
 pub struct Views {
-    entries: Slab<Entry>,
+    entries: Slab<ViewEntry>,
     derived: HashMap<Arc<View>, ViewId>,
 }
 
@@ -204,19 +237,18 @@ impl Views {
         self.derived.get(view).copied()
     }
 
-    /// One of the companions of a view.
     pub fn auxiliary(&self, of: ViewId, auxiliary: Auxiliary) -> ViewId {
         self.derived[&View::Auxiliary(of, auxiliary)]
     }
 
-    /// Every stored view is a new one.
+    /// The id of a view, which is shared with any equal one. Only stored views are never shared.
     pub fn add(&mut self, view: View) -> ViewId {
         if let Some(id) = self.find(&view) {
             return id;
         }
         let rank = view.inputs().into_iter().map(|input| self.rank(input) + 1).max().unwrap_or(0);
         let (implied, view) = (self.implied_by_definition(&view), Arc::new(view));
-        let id = ViewId(self.entries.insert(Entry { view: view.clone(), rank, implied }) as u32);
+        let id = ViewId(self.entries.insert(ViewEntry { view: view.clone(), rank, implied }) as u32);
         view.auxiliaries().iter().for_each(|&auxiliary| _ = self.add(View::Auxiliary(id, auxiliary)));
         if !matches!(*view, View::Stored(_)) {
             self.derived.insert(view, id);
@@ -242,7 +274,7 @@ impl Views {
         implied.iter().map(|implied| implied.renamed(&|var| lookup.args[var.0])).collect()
     }
 
-    /// The views that `roots` are derived from, with themselves and all companions, each after its inputs.
+    /// `roots` with the views that they are derived from and all their auxiliaries, each after its inputs.
     pub fn closure(&self, roots: impl IntoIterator<Item = ViewId>) -> Vec<ViewId> {
         let (mut found, mut stack) = (BTreeSet::new(), Vec::from_iter(roots));
         while let Some(id) = stack.pop() {

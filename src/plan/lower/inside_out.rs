@@ -1,32 +1,34 @@
-//! Removes quantifiers and distances from the inside out, telling each part what is known around it.
+//! Walks a formula from the inside out, removing each quantifier and distance with the context that is known round it.
 
-use super::quantified::{Form, Logic, Near};
+use super::context::Context;
+use super::quantified::{CountRange, Distance, Quantified, QuantifiedKind};
 use crate::plan::compiler::Compiler;
-use crate::plan::ir::{Context, Formula, Lookup, Range, Term, Var};
+use crate::plan::ir::{Formula, Lookup, Var};
 use crate::{ErrorKind, Result};
 
 impl Compiler<'_> {
-    /// A formula over views that agrees with `logic` wherever `context` holds.
-    pub fn lower(&mut self, logic: &Logic, context: &Context) -> Result<Formula> {
-        let formula = match &logic.form {
-            Form::Plain(formula) => formula.clone(),
-            Form::Near(near) => self.or_plainly(|compiler| compiler.near(near, context))?,
-            Form::Not(inner) => !self.lower(inner, context)?,
-            Form::And(parts) => self.lower_all(parts.iter().collect(), context)?,
-            Form::Iff(left, right) => Formula::iff(self.lower(left, context)?, self.lower(right, context)?),
-            Form::Count { var, body, range, span } => {
+    /// A formula over views that agrees with `quantified` wherever `context` holds.
+    pub fn lower(&mut self, quantified: &Quantified, context: &Context) -> Result<Formula> {
+        let formula = match &quantified.kind {
+            QuantifiedKind::Plain(formula) => formula.clone(),
+            QuantifiedKind::Distance(dist) => self.with_fallback(|compiler| compiler.balls(dist, context))?,
+            QuantifiedKind::Not(inner) => !self.lower(inner, context)?,
+            QuantifiedKind::And(parts) => self.lower_all(parts.iter().collect(), context)?,
+            QuantifiedKind::Iff(left, right) => Formula::iff(self.lower(left, context)?, self.lower(right, context)?),
+            QuantifiedKind::Count { var, body, range, span } => {
                 self.lower_count(*var, body, *range, context).map_err(|error| error.at(span.clone()))?
             }
         };
         let formula = self.charge(formula)?;
-        self.unite(formula)
+        self.store_union(formula)
     }
 
-    /// Each part may assume those lowered before it. One with an untied comparison waits for the others to tie it.
-    fn lower_all(&mut self, mut parts: Vec<&Logic>, context: &Context) -> Result<Formula> {
-        parts.sort_by_key(|part| match part.form {
-            Form::Plain(_) => (0, 0),
-            _ => (part.vars.len(), if let Form::Not(_) = part.form { 2 } else { 1 }),
+    /// Lowers a conjunction, in which each part may assume those lowered before it. A part that compares unconnected
+    /// variables is tried again after the others, which may connect them.
+    fn lower_all(&mut self, mut parts: Vec<&Quantified>, context: &Context) -> Result<Formula> {
+        parts.sort_by_key(|part| match part.kind {
+            QuantifiedKind::Plain(_) => (0, 0),
+            _ => (part.vars.len(), if let QuantifiedKind::Not(_) = part.kind { 2 } else { 1 }),
         });
         let mut inner = context.clone();
         self.spend(inner.known.len())?;
@@ -50,58 +52,71 @@ impl Compiler<'_> {
         Ok(Formula::and(inner.known.split_off(context.known.len())))
     }
 
-    fn lower_count(&mut self, var: Var, body: &Logic, range: Range, context: &Context) -> Result<Formula> {
+    fn lower_count(&mut self, var: Var, body: &Quantified, range: CountRange, context: &Context) -> Result<Formula> {
         let inhabited = std::mem::replace(&mut self.inhabited, true);
-        let reached = if range == Range::SOME { self.reachable(var, body, context) } else { Ok(None) };
-        let lowered = reached.and_then(|reached| match reached {
-            Some(formula) => Ok(Ok(formula)),
-            None => self.lower(body, context).map(Err),
-        });
+        let expanded = if range == CountRange::SOME { self.near_set(var, body, context).transpose() } else { None };
+        let is_eliminated = expanded.is_some();
+        let lowered = expanded.unwrap_or_else(|| self.lower(body, context));
         self.inhabited = inhabited;
-        lowered?.or_else(|body| self.eliminate(var, &body, range, context))
+        let body = lowered?;
+        if is_eliminated {
+            return Ok(body);
+        }
+        self.with_fallback(|compiler| {
+            let body = compiler.store_pairs_if_plain(&body)?;
+            let known =
+                context.known.iter().map(|known| compiler.store_pairs_if_plain(known)).collect::<Result<_>>()?;
+            compiler.eliminate(var, &body, range, &Context { known })
+        })
     }
 
-    /// `exists y: dist(x, y) <= r and f(y)` needs no pairs: it is `f`, spread over the links `r` times.
-    fn reachable(&mut self, var: Var, body: &Logic, context: &Context) -> Result<Option<Formula>> {
-        let parts = if let Form::And(parts) = &body.form { &parts[..] } else { std::slice::from_ref(body) };
-        let (own, shared): (Vec<&Logic>, _) =
+    /// `exists y: dist(x, y) <= r and f(y)` needs no pairs: it is the set `f`, expanded by its neighbours `r` times.
+    fn near_set(&mut self, var: Var, body: &Quantified, context: &Context) -> Result<Option<Formula>> {
+        let parts = if let QuantifiedKind::And(parts) = &body.kind { &parts[..] } else { std::slice::from_ref(body) };
+        let (own, shared): (Vec<&Quantified>, _) =
             parts.iter().partition(|part| part.vars.iter().all(|&other| other == var));
-        let [Logic { form: Form::Near(near), vars }] = shared[..] else { return Ok(None) };
+        let [Quantified { kind: QuantifiedKind::Distance(dist), vars }] = shared[..] else { return Ok(None) };
         let Some(&end) = vars.iter().find(|&&end| end != var && vars.contains(&var)) else { return Ok(None) };
         let start = self.lower_all(own, &Context::default())?;
         if start.has_sentence() {
             return Ok(None);
         }
-        self.spread(near, start.replacing(var, end), &[end], context).map(Some)
+        self.expand_hops(dist, start.replacing(var, end), &[end], context).map(Some)
     }
 
-    /// Grows balls round the end of which something is known, so that the pairs nobody asks about are not kept.
-    fn near(&mut self, near: &Near, context: &Context) -> Result<Formula> {
-        let [first, last] = [near.ends[0].min(near.ends[1]), near.ends[0].max(near.ends[1])];
+    /// Stores `dist(x, y) <= r` as balls round the end that has a guard: round the red `x`, given `red(x)`.
+    fn balls(&mut self, dist: &Distance, context: &Context) -> Result<Formula> {
+        let [first, last] = [dist.ends[0].min(dist.ends[1]), dist.ends[0].max(dist.ends[1])];
         let is_guarded = |var| context.guards(&[var].into()).next().is_some();
         let (centre, end) = if is_guarded(first) && !is_guarded(last) { (first, last) } else { (last, first) };
-        if centre == end || near.radius == 0 {
+        if centre == end || dist.radius == 0 {
             return Ok(Formula::equal(centre, end));
         }
         let start = Formula::and(context.guards(&[centre].into()).chain([Formula::equal(centre, end)]));
-        match self.hubs {
-            Some(_) => self.spread_pairs(near, start, [end, centre], context),
-            None => self.spread(near, start, &[end, centre], context),
-        }
+        self.expand_hops(dist, start, &[end, centre], context)
     }
 
-    /// Moves the first variable of `head` up to the radius away from where `start` holds, with a view for each link.
-    fn spread(&mut self, near: &Near, start: Formula, head: &[Var], context: &Context) -> Result<Formula> {
+    /// Moves the first variable of `head` up to the radius away from where `start` holds, with a view for each hop:
+    /// `v3(y) := v2(y) or exists m: v2(m) and link(m, y)`. With hubs, pairs are factorised.
+    fn expand_hops(&mut self, dist: &Distance, start: Formula, head: &[Var], context: &Context) -> Result<Formula> {
+        let factorised_ends = <[Var; 2]>::try_from(head).ok().filter(|_| self.hubs.is_some());
         let (end, mut ways) = (head[0], vec![start]);
-        for step in 1..=near.radius {
+        for hop in 1..=dist.radius {
             let middle = self.fresh("_");
-            let link = Formula::from(Lookup { args: vec![middle, end], ..near.link.clone() });
-            ways.extend(ways.last().map(|longest| Formula::and([longest.replacing(end, middle), link])));
-            // The pairs after one link would be little more than a copy of the links.
-            if step == near.radius || step > 1 || head.len() == 1 {
-                let wanted = Formula::and(context.guards(&[end].into()).filter(|_| step == near.radius));
-                let terms = ways.into_iter().map(|way| Term::new(Formula::and([way, wanted.clone()])));
-                ways = vec![self.sum(head, terms.collect())?.into()];
+            let guards = Formula::and(context.guards(&[end].into()).filter(|_| hop == dist.radius));
+            let link = Formula::from(Lookup { args: vec![middle, end], ..dist.link.clone() });
+            let longer = [ways[ways.len() - 1].replacing(end, middle), link];
+            ways.push(match factorised_ends {
+                Some(_) => self.exists(middle, &Formula::and(longer.into_iter().chain([guards.clone()])))?,
+                None => Formula::and(longer),
+            });
+            // The pairs after one hop would be little more than a copy of the links, so they are not stored.
+            if hop == dist.radius || hop > 1 || head.len() == 1 {
+                let guarded = ways.into_iter().map(|way| Formula::and([way, guards.clone()]));
+                ways = vec![match factorised_ends {
+                    Some(ends) => self.union(ends, guarded)?,
+                    None => self.sum(head, guarded)?.into(),
+                }];
             }
         }
         Ok(Formula::or(ways))

@@ -1,14 +1,14 @@
-//! From a formula as it was written to one over views and numbered variables.
+//! Name resolution: from a formula as it was written to one over views and numbered variables.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::quantified::{Logic, Near};
+use super::quantified::{CountRange, Distance, Quantified};
 use crate::error::{counted, unknown};
 use crate::plan::compiler::Compiler;
-use crate::plan::ir::{Atom, Formula, Lookup, Range, Term, Var, components, first_vars};
+use crate::plan::ir::{Atom, Formula, Lookup, Var, components, first_vars};
 use crate::store::ViewId;
-use crate::syntax::{self, Argument, Expr, ExprKind, Name, Sign, Span};
+use crate::syntax::{Argument, Definition, Expr, ExprKind, Name, Operand, Sign, Span};
 use crate::{Error, ErrorKind, Result, Value};
 
 /// The names that a definition may use.
@@ -16,6 +16,7 @@ pub trait Schema {
     fn find(&self, name: &str) -> Result<Named<'_>>;
 }
 
+/// A relation or a query, as an atom may use it.
 pub struct Named<'a> {
     pub arity: usize,
     /// Empty if the columns have no names.
@@ -26,55 +27,59 @@ pub struct Named<'a> {
 pub enum Meaning<'a> {
     /// `partial` holds the facts that have a null, and `whole` the others.
     Relation { whole: ViewId, partial: ViewId },
-    /// Over the variables of its head.
+    /// The formula of its plan, over the variables of its head.
     Query(&'a Formula),
 }
 
-/// What an atom says of one column.
+/// An argument that is no wildcard.
 #[derive(Clone)]
-enum Cell {
-    Any,
+enum AtomArgument {
     Variable(Var),
     Constant(Arc<str>),
 }
 
-pub struct Resolver<'a, 'c> {
+/// The body of a definition, and the relations and queries that it names, in lower case.
+pub fn resolve_names(
+    compiler: &mut Compiler<'_>,
+    schema: &dyn Schema,
+    definition: &Definition,
+) -> Result<(Quantified, BTreeSet<String>)> {
+    let scope = definition.head.iter().map(|name| &name.text[..]).zip((0..).map(Var)).collect();
+    let mut resolver = Resolver { compiler, schema, scope, uses: BTreeSet::new() };
+    Ok((resolver.resolve(&definition.body)?, resolver.uses))
+}
+
+struct Resolver<'a, 'c> {
     compiler: &'a mut Compiler<'c>,
     schema: &'a dyn Schema,
     scope: Vec<(&'a str, Var)>,
-    /// The relations and queries used, in lower case.
-    pub uses: BTreeSet<String>,
+    uses: BTreeSet<String>,
 }
 
 impl<'a, 'c> Resolver<'a, 'c> {
-    pub fn new(compiler: &'a mut Compiler<'c>, schema: &'a dyn Schema, head: &'a [Name]) -> Self {
-        let scope = head.iter().map(|name| &name.text[..]).zip(first_vars(head.len())).collect();
-        Resolver { compiler, schema, scope, uses: BTreeSet::new() }
-    }
-
-    pub fn resolve(&mut self, expr: &'a Expr) -> Result<Logic> {
+    fn resolve(&mut self, expr: &'a Expr) -> Result<Quantified> {
         self.resolve_kind(&expr.kind, &expr.span).map_err(|error| error.at(expr.span.clone()))
     }
 
-    fn resolve_kind(&mut self, kind: &'a ExprKind, span: &Span) -> Result<Logic> {
+    fn resolve_kind(&mut self, kind: &'a ExprKind, span: &Span) -> Result<Quantified> {
         self.compiler.spend(4 + self.scope.len())?;
         Ok(match kind {
             ExprKind::Truth(truth) => Formula::constant(*truth).into(),
             ExprKind::Atom { name, arguments } => self.atom(name, arguments, span)?,
             ExprKind::Compare { left, sign, right } => self.compare(left, *sign, right, span)?.into(),
-            ExprKind::Distance { over, ends, sign, bound } => self.distance(over, ends, *sign, *bound, span)?,
+            ExprKind::Distance { over, ends, sign, bound } => self.dist(over, ends, *sign, *bound, span)?,
             ExprKind::Not(inner) => !self.resolve(inner)?,
-            ExprKind::And(parts) => Logic::and(self.resolve_all(parts)?),
-            ExprKind::Or(parts) => Logic::or(self.resolve_all(parts)?),
-            ExprKind::Implies(left, right) => Logic::or([!self.resolve(left)?, self.resolve(right)?]),
-            ExprKind::Iff(left, right) => Logic::iff(self.resolve(left)?, self.resolve(right)?),
+            ExprKind::And(parts) => Quantified::and(self.resolve_all(parts)?),
+            ExprKind::Or(parts) => Quantified::or(self.resolve_all(parts)?),
+            ExprKind::Implies(left, right) => Quantified::or([!self.resolve(left)?, self.resolve(right)?]),
+            ExprKind::Iff(left, right) => Quantified::iff(self.resolve(left)?, self.resolve(right)?),
             ExprKind::Exists(names, body) => {
                 let (vars, body) = self.bind(names, body)?;
-                Logic::exists(&vars, body, span)
+                Quantified::exists(&vars, body, span)
             }
             ExprKind::Forall(names, body) => {
                 let (vars, body) = self.bind(names, body)?;
-                !Logic::exists(&vars, !body, span)
+                !Quantified::exists(&vars, !body, span)
             }
             ExprKind::Count { variable, body, modulus, sign, bound } => {
                 let (vars, body) = self.bind(std::slice::from_ref(variable), body)?;
@@ -83,18 +88,18 @@ impl<'a, 'c> Resolver<'a, 'c> {
                     Sign::LessOrEqual | Sign::Greater => (0, Some(*bound), *sign == Sign::LessOrEqual),
                     Sign::Equal | Sign::NotEqual => (*bound, Some(*bound), *sign == Sign::Equal),
                 };
-                let count = Logic::count(vars[0], body, Range { modulus: *modulus, least, most }, span);
+                let count = Quantified::count(vars[0], body, CountRange { modulus: *modulus, least, most }, span);
                 if truth { count } else { !count }
             }
         })
     }
 
-    fn resolve_all(&mut self, parts: &'a [Expr]) -> Result<Vec<Logic>> {
+    fn resolve_all(&mut self, parts: &'a [Expr]) -> Result<Vec<Quantified>> {
         parts.iter().map(|part| self.resolve(part)).collect()
     }
 
-    /// Directly nested quantifiers of one kind stay apart, so their variables are removed from the inside out.
-    fn bind(&mut self, names: &'a [Name], body: &'a Expr) -> Result<(Vec<Var>, Logic)> {
+    /// Resolves the body of a quantifier, with a fresh variable for each of `names`.
+    fn bind(&mut self, names: &'a [Name], body: &'a Expr) -> Result<(Vec<Var>, Quantified)> {
         let vars: Vec<Var> = names.iter().map(|name| self.compiler.fresh(&name.text)).collect();
         self.scope.extend(names.iter().map(|name| &name.text[..]).zip(vars.iter().copied()));
         let body = self.resolve(body)?;
@@ -103,13 +108,13 @@ impl<'a, 'c> Resolver<'a, 'c> {
         Ok((vars, body))
     }
 
-    fn cell(&self, term: &syntax::Operand) -> Result<Cell> {
+    fn cell(&self, term: &Operand) -> Result<AtomArgument> {
         let name = match term {
-            syntax::Operand::Constant(text) => return Ok(Cell::Constant(text[..].into())),
-            syntax::Operand::Variable(name) => name,
+            Operand::Constant(text) => return Ok(AtomArgument::Constant(text[..].into())),
+            Operand::Variable(name) => name,
         };
         let bound = self.scope.iter().rev().find(|(text, _)| *text == name.text);
-        bound.map(|&(_, var)| Cell::Variable(var)).ok_or_else(|| {
+        bound.map(|&(_, var)| AtomArgument::Variable(var)).ok_or_else(|| {
             let nearest = unknown("variable", &name.text, self.scope.iter().map(|(text, _)| *text));
             let otherwise = "list it in the head, bind it with `exists`, or put it in quotes if it is a value";
             Error::new(ErrorKind::Unknown, format!("unbound variable `{}`", name.text))
@@ -123,15 +128,36 @@ impl<'a, 'c> Resolver<'a, 'c> {
         self.schema.find(&name.text).map_err(|error| error.at(name.span.clone()))
     }
 
-    fn atom(&mut self, name: &Name, arguments: &[Argument], span: &Span) -> Result<Logic> {
+    fn atom(&mut self, name: &Name, arguments: &[Argument], span: &Span) -> Result<Quantified> {
         let named = self.find(name)?;
         self.compiler.spend(named.arity)?;
         let cells = self.cells(name, &named, arguments)?;
-        self.apply(&named.meaning, cells, span)
+        let has_wildcard = cells.iter().any(Option::is_none);
+        let AtomVars { args, hidden, filters } = self.atom_vars(cells);
+        let (whole, partial) = match named.meaning {
+            Meaning::Relation { whole, partial } => (whole, partial),
+            Meaning::Query(formula) => {
+                let formula = self.compiler.store_pairs_if_plain(formula)?;
+                let body = self.compiler.charge(formula)?.renamed(&|var| args[var.0]);
+                return Ok(Quantified::exists(&hidden, Formula::and(filters.into_iter().chain([body])).into(), span));
+            }
+        };
+        let fact = self.fact(whole, args.clone());
+        if hidden.is_empty() {
+            return Ok(fact.into());
+        }
+        // Constants and wildcards are selected away at once, so a popular value is never joined on.
+        let head = Vec::from_iter(args.iter().copied().filter(|var| !hidden.contains(var)).collect::<BTreeSet<_>>());
+        let mut terms = vec![Formula::and(filters.iter().cloned().chain([fact]))];
+        if has_wildcard {
+            let filled = head.iter().map(|&var| !Formula::atom(Atom::Null(var)));
+            terms.push(Formula::and(filled.chain(filters).chain([Lookup::new(partial, args).into()])));
+        }
+        Ok(Formula::from(self.compiler.sum(&head, terms)?).into())
     }
 
     /// Puts the arguments of an atom in the order of the columns.
-    fn cells(&self, name: &Name, named: &Named<'_>, arguments: &[Argument]) -> Result<Vec<Cell>> {
+    fn cells(&self, name: &Name, named: &Named<'_>, arguments: &[Argument]) -> Result<Vec<Option<AtomArgument>>> {
         let by_name = arguments.iter().any(|argument| argument.column.is_some());
         if arguments.len() > named.arity || !by_name && arguments.len() < named.arity {
             let (has, given) = (counted(named.arity, "column"), counted(arguments.len(), "argument"));
@@ -142,87 +168,57 @@ impl<'a, 'c> Resolver<'a, 'c> {
         let mut cells = vec![None; named.arity];
         for (position, Argument { column, term }) in arguments.iter().enumerate() {
             let place = column.as_ref().map_or(Ok(position), |column| column_place(name, named.columns, column))?;
-            let cell = term.as_ref().map_or(Ok(Cell::Any), |term| self.cell(term))?;
+            let cell = term.as_ref().map(|term| self.cell(term)).transpose()?;
             if cells[place].replace(cell).is_some() {
                 return Err(Error::new(ErrorKind::Arity, format!("column `{}` is given twice", named.columns[place])));
             }
         }
-        Ok(cells.into_iter().map(|cell| cell.unwrap_or(Cell::Any)).collect())
+        Ok(cells.into_iter().map(Option::flatten).collect())
     }
 
-    fn apply(&mut self, meaning: &Meaning<'_>, cells: Vec<Cell>, span: &Span) -> Result<Logic> {
-        let has_wildcard = cells.iter().any(|cell| matches!(cell, Cell::Any));
-        let Columns { args, hidden, filters } = self.columns(cells);
-        let (whole, partial) = match *meaning {
-            Meaning::Relation { whole, partial } => (whole, partial),
-            Meaning::Query(formula) => {
-                let formula = self.compiler.admit(formula)?;
-                let body = self.compiler.charge(formula)?.renamed(&|var| args[var.0]);
-                return Ok(Logic::exists(&hidden, Formula::and(filters.into_iter().chain([body])).into(), span));
-            }
-        };
-        let symmetric = self.compiler.views.get(whole).shape().symmetric;
-        let fact = Lookup { symmetric, ..Lookup::new(whole, args.clone()) };
-        if hidden.is_empty() {
-            return Ok(Formula::from(fact).into());
-        }
-        // Constants and wildcards are selected away at once, so a popular value is never joined on.
-        let head = Vec::from_iter(args.iter().copied().filter(|var| !hidden.contains(var)).collect::<BTreeSet<_>>());
-        let mut terms = vec![Term::new(Formula::and(filters.iter().cloned().chain([fact.into()])))];
-        if has_wildcard {
-            let filled = head.iter().map(|&var| !Formula::atom(Atom::Null(var)));
-            terms.push(Term::new(Formula::and(filled.chain(filters).chain([Lookup::new(partial, args).into()]))));
-        }
-        Ok(Formula::from(self.compiler.sum(&head, terms)?).into())
+    fn fact(&self, view: ViewId, args: Vec<Var>) -> Formula {
+        Lookup { symmetric: self.compiler.views.get(view).shape().symmetric, ..Lookup::new(view, args) }.into()
     }
 
-    fn columns(&mut self, cells: Vec<Cell>) -> Columns {
-        let mut columns = Columns::default();
+    fn atom_vars(&mut self, cells: Vec<Option<AtomArgument>>) -> AtomVars {
+        let mut vars = AtomVars::default();
         for cell in cells {
-            let var = if let Cell::Variable(var) = cell { var } else { self.compiler.fresh("_") };
-            columns.args.push(var);
-            columns.hidden.extend((!matches!(cell, Cell::Variable(_))).then_some(var));
-            if let Cell::Constant(text) = cell {
-                columns.filters.push(Formula::atom(Atom::Value(var, Sign::Equal, text)));
+            let var = if let Some(AtomArgument::Variable(var)) = cell { var } else { self.compiler.fresh("_") };
+            vars.args.push(var);
+            vars.hidden.extend((!matches!(cell, Some(AtomArgument::Variable(_)))).then_some(var));
+            if let Some(AtomArgument::Constant(text)) = cell {
+                vars.filters.push(Formula::atom(Atom::Value(var, Sign::Equal, text)));
             }
         }
-        columns
+        vars
     }
 
-    fn compare(&mut self, left: &syntax::Operand, sign: Sign, right: &syntax::Operand, span: &Span) -> Result<Formula> {
+    fn compare(&mut self, left: &Operand, sign: Sign, right: &Operand, span: &Span) -> Result<Formula> {
+        use AtomArgument::{Constant, Variable};
         if sign == Sign::NotEqual {
             return Ok(!self.compare(left, Sign::Equal, right, span)?);
         }
         Ok(match (self.cell(left)?, self.cell(right)?) {
-            (Cell::Variable(left), Cell::Variable(right)) if sign == Sign::Equal => Formula::equal(left, right),
-            (Cell::Variable(left), Cell::Variable(right)) => {
+            (Variable(left), Variable(right)) if sign == Sign::Equal => Formula::equal(left, right),
+            (Variable(left), Variable(right)) => {
                 self.compiler.comparisons.entry([left, right].into()).or_insert_with(|| span.clone());
                 Formula::atom(Atom::Order(left, sign, right))
             }
-            (Cell::Variable(var), Cell::Constant(text)) => Formula::atom(Atom::Value(var, sign, text)),
-            (Cell::Constant(text), Cell::Variable(var)) => Formula::atom(Atom::Value(var, sign.mirrored(), text)),
-            (Cell::Constant(left), Cell::Constant(right)) => {
-                Formula::constant(sign.holds(Value::from(&*left), Value::from(&*right)))
-            }
-            (Cell::Any, _) | (_, Cell::Any) => Formula::constant(false),
+            (Variable(var), Constant(text)) => Formula::atom(Atom::Value(var, sign, text)),
+            (Constant(text), Variable(var)) => Formula::atom(Atom::Value(var, sign.mirrored(), text)),
+            (Constant(one), Constant(other)) => Formula::constant(sign.holds(Value::from(&*one), Value::from(&*other))),
         })
     }
 
-    fn distance(
-        &mut self,
-        over: &[Name],
-        ends: &[syntax::Operand; 2],
-        sign: Sign,
-        bound: u64,
-        span: &Span,
-    ) -> Result<Logic> {
+    /// Writes any comparison of a distance with `<=` alone: `dist = 2` is `dist <= 2 and not dist <= 1`.
+    fn dist(&mut self, over: &[Name], ends: &[Operand; 2], sign: Sign, bound: u64, span: &Span) -> Result<Quantified> {
         let link = self.link(over, span)?;
-        let cells = vec![self.cell(&ends[0])?, self.cell(&ends[1])?];
+        let cells = vec![Some(self.cell(&ends[0])?), Some(self.cell(&ends[1])?)];
         let mut within = |radius: Option<u64>| {
             let Some(radius) = radius else { return Formula::constant(false).into() };
-            let Columns { args, hidden, filters } = self.columns(cells.clone());
-            let near = Logic::near(Near { link: link.clone(), ends: [args[0], args[1]], radius });
-            Logic::exists(&hidden, Logic::and([near, Formula::and(filters).into()]), span)
+            let AtomVars { args, hidden, filters } = self.atom_vars(cells.clone());
+            let distance = Quantified::distance(Distance { link: link.clone(), ends: [args[0], args[1]], radius });
+            Quantified::exists(&hidden, Quantified::and([distance, Formula::and(filters).into()]), span)
         };
         let (at_most, below) = (within(Some(bound)), within(bound.checked_sub(1)));
         Ok(match sign {
@@ -230,8 +226,8 @@ impl<'a, 'c> Resolver<'a, 'c> {
             Sign::Greater => !at_most,
             Sign::Less => below,
             Sign::GreaterOrEqual => !below,
-            Sign::Equal => Logic::and([at_most, !below]),
-            Sign::NotEqual => Logic::or([!at_most, below]),
+            Sign::Equal => Quantified::and([at_most, !below]),
+            Sign::NotEqual => Quantified::or([!at_most, below]),
         })
     }
 
@@ -248,14 +244,9 @@ impl<'a, 'c> Resolver<'a, 'c> {
                     let message = format!("`dist` needs a binary relation, but `{}` has {has}", name.text);
                     return Err(Error::new(ErrorKind::Arity, message).at(name.span.clone()));
                 }
-                Meaning::Relation { whole, .. } => {
-                    let symmetric = self.compiler.views.get(whole).shape().symmetric;
-                    Lookup { symmetric, ..Lookup::new(whole, first_vars(2)) }.into()
-                }
-                Meaning::Query(formula)
-                    if !formula.has_sentence() && components(formula) == [[Var(0), Var(1)].into()] =>
-                {
-                    formula.clone()
+                Meaning::Relation { whole, .. } => self.fact(whole, first_vars(2)),
+                Meaning::Query(body) if !body.has_sentence() && components(body) == [[Var(0), Var(1)].into()] => {
+                    body.clone()
                 }
                 Meaning::Query(_) => {
                     let message =
@@ -265,23 +256,22 @@ impl<'a, 'c> Resolver<'a, 'c> {
             };
             links.extend([link.renamed(&|var| ends[var.0]), link.renamed(&|var| ends[1 - var.0])]);
         }
-        self.compiler.or_plainly(|compiler| {
-            let links = links.iter().map(|link| compiler.admit(link)).collect::<Result<Vec<_>>>()?;
+        self.compiler.with_fallback(|compiler| {
+            let links = links.iter().map(|link| compiler.store_pairs_if_plain(link)).collect::<Result<Vec<_>>>()?;
             match &links[..] {
                 [only] => compiler.materialise(&ends, only),
-                _ => compiler.sum(&ends, links.into_iter().map(Term::new).collect()),
+                _ => compiler.sum(&ends, links),
             }
         })
     }
 }
 
-/// The cells of an atom as variables.
+/// The arguments of an atom as variables: `r(x, "a", _)` is `exists u, v: r(x, u, v) and u = "a"`.
 #[derive(Default)]
-struct Columns {
+struct AtomVars {
     args: Vec<Var>,
-    /// Those that stand for constants and wildcards.
+    /// The variables that stand for constants and wildcards.
     hidden: Vec<Var>,
-    /// What the constants ask of them.
     filters: Vec<Formula>,
 }
 
