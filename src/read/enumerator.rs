@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::Steps;
 use super::antijoin::{AntiJoinReader, SlotRange};
+use super::antijoin_runs::Strainer;
 use super::evaluate::{gather, holds, keys_of};
 use super::indexer::{IndexOrder, Indexer};
 use super::source::AnswerSource;
-use super::strainer::Strainer;
 use crate::plan::{Formula, Level, LevelSource, Var, first_vars};
 use crate::store::{Element, IndexId, NULL, Run, Store, Tuple, ViewId};
 

@@ -1,12 +1,12 @@
 //! Count, test and enumeration over the tables of a store, whichever engine filled them.
 
 mod antijoin;
+mod antijoin_runs;
 mod enumerator;
 mod evaluate;
 mod indexer;
 mod position;
 mod source;
-mod strainer;
 
 use smallvec::SmallVec;
 

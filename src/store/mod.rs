@@ -1,116 +1,21 @@
 //! Elements and tables. Everything here is paged and copied on write, so a clone takes no time and growth never
-//! stalls a commit.
+//! stalls a commit. The store knows no formula and no plan.
 
-mod batch;
-mod bitset;
-mod counts;
-mod directory;
 mod elements;
 mod fact_index;
-mod hub;
-mod keys;
-mod list;
 mod lists;
-mod packing;
-mod page;
-mod pages;
+mod paged;
 mod prefetch;
-mod run;
-mod short_list;
+mod row;
 mod table;
-#[cfg(test)]
-mod tests;
+mod views;
 mod weight;
 
-use std::ops::{Index, IndexMut};
-
-use smallvec::SmallVec;
-
-pub use batch::RowBatch;
 pub use elements::Elements;
 pub use fact_index::{FactIndex, InvertedIndex};
-pub use list::List;
-pub use pages::Array;
-pub use run::Run;
-pub use short_list::ShortList;
-pub use table::{IndexId, Shape, Table};
+pub use lists::{List, RowBatch, Run, ShortList};
+pub use paged::Array;
+pub use row::{Element, NULL, Shape, Tuple};
+pub use table::{IndexId, Table};
+pub use views::{PerView, Store, ViewId};
 pub use weight::Weight;
-
-/// An element's slot, which is also its place in the element order. A plain word, since rows lie in flat arrays of
-/// words with their weights between them.
-pub type Element = u32;
-
-/// The slot that stands for an empty cell. It is never in the domain.
-pub const NULL: Element = 0;
-
-/// A row in hand. That of a query never leaves the stack.
-pub type Tuple = SmallVec<[Element; crate::limits::QUERY_ARITY]>;
-
-/// Names a view and the table that holds its rows. The facts of a relation and the domain are views too.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ViewId(pub u32);
-
-impl ViewId {
-    /// The elements that occur in some fact, each weighted by its number of occurrences.
-    pub const DOMAIN: ViewId = ViewId(0);
-
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-/// Something kept for each view.
-#[derive(Clone, Debug, Default)]
-pub struct PerView<T>(Vec<T>);
-
-impl<T: Default> PerView<T> {
-    pub fn set(&mut self, view: ViewId, item: T) {
-        if self.0.len() <= view.index() {
-            self.0.resize_with(view.index() + 1, T::default);
-        }
-        self.0[view.index()] = item;
-    }
-
-    pub fn get(&self, view: ViewId) -> Option<&T> {
-        self.0.get(view.index())
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = (ViewId, &T)> {
-        (0..).map(ViewId).zip(&self.0)
-    }
-
-    pub fn iter_mut(&mut self) -> impl Iterator<Item = (ViewId, &mut T)> {
-        (0..).map(ViewId).zip(&mut self.0)
-    }
-}
-
-impl<T> Index<ViewId> for PerView<T> {
-    type Output = T;
-
-    #[inline]
-    fn index(&self, view: ViewId) -> &T {
-        &self.0[view.index()]
-    }
-}
-
-impl<T> IndexMut<ViewId> for PerView<T> {
-    #[inline]
-    fn index_mut(&mut self, view: ViewId) -> &mut T {
-        &mut self.0[view.index()]
-    }
-}
-
-/// The elements, and the rows of every view.
-#[derive(Clone, Default)]
-pub struct Store {
-    pub elements: Elements,
-    pub tables: PerView<Table>,
-}
-
-impl Store {
-    /// The bytes held, in time that follows the number of views.
-    pub fn bytes(&self) -> usize {
-        self.elements.bytes() + self.tables.iter().map(|(_, table)| table.bytes()).sum::<usize>()
-    }
-}

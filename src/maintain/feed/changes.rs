@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::flips::Flips;
-use super::past::Past;
-use super::probes::Probe;
-use super::product_walk::ProductWalk;
+use super::factors::ProductWalk;
+use super::single_view::Flips;
+use super::static_planner::Probe;
+use super::versioned::Past;
 use crate::join::Join;
 use crate::maintain::undo_log::UndoLog;
 use crate::plan::{Factor, FeedKind, FeedPlan, Formula, Lookup, Plan, Product};

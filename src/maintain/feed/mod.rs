@@ -1,10 +1,10 @@
 //! The change feed.
 
 mod changes;
-mod flips;
-mod past;
-mod probe_walk;
-mod probes;
-mod product_walk;
+mod factors;
+mod single_view;
+mod static_planner;
+mod versioned;
+mod walk;
 
 pub use changes::{Feed, FeedWalk};

@@ -1,9 +1,7 @@
 //! The further orders in which a table keeps its rows.
 
 use super::Table;
-use crate::store::batch::Sorter;
-use crate::store::list::Layout;
-use crate::store::lists::Lists;
+use crate::store::lists::{Layout, Lists, Sorter};
 use crate::store::{Element, Tuple};
 
 /// One of the orders in which a table keeps its rows.

@@ -1,6 +1,6 @@
 //! Changing one row of a table.
 
-use super::{LARGE, Table};
+use super::rows::{LARGE, Table};
 use crate::store::{Element, Tuple, Weight};
 
 impl Table {

@@ -3,8 +3,8 @@
 use smallvec::{SmallVec, smallvec};
 use triomphe::Arc;
 
-use super::Tuple;
-use super::list::Layout;
+use super::layout::Layout;
+use crate::store::Tuple;
 
 /// A chunk splits when it has more words than this.
 const CHUNK: usize = if cfg!(test) { 8 } else { 512 };

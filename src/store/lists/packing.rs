@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 use triomphe::Arc;
 
 use super::hub::Hub;
-use super::list::Layout;
+use super::layout::Layout;
 use super::page::{ANCHORS, Block, Header, Page, SHORT, Span};
 use super::short_list::LANES;
 

@@ -3,8 +3,8 @@
 use smallvec::smallvec;
 
 use super::changes::{Feed, Seed};
-use super::past::Past;
-use super::probe_walk::ProbeWalk;
+use super::versioned::Past;
+use super::walk::ProbeWalk;
 use crate::join::Flow;
 use crate::maintain::delta::Deltas;
 use crate::plan::{Factor, FeedKind, Formula, Product, Var, Vars};

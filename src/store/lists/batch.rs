@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::page::ANCHORS;
-use super::{Element, Shape, Tuple, Weight};
+use crate::store::{Element, Shape, Tuple, Weight};
 
 /// The most batches that a symmetric set is made in.
 const PASSES: usize = 8;
@@ -12,12 +12,12 @@ const PASSES: usize = 8;
 #[derive(Default)]
 pub struct RowBatch {
     /// Each anchor, and where its words end.
-    pub(super) ends: Vec<(Element, usize)>,
-    pub(super) words: Vec<u32>,
-    pub(super) rows: usize,
-    pub(super) total: Weight,
+    pub(in crate::store) ends: Vec<(Element, usize)>,
+    pub(in crate::store) words: Vec<u32>,
+    pub(in crate::store) rows: usize,
+    pub(in crate::store) total: Weight,
     /// The rows whose weight does not fit a word. They are counted nowhere else.
-    pub(super) large: Vec<(Tuple, Weight)>,
+    pub(in crate::store) large: Vec<(Tuple, Weight)>,
 }
 
 impl RowBatch {
@@ -55,7 +55,7 @@ impl RowBatch {
     }
 
     /// Sorts the rows of each anchor in a set.
-    pub(super) fn sort(&mut self, width: usize) {
+    pub(in crate::store) fn sort(&mut self, width: usize) {
         let mut start = 0;
         for &(_, end) in &self.ends {
             let words = &mut self.words[std::mem::replace(&mut start, end)..end];
@@ -71,7 +71,7 @@ impl RowBatch {
     }
 
     /// Each anchor with its words.
-    pub(super) fn lists(&self) -> impl Iterator<Item = (Element, &[u32])> + Clone {
+    pub(in crate::store) fn lists(&self) -> impl Iterator<Item = (Element, &[u32])> + Clone {
         self.ends
             .iter()
             .scan(0, |start, &(anchor, end)| Some((anchor, &self.words[std::mem::replace(start, end)..end])))
@@ -101,7 +101,7 @@ fn each_mirrored(pairs: &[[Element; 2]], anchors: &Range<usize>, mut visit: impl
 }
 
 /// A counting sort of the rows of a set by their anchors, which leaves them otherwise in the order in which they come.
-pub(super) struct Sorter {
+pub struct Sorter {
     /// For each anchor, first its number of words, and then where its next row goes.
     places: Vec<usize>,
     first: usize,

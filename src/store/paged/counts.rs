@@ -1,8 +1,8 @@
 //! A small number for each slot.
 
-use super::Element;
 use super::pages::Array;
-use super::prefetch::prefetch;
+use crate::store::Element;
+use crate::store::prefetch::prefetch;
 
 /// Stands for a number that is in `words`.
 const WORD: u8 = u8::MAX;

@@ -1,7 +1,7 @@
 //! Ordered sets of slots.
 
-use super::Element;
 use super::pages::Pages;
+use crate::store::Element;
 
 /// Bits in a block: 64 words of 64.
 const BLOCK: usize = 1 << 12;

@@ -4,9 +4,9 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use super::pages::{Array, Pages};
-use super::{Element, NULL};
 use crate::Value;
+use crate::store::paged::{Array, Pages};
+use crate::store::{Element, NULL};
 
 /// The mean number of keys in a shard.
 const SHARD: usize = if cfg!(test) { 4 } else { 512 };
@@ -51,7 +51,7 @@ impl Keys {
     /// others.
     #[cfg(feature = "formats")]
     pub fn guess<'a>(&self, values: impl Iterator<Item = (usize, Value<'a>)>) -> Vec<(usize, Element)> {
-        use super::prefetch::prefetch;
+        use crate::store::prefetch::prefetch;
         let mut shards = Vec::with_capacity(values.size_hint().1.unwrap_or(0));
         for (place, value) in values {
             if let Some(slot) = direct_index(value).and_then(|at| self.direct.get(at)) {

@@ -2,10 +2,9 @@
 
 use triomphe::Arc;
 
-use super::bitset::BitSet;
-use super::keys::Keys;
-use super::pages::Array;
-use super::{Element, NULL};
+use super::slot_map::Keys;
+use crate::store::paged::{Array, BitSet};
+use crate::store::{Element, NULL};
 use crate::value::Repr;
 use crate::{Error, ErrorKind, Result, Value};
 
@@ -140,7 +139,7 @@ impl Elements {
     /// taken for all values at once, so that their cache misses overlap.
     #[cfg(feature = "formats")]
     pub fn find_ahead(&self, values: &[Value<'_>], found: &mut [Element]) {
-        use super::prefetch::prefetch;
+        use crate::store::prefetch::prefetch;
         let is_serial = |value| self.serial.slot(value).is_some_and(|element| element <= self.serial.last);
         let keyed = values.iter().copied().enumerate().filter(|&(_, value)| !value.is_null() && !is_serial(value));
         let guesses = self.keys.guess(keyed);

@@ -1,12 +1,12 @@
-//! Reads the change feed of the static engine, by its [probes](super::probes).
+//! Reads the change feed of the static engine, by its [probes](super::static_planner).
 
 use std::ops::Range;
 
 use hashbrown::HashMap;
 use smallvec::smallvec;
 
-use super::past::Past;
-use super::probes::{Members, Probe, Stage, Values};
+use super::static_planner::{Members, Probe, Stage, Values};
+use super::versioned::Past;
 use crate::plan::{FactoredPair, Lookup, Var};
 use crate::read::{Steps, Tables, first_key, has_row, holds, keys_of};
 use crate::store::{Element, NULL, Tuple, ViewId};

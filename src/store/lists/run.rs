@@ -1,6 +1,6 @@
 //! Some values of a list, read at once.
 
-use super::Element;
+use crate::store::Element;
 
 /// The most values in a run.
 const RUN: usize = if cfg!(test) { 3 } else { 32 };
@@ -31,7 +31,7 @@ impl Run {
 
     /// Fills it from ascending values, and says whether it has taken them all.
     #[inline(always)]
-    pub(super) fn fill(&mut self, values: impl Iterator<Item = Element>) -> bool {
+    pub(in crate::store) fn fill(&mut self, values: impl Iterator<Item = Element>) -> bool {
         let (mut len, mut resume) = (0, None);
         for value in values {
             let Some(place) = self.values.get_mut(len) else {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use proptest::prelude::*;
 
-use super::*;
+use crate::store::*;
 
 fn rows(table: &Table, index: IndexId) -> Vec<Vec<Element>> {
     let mut rows = Vec::new();

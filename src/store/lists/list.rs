@@ -1,49 +1,8 @@
 //! Reading the sorted entries of one anchor.
 
 use super::hub::Hub;
-use super::{Element, Run, Tuple};
-
-/// How entries lie in an array of words: the columns by which they are sorted, then perhaps a weight.
-#[derive(Clone, Copy, Default)]
-pub struct Layout {
-    pub key: usize,
-    pub width: usize,
-}
-
-impl Layout {
-    /// The offset of the first entry that is not below `key`, which may be only the start of a key.
-    #[inline(always)]
-    pub fn position(self, words: &[u32], key: &[u32]) -> usize {
-        match *key {
-            [] => 0,
-            [only] if words.len() <= 32 => {
-                let mut at = 0;
-                while at < words.len() && words[at] < only {
-                    at += self.width;
-                }
-                at
-            }
-            [only] if self.width == 1 => words.partition_point(|&word| word < only),
-            [only] if self.width == 2 => 2 * words.as_chunks().0.partition_point(|&[word, _]| word < only),
-            _ => self.search(words, key),
-        }
-    }
-
-    fn search(self, words: &[u32], key: &[u32]) -> usize {
-        let (mut low, mut high) = (0, words.len() / self.width);
-        while low < high {
-            let middle = (low + high) / 2;
-            if words[middle * self.width..][..key.len()] < *key { low = middle + 1 } else { high = middle }
-        }
-        low * self.width
-    }
-}
-
-/// Compares word by word, since a call to `memcmp` costs more than keys this short do.
-#[inline(always)]
-pub fn starts_with(words: &[u32], key: &[u32]) -> bool {
-    !words.is_empty() && words.iter().zip(key).all(|(word, wanted)| word == wanted)
-}
+use super::layout::{Layout, starts_with};
+use crate::store::{Element, Run, Tuple};
 
 /// The sorted entries of one anchor.
 #[derive(Clone, Copy, Default)]

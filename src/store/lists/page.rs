@@ -3,9 +3,10 @@
 use triomphe::{Arc, HeaderSlice};
 
 use super::hub::Hub;
-use super::list::{Layout, List, starts_with};
-use super::prefetch::prefetch;
+use super::layout::{Layout, starts_with};
+use super::list::List;
 use super::short_list::{LANES, ShortList};
+use crate::store::prefetch::prefetch;
 
 /// Anchors in a page.
 pub const ANCHORS: usize = 256;

@@ -1,13 +1,13 @@
 //! Sorted adjacency: for each anchor, the sorted list of the rest of its rows.
 
-use super::Element;
 use super::batch::RowBatch;
-use super::bitset::BitSet;
-use super::directory::Directory;
 use super::hub::Hub;
-use super::list::{Layout, List};
+use super::layout::Layout;
+use super::list::List;
 use super::page::{ANCHORS, Open, Page, SHORT};
 use super::short_list::ShortList;
+use crate::store::Element;
+use crate::store::paged::{BitSet, Directory};
 
 /// What a word of a hub costs, with its share of the tree and of the chunks' spare room.
 const HUB_WORD_BYTES: usize = 6;
@@ -36,7 +36,7 @@ fn slot_of(anchor: Element) -> usize {
 }
 
 impl Lists {
-    pub(super) fn new(layout: Layout) -> Self {
+    pub(in crate::store) fn new(layout: Layout) -> Self {
         Lists { layout, ..Lists::default() }
     }
 
@@ -62,7 +62,7 @@ impl Lists {
         self.pages.get(page_of(anchor)).into_iter().for_each(|page| page.prefetch(slot_of(anchor)));
     }
 
-    pub(super) fn anchors(&self) -> &BitSet {
+    pub(in crate::store) fn anchors(&self) -> &BitSet {
         &self.anchors
     }
 
@@ -105,7 +105,7 @@ impl Lists {
 
     /// Stores an entry that is new or has a new weight. The caller repeats the layout, so that it can be a constant here.
     #[inline(always)]
-    pub(super) fn put(&mut self, anchor: Element, entry: &[u32], key: usize) {
+    pub(in crate::store) fn put(&mut self, anchor: Element, entry: &[u32], key: usize) {
         let layout = Layout { key, width: entry.len() };
         match self.open(anchor).and_then(|mut list| list.put(layout, entry).then(|| list.len())) {
             Some(len) if len == entry.len() => self.anchors.set(anchor, true),
@@ -133,7 +133,7 @@ impl Lists {
 
     /// Removes the entry with this key, which is present.
     #[inline(always)]
-    pub(super) fn remove(&mut self, anchor: Element, key: &[u32], width: usize) {
+    pub(in crate::store) fn remove(&mut self, anchor: Element, key: &[u32], width: usize) {
         let Some(mut list) = self.open(anchor) else { return self.remove_surely(anchor, key) };
         list.take(Layout { key: key.len(), width }, key);
         if list.len() == 0 {
@@ -161,7 +161,7 @@ impl Lists {
     /// In a weighted binary table, replaces a weight by what `change` makes of it, if that is quick. Zero stands for no
     /// entry. Returns the old weight.
     #[inline(always)]
-    pub(super) fn update(
+    pub(in crate::store) fn update(
         &mut self,
         [anchor, value]: [Element; 2],
         change: impl FnOnce(u32) -> Option<u32>,
@@ -191,7 +191,7 @@ impl Lists {
     }
 
     /// Adds the lists of anchors that have none.
-    pub(super) fn extend(&mut self, batch: &RowBatch) {
+    pub(in crate::store) fn extend(&mut self, batch: &RowBatch) {
         let mut lists = batch.lists().peekable();
         while let Some(number) = lists.peek().map(|&(anchor, _)| page_of(anchor)) {
             let here = std::iter::from_fn(|| lists.next_if(|&(anchor, _)| page_of(anchor) == number));

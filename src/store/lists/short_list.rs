@@ -1,6 +1,6 @@
 //! Short lists as sets of bits.
 
-use super::Element;
+use crate::store::Element;
 
 /// The words that one vector instruction compares. A page ends with so many spare ones.
 pub const LANES: usize = 4;

@@ -1,0 +1,6 @@
+//! Dictionary encoding: each value has a 32-bit slot, and rows hold only slots.
+
+mod dictionary;
+mod slot_map;
+
+pub use dictionary::Elements;
