@@ -44,6 +44,12 @@ pub fn gather<T>(vars: &[Var], values: &[Element], use_row: impl FnOnce(&[Elemen
     }
 }
 
+/// Gives each of `vars` its cell of `row`.
+#[inline(always)]
+pub fn scatter<'a>(vars: impl IntoIterator<Item = &'a Var>, row: &[Element], values: &mut [Element]) {
+    vars.into_iter().zip(row).for_each(|(var, &cell)| values[var.0] = cell);
+}
+
 #[inline(never)]
 pub fn is_true(lookup: &Lookup, tables: &impl Tables, values: &[Element]) -> bool {
     let table = &tables.store().tables[lookup.view];

@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 pub use antijoin::{AntiJoinReader, LEVELS, LIGHT, SlotRange, ancestors, leaf};
 pub use enumerator::Enumerator;
-pub use evaluate::{Tables, first_key, gather, has_row, holds, is_true, keys_of};
+pub use evaluate::{Tables, first_key, gather, has_row, holds, is_true, keys_of, scatter};
 pub use indexer::{IndexOrder, Indexer};
 pub use position::Position;
 pub use source::AnswerSource;

@@ -1,167 +1,104 @@
-//! Walks the products of a change feed, like an odometer.
+//! The rows of one factor of a product, in the dynamic engine: first those that delta joins find from the changed rows
+//! of its atoms, and then those of its steady view, which has the rows that satisfy it if nothing changes.
 
-use smallvec::smallvec;
+use std::collections::BTreeSet;
 
-use super::changes::{Feed, Seed};
-use super::versioned::Past;
-use super::walk::ProbeWalk;
-use crate::join::Flow;
+use super::versioned::VersionedTables;
+use crate::join::{Flow, Join};
 use crate::maintain::delta::Deltas;
-use crate::plan::{Factor, FeedKind, Formula, Product, Var, Vars};
-use crate::read::{Steps, Tables, holds, is_true};
-use crate::store::{Element, NULL, Store, Tuple, Weight};
+use crate::plan::{Factor, Formula, Lookup, Vars};
+use crate::read::{IndexOrder, Indexer, Steps, Tables, holds, is_true, scatter};
+use crate::store::{Element, Tuple, Weight};
 
-/// The rows of one factor, and a place among them.
-struct Wheel<'a> {
-    factor: &'a Factor,
-    /// Its rows that are not in the steady view, over its variables.
-    fresh: Deltas,
-    place: Place,
-    /// The filters that can be tested once this wheel and those before it stand.
-    filters: Vec<&'a Formula>,
+pub struct FactorSource {
+    factor: Factor,
+    /// One for each atom, or only one if the factor requires a certain atom to have changed.
+    joins: Vec<FactorJoin>,
 }
 
-enum Place {
-    /// So many fresh rows have been passed.
-    Fresh(usize),
-    Steady(Tuple),
+/// Finds the rows of a factor under which `atom` changed.
+struct FactorJoin {
+    atom: Lookup,
+    /// The truth that the atom must have after the commit, if the factor allows only one.
+    becomes: Option<bool>,
+    join: Join,
 }
 
-pub struct ProductWalk<'a> {
-    feed: &'a Feed,
-    past: Past<'a>,
-    probes: ProbeWalk<'a>,
-    /// The number of products begun.
-    started: usize,
-    /// The factors of the last of them, the smallest first, so that one with no row to offer is met at once.
-    wheels: Vec<Wheel<'a>>,
-    row: Tuple,
-}
-
-impl<'a> ProductWalk<'a> {
-    pub fn new(feed: &'a Feed, past: Past<'a>) -> Self {
-        let (probes, row) = (ProbeWalk::new(&feed.probes, feed.arity), smallvec![NULL; feed.arity]);
-        ProductWalk { feed, past, probes, started: 0, wheels: Vec::new(), row }
+impl FactorSource {
+    pub fn new(factor: Factor, indexer: &mut Indexer<'_>) -> Self {
+        let conjuncts = factor.condition.conjuncts();
+        let truth = |atom: &Lookup, before: bool| {
+            let wanted = Lookup { before, ..atom.clone() };
+            conjuncts.iter().map(Formula::signed).find(|(core, _)| core.as_lookup() == Some(&wanted)).map(|it| it.1)
+        };
+        let becomes = |atom: &Lookup| truth(atom, false).filter(|&now| truth(atom, true) == Some(!now));
+        let mut atoms =
+            BTreeSet::from_iter(factor.condition.lookups().map(|it| Lookup { before: false, ..it.clone() }));
+        if let Some(changed) = atoms.iter().find(|atom| becomes(atom).is_some()) {
+            atoms = [changed.clone()].into();
+        }
+        let join = |atom| FactorJoin { becomes: becomes(&atom), join: Join::new(conjuncts, &atom.args, indexer), atom };
+        FactorSource { joins: atoms.into_iter().map(join).collect(), factor }
     }
 
-    pub fn next(&mut self, steps: &mut Steps) -> Option<(&[Element], bool)> {
-        if self.feed.kind == FeedKind::Probed {
-            return self.probes.next(&self.past, steps);
-        }
-        let mut found = self.wheels.len().checked_sub(1).is_some_and(|last| self.turn(last, steps));
-        while !found {
-            self.wheels.clear();
-            let (product, seeds) = (self.feed.products.get(self.started)?, &self.feed.seeds[self.started]);
-            self.started += 1;
-            found = self.start(product, seeds, steps) && (self.wheels.is_empty() || self.turn(0, steps));
-        }
-        Some((&self.row, self.feed.products[self.started - 1].gained))
+    /// The indexes that its joins scan as they were before the commit.
+    pub fn old_orders(&self) -> impl Iterator<Item = IndexOrder> {
+        self.joins.iter().flat_map(|it| it.join.lists()).filter_map(|(order, _, before)| before.then_some(order))
     }
 
-    /// Sets up the wheels of a product, unless it is plainly empty.
-    fn start(&mut self, product: &'a Product, seeds: &[Vec<Seed>], steps: &mut Steps) -> bool {
-        if !holds(&product.sentence, &self.past, &[], steps) {
-            return false;
-        }
-        for (factor, seeds) in product.factors.iter().zip(seeds) {
-            let wheel = Wheel {
-                factor,
-                fresh: self.fresh_rows(factor, seeds, steps),
-                place: Place::Fresh(0),
-                filters: Vec::new(),
-            };
-            if wheel.most_rows(self.past.store()) == 0 {
-                return false;
+    /// Runs the delta joins, with `row` as scratch space. `None` if they find nothing and there is no steady row.
+    pub fn scan(&self, tables: &VersionedTables<'_>, row: &mut [Element], steps: &mut Steps) -> Option<FactorScan<'_>> {
+        let (Factor { condition, steady }, store, mut joined) = (&self.factor, tables.store(), Deltas::default());
+        let mut keep = |values: &[Element]| {
+            if !steady.as_ref().is_some_and(|steady| is_true(steady, store, values)) {
+                joined.push(condition.vars().iter().map(|var| values[var.0]), &Weight::ONE);
             }
-            self.wheels.push(wheel);
-        }
-        self.wheels.sort_by_key(|wheel| wheel.most_rows(self.past.store()));
-        for filter in &product.filters {
-            match self.wheels.iter_mut().rfind(|wheel| !filter.vars().is_disjoint(wheel.vars())) {
-                Some(wheel) => wheel.filters.push(filter),
-                None if holds(filter, &self.past, &[], steps) => {}
-                None => return false,
-            }
-        }
-        true
-    }
-
-    fn fresh_rows(&mut self, factor: &Factor, seeds: &[Seed], steps: &mut Steps) -> Deltas {
-        let (mut fresh, store) = (Deltas::default(), self.past.store());
-        for Seed { atom, becomes, join } in seeds {
-            for write in self.past.writes_to(atom.view) {
+            Flow::Continue(())
+        };
+        for FactorJoin { atom, becomes, join } in &self.joins {
+            for write in tables.writes_to(atom.view) {
                 steps.tick();
-                let was = atom.having.accepts(&write.old);
-                if *becomes == Some(was) || was == atom.having.accepts(&store.tables[atom.view].weight(write.row)) {
-                    continue;
+                if *becomes != Some(atom.having.accepts(&write.old)) && tables.changes(atom, write) {
+                    let _ = join.run(tables, write.row, row, steps, &mut keep);
                 }
-                let mut keep = |values: &[Element]| {
-                    if !factor.steady.as_ref().is_some_and(|steady| is_true(steady, store, values)) {
-                        fresh.push(factor.condition.vars().iter().map(|var| values[var.0]), &Weight::ONE);
-                    }
-                    Flow::Continue(())
-                };
-                let _ = join.run(&self.past, write.row, &mut self.row, steps, &mut keep);
             }
         }
-        fresh.consolidate();
-        fresh
-    }
-
-    /// Moves the wheel at `depth` on, like an odometer, until all stand on a change.
-    fn turn(&mut self, mut depth: usize, steps: &mut Steps) -> bool {
-        while depth < self.wheels.len() {
-            if self.wheels[depth].turn(&self.past, &mut self.row, steps) {
-                depth += 1;
-            } else if depth == 0 {
-                return false;
-            } else {
-                depth -= 1;
-            }
-        }
-        true
+        joined.consolidate();
+        let most_rows = joined.len() + steady.as_ref().map_or(0, |steady| store.tables[steady.view].rows());
+        (most_rows > 0).then(|| FactorScan { factor: &self.factor, most_rows, joined, passed: 0, last_steady: None })
     }
 }
 
-impl Wheel<'_> {
-    fn vars(&self) -> &Vars {
+/// A place among the rows of a factor in one commit.
+pub struct FactorScan<'a> {
+    factor: &'a Factor,
+    pub most_rows: usize,
+    /// The rows that are not in the steady view, and how many of them have been passed.
+    joined: Deltas,
+    passed: usize,
+    last_steady: Option<Tuple>,
+}
+
+impl FactorScan<'_> {
+    pub fn vars(&self) -> &Vars {
         self.factor.condition.vars()
     }
 
-    fn most_rows(&self, store: &Store) -> usize {
-        self.fresh.len() + self.factor.steady.as_ref().map_or(0, |steady| store.tables[steady.view].rows())
-    }
-
-    /// Puts its next row that passes the filters into `row`, or goes back to the start.
-    fn turn(&mut self, past: &Past<'_>, row: &mut [Element], steps: &mut Steps) -> bool {
-        let assign = |row: &mut [Element], vars: &mut dyn Iterator<Item = &Var>, cells: &[Element]| {
-            vars.zip(cells).for_each(|(var, &cell)| row[var.0] = cell);
-        };
-        loop {
-            steps.tick();
-            if let Place::Fresh(passed) = &mut self.place
-                && let Some(cells) = self.fresh.row(*passed)
-            {
-                *passed += 1;
-                assign(row, &mut self.factor.condition.vars().iter(), cells);
-            } else {
-                let last = if let Place::Steady(last) = &self.place { Some(&last[..]) } else { None };
-                let steady = self.factor.steady.as_ref();
-                let Some((steady, cells)) =
-                    steady.and_then(|it| Some((it, past.store().tables[it.view].row_after(last)?)))
-                else {
-                    self.place = Place::Fresh(0);
-                    return false;
-                };
-                assign(row, &mut steady.args.iter(), &cells);
-                self.place = Place::Steady(cells);
-                if !holds(&self.factor.condition, past, row, steps) {
-                    continue;
-                }
-            }
-            if self.filters.iter().all(|filter| holds(filter, past, row, steps)) {
-                return true;
-            }
+    /// Puts the next candidate into `row`, and says whether it satisfies the factor. At the end it returns `None`, and
+    /// goes back to its start.
+    pub fn fetch(&mut self, tables: &VersionedTables<'_>, row: &mut [Element], steps: &mut Steps) -> Option<bool> {
+        if let Some(cells) = self.joined.row(self.passed) {
+            self.passed += 1;
+            scatter(self.vars(), cells, row);
+            return Some(true);
         }
+        let steady = self.factor.steady.as_ref();
+        self.last_steady = steady.and_then(|it| tables.store().tables[it.view].row_after(self.last_steady.as_deref()));
+        let Some((steady, cells)) = steady.zip(self.last_steady.as_ref()) else {
+            self.passed = 0;
+            return None;
+        };
+        scatter(&steady.args, cells, row);
+        Some(holds(&self.factor.condition, tables, row, steps))
     }
 }

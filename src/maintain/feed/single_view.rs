@@ -2,54 +2,54 @@
 
 use crate::maintain::undo_log::{UndoLog, Write, Writes};
 use crate::plan::Lookup;
-use crate::read::Steps;
+use crate::read::{Steps, scatter};
 use crate::store::{Element, NULL, Tuple};
 
-pub struct Flips<'a> {
-    /// It has each variable of the head once.
-    lookup: &'a Lookup,
-    rows: Rows<'a>,
+pub struct SingleViewWalk<'a> {
+    /// The query, which has each variable of the head once.
+    atom: &'a Lookup,
+    rows: ChangedRows<'a>,
     answer: Tuple,
 }
 
-enum Rows<'a> {
-    /// All that flip go the same way, so none flips twice.
+enum ChangedRows<'a> {
+    /// ChangedRows only came, or only went, so none did so twice and the log is read as it is.
     UndoLog(Writes<'a>),
+    /// One write for each row that came or went an odd number of times.
     Netted(Vec<Write<'a>>),
 }
 
-impl<'a> Flips<'a> {
+impl<'a> SingleViewWalk<'a> {
     #[inline]
-    pub fn new(lookup: &'a Lookup, undo_log: &'a UndoLog, steps: &mut Steps) -> Self {
+    pub fn new(atom: &'a Lookup, undo_log: &'a UndoLog, steps: &mut Steps) -> Self {
         let mut ways = [false; 2];
         for write in undo_log.writes() {
             steps.tick();
-            ways[usize::from(write.old.is_zero())] |= write.flips && write.view == lookup.view;
+            ways[usize::from(write.old.is_zero())] |= write.flips && write.view == atom.view;
         }
         let rows = match ways {
             [true, true] => {
-                let mut all =
-                    Vec::from_iter(undo_log.writes().filter(|write| write.flips && write.view == lookup.view));
+                let mut all = Vec::from_iter(undo_log.writes().filter(|write| write.flips && write.view == atom.view));
                 all.sort_by_key(|write| write.row);
-                // The flips of one row alternate.
+                // A row comes and goes in turn, so its latest write says which way it went.
                 let odd = all.chunk_by(|left, right| left.row == right.row).filter(|same| same.len() % 2 == 1);
-                Rows::Netted(odd.map(|same| same[0].clone()).collect())
+                ChangedRows::Netted(odd.map(|same| same[0].clone()).collect())
             }
-            [false, false] => Rows::Netted(Vec::new()),
-            _ => Rows::UndoLog(undo_log.writes()),
+            [false, false] => ChangedRows::Netted(Vec::new()),
+            _ => ChangedRows::UndoLog(undo_log.writes()),
         };
-        Flips { lookup, rows, answer: Tuple::from_elem(NULL, lookup.args.len()) }
+        SingleViewWalk { atom, rows, answer: Tuple::from_elem(NULL, atom.args.len()) }
     }
 
     /// The next changed answer, and whether it was gained.
     #[inline]
     pub fn next(&mut self, steps: &mut Steps) -> Option<(&[Element], bool)> {
         let write = match &mut self.rows {
-            Rows::UndoLog(writes) => writes.find(|write| write.flips && write.view == self.lookup.view),
-            Rows::Netted(writes) => writes.pop(),
+            ChangedRows::UndoLog(writes) => writes.find(|write| write.flips && write.view == self.atom.view),
+            ChangedRows::Netted(writes) => writes.pop(),
         }?;
         steps.tick();
-        self.lookup.args.iter().zip(write.row).for_each(|(var, &cell)| self.answer[var.0] = cell);
+        scatter(&self.atom.args, write.row, &mut self.answer);
         Some((&self.answer, write.old.is_zero()))
     }
 }

@@ -1,62 +1,27 @@
-//! The change feed of the static engine, which keeps no view for it, and finds each change as it is read.
+//! Plans the loops of the static engine's change feed, which keeps no view of its own.
 //!
 //! A tuple of a product has an atom that changed, unless a sentence did. So each product is searched from the changed
-//! rows of its atoms, one variable at a time, in lists that hold the values of both states.
+//! rows of its atoms, one variable at a time. `crate::join` does not order these variables: the order of the loops is
+//! the order in which users see the changes, and a loop here may also range over a cluster or over the whole domain.
 
 use std::sync::Arc;
 
+use super::clusters::ClusterMembers;
+use super::walk::{FeedLoop, LoopNest, RowSource};
 use crate::plan::{Atom, Clusters, Factored, FactoredPair, Formula, Lookup, Product, Var, Vars, changing_atoms};
 use crate::read::{IndexOrder, Indexer};
 use crate::store::ViewId;
 
-/// One way to find the tuples of a product.
-pub struct Probe {
-    pub gained: bool,
-    pub sentence: Formula,
-    /// One view of each of these sets must have been written to.
-    pub needs: Vec<Vec<ViewId>>,
-    pub stages: Vec<Stage>,
-}
-
-pub struct Stage {
-    pub values: Values,
-    pub checks: Vec<Formula>,
-    /// The key is the first that joins this pair, in the one state in which some key does.
-    pub first_key: Option<(FactoredPair, Var)>,
-}
-
-pub enum Values {
-    /// The rows of this atom that changed.
-    Written(Lookup),
-    Same(Var, Var),
-    List(Var, IndexOrder, Option<Var>),
-    Members(Members),
-    /// The other end of a pair, with the routes of its flat view and, for its clusters, of the members by key.
-    Joined {
-        var: Var,
-        from: Var,
-        flat: IndexOrder,
-        clusters: Vec<(ViewId, IndexOrder)>,
-    },
-}
-
-/// The other end of a pair, from the cluster of a key that its first end has gained or lost.
-pub struct Members {
-    pub pair: FactoredPair,
-    pub var: Var,
-    pub key: Var,
-    /// The members by key.
-    pub order: IndexOrder,
-}
-
-/// How a search begins.
+/// How the outermost loops of a nest find the tuples under which an atom changed.
 #[derive(Default)]
-struct Start {
-    written: Option<Lookup>,
-    /// What it may assume, and also must check.
-    conjuncts: Vec<Formula>,
+struct NestStart {
+    /// The stored atom whose changed rows the outermost loop ranges over.
+    changed: Option<Lookup>,
+    /// These rule out the tuples that an earlier start of the same atom finds.
+    checks: Vec<Formula>,
+    /// See [`FeedLoop::first_key`].
     first_key: Option<(FactoredPair, Var)>,
-    /// The whole pair, and the other side of the clusters, on its element and the key.
+    /// If `changed` is one side of some clusters: the factored atom, and the other side, on its end and the key.
     members: Option<(FactoredPair, Lookup)>,
 }
 
@@ -64,10 +29,10 @@ fn changed(atom: &Formula) -> Formula {
     !Formula::iff(atom.clone(), atom.in_state(true))
 }
 
-/// Starts that find each tuple under which an atom changed once. `key` is a variable that no formula uses.
-fn starts(atom: &Formula, key: Var) -> Vec<Start> {
+/// Starts that find, exactly once, each tuple under which an atom changed. No formula uses the variable `key`.
+fn starts(atom: &Formula, key: Var) -> Vec<NestStart> {
     let Some(Atom::Factored(pair)) = atom.as_atom() else {
-        return vec![Start { written: atom.as_lookup().cloned(), ..Start::default() }];
+        return vec![NestStart { changed: atom.as_lookup().cloned(), ..NestStart::default() }];
     };
     let (mut starts, mut earlier) = (starts(&pair.flat().into(), key), vec![!changed(&pair.flat().into())]);
     for &clusters in &pair.relation.clusters {
@@ -78,14 +43,10 @@ fn starts(atom: &Formula, key: Var) -> Vec<Start> {
         let sides = [0, 1].map(|at| Lookup::new(clusters.sides[at], vec![pair.ends[at], key]));
         for side in [0, 1] {
             let first_is_steady = (side == 1).then(|| !changed(&sides[0].clone().into()));
-            starts.push(Start {
-                written: Some(sides[side].clone()),
-                conjuncts: earlier
-                    .iter()
-                    .cloned()
-                    .chain(first_is_steady)
-                    .chain([changed(&own.clone().into())])
-                    .collect(),
+            let checks = earlier.iter().cloned().chain(first_is_steady).chain([changed(&own.clone().into())]);
+            starts.push(NestStart {
+                changed: Some(sides[side].clone()),
+                checks: checks.collect(),
                 first_key: Some((own.clone(), key)),
                 members: Some((pair.clone(), sides[1 - side].clone())),
             });
@@ -95,45 +56,45 @@ fn starts(atom: &Formula, key: Var) -> Vec<Start> {
     starts
 }
 
-impl Probe {
-    /// Probes that together find each tuple of a product once.
-    pub fn all(product: &Product, arity: usize, indexer: &mut Indexer<'_>) -> Vec<Probe> {
-        let changing = || product.factors.iter().filter(|factor| factor.needs_change()).map(|factor| &factor.condition);
-        let needs = Vec::from_iter(changing().map(|condition| condition.views().collect()));
-        let mut conjuncts = Vec::from_iter(product.formulas().flat_map(Formula::conjuncts).cloned());
-        let atoms = changing().next().map_or_else(|| changing_atoms(&conjuncts), |first| changing_atoms([first]));
-        let (sentences, atoms): (Vec<_>, Vec<_>) = atoms.into_iter().partition(Formula::has_sentence);
-        let mut probes = Vec::new();
-        let mut add = |start: Start, conjuncts: Vec<Formula>| {
-            let (closed, open): (Vec<_>, Vec<_>) = conjuncts.into_iter().partition(|it| it.vars().is_empty());
-            let stages = stages(start, open, arity, indexer);
-            probes.push(Probe { gained: product.gained, sentence: Formula::and(closed), needs: needs.clone(), stages });
-        };
-        for atom in &atoms {
-            for start in starts(atom, Var(arity)) {
-                add(start, conjuncts.iter().cloned().chain([changed(atom)]).collect());
-            }
-            conjuncts.push(!changed(atom));
+/// Nests that together find each tuple of a product exactly once.
+pub fn static_nests(product: &Product, arity: usize, indexer: &mut Indexer<'_>) -> Vec<LoopNest> {
+    let changing = || product.factors.iter().filter(|factor| factor.needs_change()).map(|factor| &factor.condition);
+    let needs = Vec::from_iter(changing().map(|condition| condition.views().collect()));
+    let mut conjuncts = Vec::from_iter(product.formulas().flat_map(Formula::conjuncts).cloned());
+    let atoms = changing().next().map_or_else(|| changing_atoms(&conjuncts), |first| changing_atoms([first]));
+    let (sentences, atoms): (Vec<_>, Vec<_>) = atoms.into_iter().partition(Formula::has_sentence);
+    let mut nests = Vec::new();
+    let mut add = |start: NestStart, conjuncts: Vec<Formula>| {
+        let (closed, open): (Vec<_>, Vec<_>) = conjuncts.into_iter().partition(|it| it.vars().is_empty());
+        let (sentence, loops) = (Formula::and(closed), loops(start, open, arity, indexer));
+        nests.push(LoopNest { gained: product.gained, sentence, needs_writes: needs.clone(), loops, filters: vec![] });
+    };
+    for atom in &atoms {
+        for start in starts(atom, Var(arity)) {
+            add(start, conjuncts.iter().cloned().chain([changed(atom)]).collect());
         }
-        if !sentences.is_empty() {
-            conjuncts.push(Formula::or(sentences.iter().map(changed)));
-            add(Start::default(), conjuncts);
-        }
-        probes
+        conjuncts.push(!changed(atom));
     }
+    if !sentences.is_empty() {
+        conjuncts.push(Formula::or(sentences.iter().map(changed)));
+        add(NestStart::default(), conjuncts);
+    }
+    nests
 }
 
-fn stages(start: Start, mut open: Vec<Formula>, arity: usize, indexer: &mut Indexer<'_>) -> Vec<Stage> {
-    let Start { written, conjuncts, mut first_key, mut members } = start;
+/// The loops that bind the whole head, each with the conjuncts of `open` whose last variable it binds. After the start,
+/// the next variable is the one with the cheapest source.
+fn loops(start: NestStart, mut open: Vec<Formula>, arity: usize, indexer: &mut Indexer<'_>) -> Vec<FeedLoop> {
+    let NestStart { changed, checks, mut first_key, mut members } = start;
     let ties = Vec::from_iter(open.iter().filter(|conjunct| conjunct.is_tie()).cloned());
-    open.extend(conjuncts);
-    let mut bound: Vars = written.iter().flat_map(|lookup| &lookup.args).copied().collect();
-    let (mut next, mut stages) = (written.map(Values::Written), Vec::new());
+    open.extend(checks);
+    let mut bound: Vars = changed.iter().flat_map(|lookup| &lookup.args).copied().collect();
+    let (mut next, mut loops) = (changed.map(RowSource::Changed), Vec::new());
     loop {
-        if let Some(values) = next {
+        if let Some(source) = next {
             let checks = open.extract_if(.., |conjunct| conjunct.vars().is_subset(&bound)).collect();
             let first_key = first_key.take_if(|(pair, _)| pair.ends.iter().all(|end| bound.contains(end)));
-            stages.push(Stage { values, checks, first_key });
+            loops.push(FeedLoop { source, checks, first_key });
         }
         let unbound = || (0..arity).map(Var).filter(|var| !bound.contains(var));
         let tied = |var| ties.iter().filter(move |tie| tie.mentions(var)).map(move |tie| (var, tie));
@@ -147,36 +108,32 @@ fn stages(start: Start, mut open: Vec<Formula>, arity: usize, indexer: &mut Inde
         };
         let members = members.take().filter(|(_, side)| !bound.contains(&side.args[0]));
         let best = unbound().flat_map(tied).filter(|it| cost(it).is_some()).min_by_key(cost);
-        let (var, values) = match (members, best, unbound().next()) {
-            (Some((pair, Lookup { view, args, .. })), ..) => (
-                args[0],
-                Values::Members(Members { pair, var: args[0], key: args[1], order: indexer.order(view, &[1, 0]) }),
-            ),
-            (_, Some((var, tie)), _) => (
-                var,
-                match (tie.as_atom(), from(tie)) {
-                    (Some(Atom::View(lookup)), from) => list(lookup, var, from, indexer),
-                    (Some(Atom::Factored(pair)), Some(from)) => joined(pair, var, from, indexer),
-                    (_, from) => Values::Same(var, from.unwrap_or(var)),
-                },
-            ),
-            (_, _, Some(var)) => (var, Values::List(var, IndexOrder::primary(ViewId::DOMAIN), None)),
-            _ => return stages,
-        };
+        let var = members.as_ref().map(|(_, side)| side.args[0]).or(best.map(|it| it.0)).or(unbound().next());
+        let Some(var) = var else { return loops };
+        next = Some(match (members, best) {
+            (Some((pair, Lookup { view, args, .. })), _) => {
+                RowSource::Members(ClusterMembers { pair, var, key: args[1], order: indexer.order(view, &[1, 0]) })
+            }
+            (None, Some((_, tie))) => tied_source(tie, var, from(tie), indexer),
+            (None, None) => RowSource::List(var, IndexOrder::primary(ViewId::DOMAIN), None),
+        });
         bound.insert(var);
-        next = Some(values);
     }
 }
 
-fn list(lookup: &Lookup, var: Var, from: Option<Var>, indexer: &mut Indexer<'_>) -> Values {
-    let place = |wanted| lookup.args.iter().position(|&arg| Some(arg) == wanted);
-    let (order, _) =
-        indexer.order_by(lookup.view, |column| (Some(column) != place(from), Some(column) != place(Some(var))));
-    Values::List(var, order, from)
-}
-
-fn joined(pair: &FactoredPair, var: Var, from: Var, indexer: &mut Indexer<'_>) -> Values {
-    let (flat, _) = indexer.order_by(pair.relation.flat, |column| pair.ends[column] != from);
-    let orders = |Clusters { sides, .. }| (sides[0], indexer.order(sides[1], &[1, 0]));
-    Values::Joined { var, from, flat, clusters: pair.clusters_from(from).map(orders).collect() }
+/// The values that a positive atom allows for `var`, given its variable `from` if one is bound already.
+fn tied_source(tie: &Formula, var: Var, from: Option<Var>, indexer: &mut Indexer<'_>) -> RowSource {
+    match (tie.as_atom(), from) {
+        (Some(Atom::View(lookup)), _) => {
+            let place = |wanted| lookup.args.iter().position(|&arg| Some(arg) == wanted);
+            let rank = |column| (Some(column) != place(from), Some(column) != place(Some(var)));
+            RowSource::List(var, indexer.order_by(lookup.view, rank).0, from)
+        }
+        (Some(Atom::Factored(pair)), Some(from)) => {
+            let (flat, _) = indexer.order_by(pair.relation.flat, |column| pair.ends[column] != from);
+            let orders = |Clusters { sides, .. }| (sides[0], indexer.order(sides[1], &[1, 0]));
+            RowSource::Paired { var, from, flat, clusters: pair.clusters_from(from).map(orders).collect() }
+        }
+        _ => RowSource::Same(var, from.unwrap_or(var)),
+    }
 }

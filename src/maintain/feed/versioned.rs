@@ -1,4 +1,6 @@
-//! The views as they were before the last commit, read through its undo log.
+//! The views in two states: as they are, and as the undo log says they were before the last commit.
+
+use std::collections::BTreeSet;
 
 use smallvec::SmallVec;
 
@@ -6,33 +8,29 @@ use crate::join::{Flow, JoinTables, ListAccess};
 use crate::maintain::undo_log::{UndoLog, Write};
 use crate::plan::Lookup;
 use crate::read::{IndexOrder, Steps, Tables};
-use crate::store::{Element, Elements, Store, ViewId, Weight};
+use crate::store::{Element, Elements, NULL, Store, ViewId, Weight};
 
-/// A row that is gone, with its columns in the order of a route.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Removed {
-    order: IndexOrder,
-    row: SmallVec<[Element; 4]>,
-}
+/// An index, and a row with its columns in the order of that index.
+type IndexedRow = (IndexOrder, SmallVec<[Element; 4]>);
 
-/// The store together with its state one commit earlier.
-pub struct Past<'a> {
+pub struct VersionedTables<'a> {
     store: &'a Store,
     /// The values of the elements, those that the commit removed included.
-    pub elements: &'a Elements,
-    /// The first write to each row, sorted.
+    elements: &'a Elements,
+    /// The commit's first write to each row, which has its old weight, sorted.
     writes: Vec<Write<'a>>,
-    removed: Vec<Removed>,
+    /// The rows that the commit removed, sorted.
+    removed: Vec<IndexedRow>,
 }
 
-impl<'a> Past<'a> {
-    /// Knows the past of the sorted `views`, and can walk it along `routes`.
-    pub(in crate::maintain) fn new(
+impl<'a> VersionedTables<'a> {
+    /// Knows the old weights in `views`, which are sorted, and the old lists in `orders`.
+    pub fn new(
         store: &'a Store,
         elements: &'a Elements,
         undo_log: &'a UndoLog,
         views: &[ViewId],
-        orders: &[IndexOrder],
+        orders: &BTreeSet<IndexOrder>,
         steps: &mut Steps,
     ) -> Self {
         let read = undo_log.writes().inspect(|_| steps.tick()).filter(|write| views.binary_search(&write.view).is_ok());
@@ -40,27 +38,36 @@ impl<'a> Past<'a> {
         writes.reverse();
         writes.sort_by_key(|write| (write.view, write.row));
         writes.dedup_by_key(|write| (write.view, write.row));
-        let mut past = Past { store, elements, writes, removed: Vec::new() };
-        let gone = |&order: &IndexOrder| {
+        let mut tables = VersionedTables { store, elements, writes, removed: Vec::new() };
+        let removed = |&order: &IndexOrder| {
             let table = order.table(store);
-            let gone =
-                past.writes_to(order.view).iter().filter(|write| !write.old.is_zero() && !table.holds(write.row));
-            let permuted =
-                move |row: &[Element]| (0..row.len()).map(|place| row[table.column(order.index, place)]).collect();
-            gone.map(move |write| Removed { order, row: permuted(write.row) })
+            let gone = tables.writes_to(order.view).iter().filter(|it| !it.old.is_zero() && !table.holds(it.row));
+            gone.map(move |it| (order, (0..it.row.len()).map(|at| it.row[table.column(order.index, at)]).collect()))
         };
-        past.removed = orders.iter().flat_map(gone).collect();
-        past.removed.sort_unstable();
-        past
+        tables.removed = orders.iter().flat_map(removed).collect();
+        tables.removed.sort_unstable();
+        tables
     }
 
-    pub(in crate::maintain) fn writes_to(&self, view: ViewId) -> &[Write<'a>] {
+    pub fn writes_to(&self, view: ViewId) -> &[Write<'a>] {
         let later = &self.writes[self.writes.partition_point(|write| write.view < view)..];
         &later[..later.partition_point(|write| write.view == view)]
     }
+
+    /// Did the commit change the truth of an atom at a row that it wrote?
+    pub fn changes(&self, atom: &Lookup, write: &Write<'_>) -> bool {
+        atom.having.accepts(&write.old) != atom.having.accepts(&self.store.tables[atom.view].weight(write.row))
+    }
+
+    /// The least element from `from` on that follows `prefix` in a removed row.
+    fn next_removed(&self, order: IndexOrder, prefix: &[Element], from: Element) -> Option<Element> {
+        let start: IndexedRow = (order, prefix.iter().copied().chain([from]).collect());
+        let (found, row) = self.removed.get(self.removed.partition_point(|it| *it < start))?;
+        (*found == order && row.starts_with(prefix)).then(|| row[prefix.len()])
+    }
 }
 
-impl Tables for Past<'_> {
+impl Tables for VersionedTables<'_> {
     fn store(&self) -> &Store {
         self.store
     }
@@ -75,26 +82,18 @@ impl Tables for Past<'_> {
         Some(&writes[place].old)
     }
 
-    /// In either state, if the route is one whose past can be walked.
+    /// Reads the union of both states, for an index whose old lists are known.
     fn next(&self, order: IndexOrder, prefix: &[Element], from: Element) -> Option<Element> {
-        let start: SmallVec<[Element; 4]> = prefix.iter().copied().chain([from]).collect();
-        let gone = self.removed.get(self.removed.partition_point(|it| (it.order, &it.row) < (order, &start)));
-        let gone = gone.filter(|it| it.order == order && it.row.starts_with(prefix)).map(|it| it.row[prefix.len()]);
-        self.store.next(order, prefix, from).into_iter().chain(gone).min()
+        self.store.next(order, prefix, from).into_iter().chain(self.next_removed(order, prefix, from)).min()
     }
 }
 
-impl JoinTables for Past<'_> {
-    /// An earlier list is read as the present one and what left it.
+impl JoinTables for VersionedTables<'_> {
+    /// An old list is read as the present one, and then the values that left it.
     fn each(&self, source: &ListAccess, prefix: &[Element], mut visit: impl FnMut(Element) -> Flow) -> Flow {
         self.store.each(source, prefix, &mut visit)?;
-        let removed = if source.before { &self.removed[..] } else { &[] };
-        let start = removed.partition_point(|removed| (removed.order, &removed.row[..]) < (source.order, prefix));
-        let mut last = None;
-        let within = removed[start..].iter().take_while(|it| it.order == source.order && it.row.starts_with(prefix));
-        let values =
-            within.map(|removed| removed.row[prefix.len()]).filter(|&value| last.replace(value) != Some(value));
-        let table = source.order.table(self.store);
-        values.filter(|&value| table.next(source.order.index, prefix, value) != Some(value)).try_for_each(visit)
+        let next = |from| source.before.then(|| self.next_removed(source.order, prefix, from))?;
+        let removed = std::iter::successors(next(NULL), |value| next(value + 1));
+        removed.filter(|&value| self.store.next(source.order, prefix, value) != Some(value)).try_for_each(visit)
     }
 }

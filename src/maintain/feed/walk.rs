@@ -1,177 +1,186 @@
-//! Reads the change feed of the static engine, by its [probes](super::static_planner).
+//! The walk of the change feed: nested loops that stop at each changed answer, and go on when the next is wanted.
 
-use std::ops::Range;
-
-use hashbrown::HashMap;
-use smallvec::smallvec;
-
-use super::static_planner::{Members, Probe, Stage, Values};
-use super::versioned::Past;
-use crate::plan::{FactoredPair, Lookup, Var};
-use crate::read::{Steps, Tables, first_key, has_row, holds, keys_of};
+use super::clusters::{ClusterMembers, MemberScan};
+use super::factors::{FactorScan, FactorSource};
+use super::versioned::VersionedTables;
+use crate::plan::{FactoredPair, Formula, Lookup, Var};
+use crate::read::{IndexOrder, Steps, Tables, first_key, holds, keys_of, scatter};
 use crate::store::{Element, NULL, Tuple, ViewId};
 
-/// What is remembered of clusters is dropped when it has this many words.
-const REMEMBERED: usize = 1 << 22;
-
-/// A place in the tuples of some probes.
-pub struct ProbeWalk<'a> {
-    probes: &'a [Probe],
-    /// For each stage of the first of them that has begun, where it goes on.
-    places: Vec<Element>,
-    is_begun: bool,
-    row: Tuple,
-    differences: Differences,
+/// Nested loops that find tuples of one product.
+pub struct LoopNest {
+    pub gained: bool,
+    /// It finds nothing unless this holds, and the commit wrote to some view of each set in `needs_writes`.
+    pub sentence: Formula,
+    pub needs_writes: Vec<Vec<ViewId>>,
+    /// The outermost first. Loops over factors are independent, and are put in order when their sizes are known.
+    pub loops: Vec<FeedLoop>,
+    /// Conditions across factors. Each is tested in the innermost loop that binds one of its variables.
+    pub filters: Vec<Formula>,
 }
 
-impl<'a> ProbeWalk<'a> {
-    pub fn new(probes: &'a [Probe], arity: usize) -> Self {
-        ProbeWalk {
-            probes,
-            places: Vec::new(),
-            is_begun: false,
-            row: smallvec![NULL; arity + 1],
-            differences: Differences::default(),
-        }
+pub struct FeedLoop {
+    pub source: RowSource,
+    pub checks: Vec<Formula>,
+    /// The variable must hold the first key that joins the pair, so that a pair with several keys is found once.
+    pub first_key: Option<(FactoredPair, Var)>,
+}
+
+/// What a loop ranges over. A list has the values of both states, before and after the commit.
+pub enum RowSource {
+    /// The rows at which the truth of an atom changed.
+    Changed(Lookup),
+    Factor(FactorSource),
+    /// The first variable takes the value of the second.
+    Same(Var, Var),
+    /// The list of an earlier variable in an index, or with none, the first column of the index.
+    List(Var, IndexOrder, Option<Var>),
+    Members(ClusterMembers),
+    /// What a factored relation pairs with `from`: its list in `flat`, and the members of the clusters of its keys.
+    /// For each kind of cluster there is the view of an element's keys, and the index of a key's members.
+    Paired {
+        var: Var,
+        from: Var,
+        flat: IndexOrder,
+        clusters: Vec<(ViewId, IndexOrder)>,
+    },
+}
+
+/// A place among the tuples of some loop nests.
+pub struct NestWalk<'a> {
+    tables: VersionedTables<'a>,
+    unopened: std::slice::Iter<'a, LoopNest>,
+    /// The loops of the open nest, and whether its tuples were gained.
+    cursors: Vec<LoopCursor<'a>>,
+    gained: bool,
+    /// The variables of the head, and then one for the key of a cluster.
+    row: Tuple,
+}
+
+impl<'a> NestWalk<'a> {
+    pub fn new(nests: &'a [LoopNest], arity: usize, tables: VersionedTables<'a>) -> Self {
+        let row = Tuple::from_elem(NULL, arity + 1);
+        NestWalk { tables, unopened: nests.iter(), cursors: Vec::new(), gained: false, row }
     }
 
     /// The next changed answer, and whether it was gained.
-    pub fn next(&mut self, past: &Past<'_>, steps: &mut Steps) -> Option<(&[Element], bool)> {
-        let gained = loop {
-            let (probe, later) = self.probes.split_first()?;
-            let is_found = match self.places.len() {
-                0 if self.is_begun => {
-                    (self.probes, self.is_begun, self.differences) = (later, false, Differences::default());
-                    continue;
-                }
-                0 => {
-                    self.is_begun = true;
-                    let is_written = |views: &Vec<ViewId>| views.iter().any(|&view| !past.writes_to(view).is_empty());
-                    probe.needs.iter().all(is_written) && holds(&probe.sentence, past, &[], steps)
-                }
-                depth => {
-                    let is_found = probe.stages[depth - 1].advance(
-                        past,
-                        &mut self.places[depth - 1],
-                        &mut self.row,
-                        &mut self.differences,
-                        steps,
-                    );
-                    self.places.truncate(depth - usize::from(!is_found));
-                    is_found
-                }
+    pub fn next(&mut self, steps: &mut Steps) -> Option<(&[Element], bool)> {
+        let mut found = !self.cursors.is_empty() && self.resume(self.cursors.len() - 1, steps);
+        while !found {
+            self.cursors.clear();
+            let nest = self.unopened.next()?;
+            found = self.open(nest, steps) && self.resume(0, steps);
+        }
+        Some((&self.row[..self.row.len() - 1], self.gained))
+    }
+
+    /// Makes the cursors of a nest. Returns false as soon as the nest is seen to be empty.
+    fn open(&mut self, nest: &'a LoopNest, steps: &mut Steps) -> bool {
+        let tables = &self.tables;
+        let is_written = |views: &Vec<ViewId>| views.iter().any(|&view| !tables.writes_to(view).is_empty());
+        if !nest.needs_writes.iter().all(is_written) || !holds(&nest.sentence, tables, &[], steps) {
+            return false;
+        }
+        for plan in &nest.loops {
+            let factor = match &plan.source {
+                RowSource::Factor(source) => match source.scan(tables, &mut self.row, steps) {
+                    None => return false,
+                    scan => scan,
+                },
+                _ => None,
             };
-            if is_found && self.places.len() == probe.stages.len() {
-                break probe.gained;
+            self.cursors.push(LoopCursor { plan, filters: Vec::new(), place: 0, factor, members: None });
+        }
+        // The smallest factor goes outermost, so that one with no row to offer is met at once. Other loops stay put.
+        self.cursors.sort_by_key(|cursor| cursor.factor.as_ref().map(|scan| scan.most_rows));
+        for filter in &nest.filters {
+            let binds = |scan: &FactorScan<'_>| !scan.vars().is_disjoint(filter.vars());
+            match self.cursors.iter_mut().rfind(|cursor| cursor.factor.as_ref().is_some_and(binds)) {
+                Some(cursor) => cursor.filters.push(filter),
+                None if holds(filter, tables, &[], steps) => {}
+                None => return false,
             }
-            self.places.extend(is_found.then_some(NULL));
-        };
-        Some((&self.row[..self.row.len() - 1], gained))
+        }
+        self.gained = nest.gained;
+        true
+    }
+
+    /// Goes on with the loop at `depth` until every loop has a row. Returns false when the outermost has no more.
+    fn resume(&mut self, mut depth: usize, steps: &mut Steps) -> bool {
+        while let Some(cursor) = self.cursors.get_mut(depth) {
+            match cursor.advance(&self.tables, &mut self.row, steps) {
+                true => depth += 1,
+                false if depth == 0 => return false,
+                false => depth -= 1,
+            }
+        }
+        true
     }
 }
 
-impl Stage {
-    /// Puts the next values that pass the checks into `row`.
-    fn advance(
-        &self,
-        past: &Past<'_>,
-        place: &mut Element,
-        row: &mut [Element],
-        differences: &mut Differences,
-        steps: &mut Steps,
-    ) -> bool {
-        loop {
-            steps.tick();
-            let found = match &self.values {
-                Values::Written(Lookup { view, args, having, .. }) => {
-                    let Some(write) = past.writes_to(*view).get(*place as usize) else { return false };
-                    *place += 1;
-                    args.iter().zip(write.row).for_each(|(var, &value)| row[var.0] = value);
-                    let flipped =
-                        having.accepts(&write.old) != having.accepts(&past.store().tables[*view].weight(write.row));
-                    if !flipped || args.iter().zip(write.row).any(|(var, &value)| row[var.0] != value) {
-                        continue;
-                    }
-                    None
-                }
-                Values::Same(var, other) => Some((var, Some(row[other.0]).filter(|same| *same >= *place))),
-                Values::List(var, order, from) => {
-                    Some((var, past.next(*order, from.map(|from| row[from.0]).as_slice(), *place)))
-                }
-                Values::Members(members) => {
-                    if *place == NULL {
-                        differences.select(members, past, row, steps);
-                    }
-                    Some((&members.var, differences.current.next().map(|at| differences.members[at])))
-                }
-                Values::Joined { var, from, flat, clusters } => {
-                    let keys = clusters
-                        .iter()
-                        .flat_map(|&(keys, members)| keys_of(past, keys, row[from.0]).map(move |key| (members, key)));
-                    let lists = keys.chain([(*flat, row[from.0])]).inspect(|_| steps.tick());
-                    Some((var, lists.filter_map(|(order, anchor)| past.next(order, &[anchor], *place)).min()))
-                }
-            };
-            if let Some((var, value)) = found {
-                let Some(value) = value else { return false };
-                (row[var.0], *place) = (value, value + 1);
-            }
-            let is_first = |(pair, key): &(FactoredPair, Var), steps: &mut Steps| {
-                let first = |before| first_key(&FactoredPair { before, ..pair.clone() }, past, row, steps);
+/// The state of one loop.
+struct LoopCursor<'a> {
+    plan: &'a FeedLoop,
+    filters: Vec<&'a Formula>,
+    /// The number of writes passed, or in a list the least value not yet tried. Zero at the start of the loop.
+    place: u32,
+    factor: Option<FactorScan<'a>>,
+    members: Option<Box<MemberScan>>,
+}
+
+impl LoopCursor<'_> {
+    /// Puts the next row that passes the checks into `row`. If there is none, it goes back to its start.
+    fn advance(&mut self, tables: &VersionedTables<'_>, row: &mut [Element], steps: &mut Steps) -> bool {
+        while let Some(is_match) = self.fetch(tables, row, steps) {
+            let mut checks = self.plan.checks.iter().chain(self.filters.iter().copied());
+            let is_first_key = |(pair, key): &(FactoredPair, Var), steps: &mut Steps| {
+                // The pair changed, so keys join it in only one of the two states.
+                let first = |before| first_key(&FactoredPair { before, ..pair.clone() }, tables, row, steps);
                 [false, true].into_iter().find_map(first) == Some(row[key.0])
             };
-            if self.checks.iter().all(|check| holds(check, past, row, steps))
-                && self.first_key.iter().all(|it| is_first(it, steps))
+            if is_match
+                && checks.all(|check| holds(check, tables, row, steps))
+                && self.plan.first_key.iter().all(|it| is_first_key(it, steps))
             {
                 return true;
             }
         }
+        self.place = 0;
+        false
     }
-}
 
-/// The members of a cluster that an element gained or lost through its keys. Elements with the same keys, before and
-/// after, have the same ones, so a hub that goes and leaves its pairs to another costs one pass over its cluster.
-#[derive(Default)]
-struct Differences {
-    by_keys: HashMap<Vec<Element>, Range<usize>>,
-    members: Vec<Element>,
-    words: usize,
-    current: Range<usize>,
-}
-
-impl Differences {
-    fn select(
-        &mut self,
-        Members { pair, var, key, order }: &Members,
-        past: &Past<'_>,
-        row: &mut [Element],
-        steps: &mut Steps,
-    ) {
-        let (element, mut keys) = (pair.other_end(*var), vec![row[key.0]]);
-        for (clusters, before) in pair.clusters_from(element).flat_map(|clusters| [(clusters, false), (clusters, true)])
-        {
-            let side = clusters.sides[0];
-            keys.extend(
-                keys_of(past, side, row[element.0]).filter(|&key| has_row(past, side, before, &[row[element.0], key])),
-            );
-            keys.push(NULL);
-        }
-        steps.0 += keys.len() as u64;
-        if self.words + self.members.len() > REMEMBERED {
-            *self = Differences::default();
-        }
-        let found = self.by_keys.entry(keys).or_insert_with_key(|keys| {
-            let (start, states) =
-                (self.members.len(), [false, true].map(|before| FactoredPair { before, ..pair.clone() }));
-            let next = |from| past.next(*order, &keys[..1], from);
-            for member in std::iter::successors(next(NULL), |member| next(member + 1)) {
-                row[var.0] = member;
-                let [now, before] = states.each_ref().map(|pair| first_key(pair, past, row, steps).is_some());
-                self.members.extend((now != before).then_some(member));
+    /// Puts the next candidate into `row`, and says whether it is a row of the source. `None` at the end.
+    fn fetch(&mut self, tables: &VersionedTables<'_>, row: &mut [Element], steps: &mut Steps) -> Option<bool> {
+        steps.tick();
+        let (var, value) = match &self.plan.source {
+            RowSource::Changed(atom) => {
+                let write = tables.writes_to(atom.view).get(self.place as usize)?;
+                self.place += 1;
+                scatter(&atom.args, write.row, row);
+                let repeats_agree = atom.args.iter().zip(write.row).all(|(var, &value)| row[var.0] == value);
+                return Some(repeats_agree && tables.changes(atom, write));
             }
-            self.words += keys.len();
-            start..self.members.len()
-        });
-        self.current = found.clone();
+            RowSource::Factor(_) => return self.factor.as_mut()?.fetch(tables, row, steps),
+            RowSource::Same(var, other) => (var, Some(row[other.0]).filter(|&same| same >= self.place)?),
+            RowSource::List(var, order, from) => {
+                (var, tables.next(*order, from.map(|from| row[from.0]).as_slice(), self.place)?)
+            }
+            RowSource::Members(source) => {
+                let scan = self.members.get_or_insert_default();
+                if self.place == 0 {
+                    scan.start(source, tables, row, steps);
+                }
+                (&source.var, scan.next()?)
+            }
+            RowSource::Paired { var, from, flat, clusters } => {
+                let keys = clusters
+                    .iter()
+                    .flat_map(|&(keys, members)| keys_of(tables, keys, row[from.0]).map(move |key| (members, key)));
+                let lists = keys.chain([(*flat, row[from.0])]).inspect(|_| steps.tick());
+                (var, lists.filter_map(|(order, anchor)| tables.next(order, &[anchor], self.place)).min()?)
+            }
+        };
+        (row[var.0], self.place) = (value, value + 1);
+        Some(true)
     }
 }
