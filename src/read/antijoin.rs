@@ -1,9 +1,9 @@
 //! Skip pointers: the next entry of a list that no blocker hides, in constant time at any degree.
 //!
 //! Lemma A.1 of Vigny's "Dynamic Query Evaluation Over Structures with Low Degree" keeps a pointer for every entry and
-//! set of blockers. Here the slots are cut into a fixed tree of stretches, and a stretch with many entries keeps the
-//! least sets of values that hide all of it. A reader steps over the entries of small stretches and jumps over large
-//! ones. Light blockers cannot hide a large stretch, so without a heavy one there are no pointers at all.
+//! set of blockers. Here the slots are cut into a fixed tree of ranges, and a range with many entries keeps the
+//! least sets of values that hide all of it. A reader steps over the entries of small ranges and jumps over large
+//! ones. Light blockers cannot hide a large range, so without a heavy one there are no pointers at all.
 
 use super::Steps;
 use super::evaluate::holds;
@@ -14,13 +14,13 @@ use crate::store::{Element, IndexId, NULL, Store, Tuple, ViewId};
 /// A blocker is light while it hides no more entries than this.
 pub const LIGHT: usize = if cfg!(test) { 1 } else { 16 };
 
-/// A stretch has two to the power of this many parts.
+/// A range has `1 << FAN_BITS` children.
 const FAN_BITS: u32 = if cfg!(test) { 1 } else { 3 };
 
-/// The one stretch of the highest level spans all slots.
+/// The height of the tree of ranges. The one range at this level spans all slots.
 pub const LEVELS: u32 = Element::BITS.div_ceil(FAN_BITS);
 
-/// The slots that agree but for their last `level` digits.
+/// The slots that are equal to `number` without their last `level * FAN_BITS` bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SlotRange {
     pub level: u32,
@@ -28,6 +28,7 @@ pub struct SlotRange {
 }
 
 impl SlotRange {
+    /// Above the root, so that the pointers of every level lie within it.
     pub const ALL: SlotRange = SlotRange { level: LEVELS + 1, number: 0 };
 
     pub fn around(element: Element, level: u32) -> Self {
@@ -42,7 +43,7 @@ impl SlotRange {
         (u64::from(self.number) << (FAN_BITS * self.level)) as Element
     }
 
-    /// The first slot beyond it. The highest number is no element's slot.
+    /// The first slot beyond the range, capped at `Element::MAX`, which no element has.
     pub fn end(self) -> Element {
         Element::try_from((u64::from(self.number) + 1) << (FAN_BITS * self.level)).unwrap_or(Element::MAX)
     }
@@ -54,21 +55,22 @@ pub fn ancestors(store: &Store, nodes: ViewId, node: Element) -> impl Iterator<I
     std::iter::successors(Some(node), parent).take_while(|&node| node != NULL)
 }
 
-/// The last node on an element's path, or null.
+/// The last node on an element's path in a trie, or null.
 pub fn leaf(store: &Store, leaves: ViewId, element: Element) -> Element {
     store.tables[leaves].weight(&[element]).small().map_or(NULL, |node| node as Element)
 }
 
-/// An [`AntiJoin`], ready to be read. An assignment has a place for each of its variables, and a blocker with a null one
-/// hides nothing.
+/// An [`AntiJoin`], ready to be read. An assignment has a place for each of its variables, and a blocker hides nothing
+/// while one of its variables is null.
 #[derive(Clone, Debug)]
 pub struct AntiJoinReader {
-    /// The key, then the entry.
+    /// The candidates, with the columns of the key before that of the entry.
     pub list: IndexOrder,
     pub key_len: usize,
     pub entry: Var,
     pub blockers: Vec<Formula>,
     pub trees: Vec<TrieBlocker>,
+    /// The skip pointers, as rows that [`pointer`](Self::pointer) makes.
     pub skips: ViewId,
     /// The sets of variables, other than nodes, that a pointer can have values for.
     pub unions: Vec<Vec<Var>>,
@@ -87,12 +89,12 @@ impl AntiJoinReader {
         }
     }
 
-    /// The most entries that light blockers can hide together. A stretch with more is large.
+    /// The most entries that light blockers can hide together. A range with more is large.
     pub fn light_total(&self) -> usize {
         self.blockers.iter().map(|blocker| if blocker.as_lookup().is_some() { LIGHT } else { 1 }).sum()
     }
 
-    /// An assignment with these values first, and the nodes at which their paths end.
+    /// An assignment of `args`, then the trie nodes at which their paths end, and then null for the entry.
     #[inline]
     pub fn assignment(&self, store: &Store, args: impl Iterator<Item = Element>) -> Tuple {
         let mut values: Tuple = args.collect();
@@ -119,7 +121,7 @@ impl AntiJoinReader {
         self.list.table(store).next(self.list.index, key, from).filter(|&entry| entry < within.end())
     }
 
-    /// The first such entry that nothing hides. Only the pointers of the parts of `within` are trusted.
+    /// The first such entry that no blocker hides. The pointers of `within` itself may be stale, and are not read.
     #[inline]
     pub fn first_free(
         &self,
@@ -144,7 +146,7 @@ impl AntiJoinReader {
         }
     }
 
-    /// The end of the largest hidden stretch round the entry. Those round `tried` are known not to be hidden.
+    /// The end of the largest hidden range round the entry. Ranges round the entry `tried` are known not to be hidden.
     fn jump(
         &self,
         store: &Store,
@@ -161,13 +163,14 @@ impl AntiJoinReader {
         untried.find(|&range| self.skips(store, range, values, steps)).map(SlotRange::end)
     }
 
-    /// Is there a pointer past this stretch for these values?
+    /// Is there a pointer past this range for these values?
     pub fn skips(&self, store: &Store, range: SlotRange, values: &[Element], steps: &mut Steps) -> bool {
         let mut pointer: Tuple = values[..self.key_len].iter().copied().chain([range.level]).collect();
         self.has_pointer(store, &mut pointer, range.number, values, steps)
     }
 
-    /// Does some pointer start with `prefix` and `next`, and ask no more of the later variables than they have?
+    /// Does some pointer start with `prefix` and `next`, and have for each later variable its value or null? For a trie
+    /// node, an ancestor will do.
     fn has_pointer(&self, store: &Store, prefix: &mut Tuple, next: u32, values: &[Element], steps: &mut Steps) -> bool {
         steps.tick();
         if store.tables[self.skips].next(IndexId::PRIMARY, prefix, next) != Some(next) {
@@ -186,7 +189,7 @@ impl AntiJoinReader {
         is_found
     }
 
-    /// The row which says that these values hide a stretch.
+    /// The row which says that these values hide a range.
     pub fn pointer(&self, range: SlotRange, values: &[Element]) -> Tuple {
         let (key, beyond) = values[..self.entry.0].split_at(self.key_len);
         key.iter().chain(&[range.level, range.number]).chain(beyond).copied().collect()

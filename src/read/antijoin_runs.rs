@@ -1,4 +1,4 @@
-//! The usual anti-join, read a run at a time.
+//! Reads an anti-join a run of entries at a time, so that each blocker's list is found once for many answers.
 
 use super::Steps;
 use super::antijoin::AntiJoinReader;
@@ -7,42 +7,48 @@ use super::indexer::IndexOrder;
 use crate::plan::{Atom, Formula, Var};
 use crate::store::{Element, IndexId, Run, Store, ViewId};
 
-/// An anti-join whose blockers are equalities and binary atoms, over the variables of the query.
+/// An anti-join, over the variables of the query, in the usual case that its blockers are equalities and binary atoms.
 #[derive(Debug)]
-pub struct Strainer {
+pub struct AntiJoinRunReader {
     list: IndexOrder,
     key: Vec<Var>,
-    blockers: Vec<Blocker>,
+    blockers: Vec<RunBlocker>,
     skips: ViewId,
 }
 
 #[derive(Debug)]
-enum Blocker {
+enum RunBlocker {
     /// It hides the value of this variable.
     Same(Var),
     /// It hides the list of this variable in a view.
     Listed(ViewId, Var),
 }
 
-impl Strainer {
-    /// `args` are the variables of the query that those of the anti-join stand for.
+impl AntiJoinRunReader {
+    /// `args` are the variables of the query that those of the anti-join stand for. `None` for other blockers.
     pub fn new(reader: &AntiJoinReader, args: &[Var]) -> Option<Self> {
         let other = |left: Var, right: Var| args.get(left.0).copied().filter(|_| right == reader.entry);
         let blocker = |blocker: &Formula| match *blocker.as_atom()? {
-            Atom::Equal(left, right) => other(left, right).or(other(right, left)).map(Blocker::Same),
+            Atom::Equal(left, right) => other(left, right).or(other(right, left)).map(RunBlocker::Same),
             Atom::View(ref lookup) if lookup.is_plain() => {
                 let [left, right] = lookup.args[..] else { return None };
                 let anchor = other(left, right).or(other(right, left).filter(|_| lookup.symmetric))?;
-                Some(Blocker::Listed(lookup.view, anchor))
+                Some(RunBlocker::Listed(lookup.view, anchor))
             }
             _ => None,
         };
         let blockers =
             reader.blockers.iter().map(blocker).collect::<Option<_>>().filter(|_| reader.trees.is_empty())?;
-        Some(Strainer { list: reader.list, key: args[..reader.key_len].to_vec(), blockers, skips: reader.skips })
+        Some(AntiJoinRunReader {
+            list: reader.list,
+            key: args[..reader.key_len].to_vec(),
+            blockers,
+            skips: reader.skips,
+        })
     }
 
-    /// Fills a run with free entries from `from` on, perhaps none. It fails where only skip pointers keep that quick.
+    /// Fills a run with entries from `from` on that no blocker hides, perhaps none. It gives up with `None` if there
+    /// are skip pointers or a blocker's list is long, since filtering would then not take constant time.
     #[inline(always)]
     pub fn fill(
         &self,
@@ -63,9 +69,9 @@ impl Strainer {
         for blocker in &self.blockers {
             let (Some(&first), Some(&last)) = (run.values().first(), run.values().last()) else { break };
             match *blocker {
-                Blocker::Same(var) if (first..=last).contains(&known[var.0]) => run.retain(|it| it != known[var.0]),
-                Blocker::Same(_) => {}
-                Blocker::Listed(view, var) => {
+                RunBlocker::Same(var) if (first..=last).contains(&known[var.0]) => run.retain(|it| it != known[var.0]),
+                RunBlocker::Same(_) => {}
+                RunBlocker::Listed(view, var) => {
                     let hidden = store.tables[view].lists(IndexId::PRIMARY).few(known[var.0])?;
                     if hidden.meets(first, last) {
                         run.retain(|value| !hidden.contains(value));

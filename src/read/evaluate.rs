@@ -6,7 +6,7 @@ use crate::Value;
 use crate::plan::{Atom, FactoredPair, Formula, FormulaKind, Having, Lookup, Var};
 use crate::store::{Element, Elements, NULL, Store, Tuple, ViewId, Weight};
 
-/// Where lookups are answered.
+/// The tables that a formula is evaluated on: a store, or a store overlaid with another state of some rows.
 pub trait Tables {
     fn store(&self) -> &Store;
 
@@ -19,7 +19,7 @@ pub trait Tables {
         None
     }
 
-    /// The least element from `from` on that follows `prefix` in a row that some lookup may be true of.
+    /// The least element from `from` on that follows `prefix` in a row, of the store or of the overlay.
     #[inline(always)]
     fn next(&self, order: IndexOrder, prefix: &[Element], from: Element) -> Option<Element> {
         order.table(self.store()).next(order.index, prefix, from)
@@ -77,11 +77,13 @@ pub fn first_key(pair: &FactoredPair, tables: &impl Tables, values: &[Element], 
     })
 }
 
+/// Is a row in a view, now or `before` the last commit?
 pub fn has_row(tables: &impl Tables, view: ViewId, before: bool, row: &[Element]) -> bool {
     let other = tables.other_weight(&Lookup { before, ..Lookup::new(view, Vec::new()) }, row);
     other.map_or_else(|| tables.store().tables[view].holds(row), |weight| !weight.is_zero())
 }
 
+/// The truth of a formula. `values` has an element for each variable.
 pub fn holds(formula: &Formula, tables: &impl Tables, values: &[Element], steps: &mut Steps) -> bool {
     let value = |var: &Var| tables.elements().value(values[var.0]);
     match formula.kind() {

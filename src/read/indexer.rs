@@ -2,7 +2,7 @@
 
 use crate::store::{IndexId, Store, Table, ViewId};
 
-/// A view with an order of its columns.
+/// An index of a view: its rows, sorted with their columns in some order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct IndexOrder {
     pub view: ViewId,
@@ -31,6 +31,7 @@ impl<'a> Indexer<'a> {
         Indexer { store, orders: Vec::new() }
     }
 
+    /// The index of a view that has its columns in this order.
     pub fn order(&mut self, view: ViewId, columns: &[usize]) -> IndexOrder {
         let order = IndexOrder { view, index: self.store.tables[view].index(columns) };
         if !self.orders.contains(&order) {
@@ -39,7 +40,7 @@ impl<'a> Indexer<'a> {
         order
     }
 
-    /// The route that sorts the columns by `key`, and that order.
+    /// The index whose columns are sorted by `key`, and those columns.
     pub fn order_by<K: Ord>(&mut self, view: ViewId, key: impl Fn(usize) -> K) -> (IndexOrder, Vec<usize>) {
         let mut columns: Vec<usize> = (0..self.store.tables[view].shape().arity).collect();
         columns.sort_by_key(|&column| key(column));
