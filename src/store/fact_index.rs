@@ -1,13 +1,13 @@
-//! The way from an element to the facts that mention it.
+//! Finds the facts of a relation that mention an element.
 
 use super::table::IndexId;
 use super::{Element, Store, ViewId};
 
 #[derive(Clone, Copy, Debug)]
 pub enum FactIndex {
-    /// There is one column at most.
+    /// The relation has one column at most, so its own table will do.
     Itself,
-    /// There are two, and this index starts with the second.
+    /// It has two columns, and this index starts with the second.
     Reverse(IndexId),
     InvertedIndex(InvertedIndex),
 }
@@ -20,12 +20,12 @@ pub struct InvertedIndex {
     pub mentions: ViewId,
     /// A number and its fact.
     pub numbered: ViewId,
-    /// Numbers that were in use.
+    /// The numbers of deleted facts, to be used again.
     pub vacant: ViewId,
 }
 
 impl FactIndex {
-    /// The further tables that it reads.
+    /// The tables that it reads beside the relation's own.
     pub fn views(self) -> impl Iterator<Item = ViewId> {
         let inverted = if let FactIndex::InvertedIndex(inverted) = self { Some(inverted) } else { None };
         inverted.into_iter().flat_map(|inverted| [inverted.mentions, inverted.numbered])

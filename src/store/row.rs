@@ -9,7 +9,7 @@ pub type Element = u32;
 /// The slot that stands for an empty cell. It is never in the domain.
 pub const NULL: Element = 0;
 
-/// A row in hand. That of a query never leaves the stack.
+/// An owned row. One no longer than the head of a query needs no allocation.
 pub type Tuple = SmallVec<[Element; crate::limits::QUERY_ARITY]>;
 
 /// What kind of rows a table holds.

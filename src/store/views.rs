@@ -18,7 +18,7 @@ impl ViewId {
     }
 }
 
-/// Something kept for each view.
+/// A dense map from views to items.
 #[derive(Clone, Debug, Default)]
 pub struct PerView<T>(Vec<T>);
 

@@ -1,8 +1,9 @@
-//! The values that have a slot.
+//! The dictionary between values and slots.
 
 use triomphe::Arc;
 
-use super::slot_map::Keys;
+use super::integer_range::IntegerRange;
+use super::slot_map::SlotMap;
 use crate::store::paged::{Array, BitSet};
 use crate::store::{Element, NULL};
 use crate::value::Repr;
@@ -11,88 +12,15 @@ use crate::{Error, ErrorKind, Result, Value};
 /// Stands in `numbers` for a value that is in `texts`.
 const TEXT: i64 = i64::MIN;
 
-/// The highest slot. One more is the end of every list.
+/// The highest slot. One more is above every element, and so can end a search.
 const LAST: Element = Element::MAX - 1;
-
-/// Consecutive integers in the first slots, as the ids of a table or the vertices of a graph often arrive. They take no
-/// room, and finding one touches no memory.
-#[derive(Clone, Default)]
-struct Serial {
-    /// A slot plus this is its number.
-    offset: i64,
-    last: Element,
-    /// The slots up to `last` that have since been freed.
-    holes: BitSet,
-    hole_count: usize,
-    /// `last` while there is no hole, and else null.
-    solid: Element,
-}
-
-impl Serial {
-    #[inline(always)]
-    fn has(&self, element: Element) -> bool {
-        element != NULL && element <= self.last && !self.holes.contains(element)
-    }
-
-    /// The same if there is no hole, in one comparison.
-    #[inline(always)]
-    fn surely_has(&self, element: Element) -> bool {
-        element.wrapping_sub(1) < self.solid
-    }
-
-    fn extend_to(&mut self, last: Element) {
-        (self.last, self.solid) = (last, if self.hole_count == 0 { last } else { NULL });
-    }
-
-    /// Makes a hole of a slot that is none, or fills one.
-    fn set_hole(&mut self, element: Element, is_hole: bool) {
-        self.holes.set(element, is_hole);
-        self.hole_count = self.hole_count + 2 * usize::from(is_hole) - 1;
-        self.extend_to(self.last);
-    }
-
-    #[inline(always)]
-    fn value(&self, element: Element) -> Value<'static> {
-        Value::from(self.offset.wrapping_add(element.into()))
-    }
-
-    /// The slot that the value would have.
-    #[inline(always)]
-    fn slot(&self, value: Value<'_>) -> Option<Element> {
-        Element::try_from(value.as_i64()?.wrapping_sub(self.offset)).ok()
-    }
-
-    /// Takes in a new element if it is the next one, or fills a hole as before.
-    fn add(&mut self, value: Value<'_>, element: Element) -> bool {
-        if let Some(number) = value.as_i64().filter(|_| self.last == NULL) {
-            self.offset = number.wrapping_sub(1);
-        }
-        let fits = self.slot(value) == Some(element) && element <= self.last + 1;
-        if fits && element <= self.last {
-            self.set_hole(element, false);
-        } else if fits {
-            self.extend_to(element);
-        }
-        fits
-    }
-
-    /// Prepares to take in an element above all others, by making holes of the slots between.
-    fn reach(&mut self, value: Value<'_>, element: Element) {
-        if let Some(number) = value.as_i64().filter(|_| self.last == NULL) {
-            self.offset = number.wrapping_sub(element.into());
-        }
-        if self.slot(value) == Some(element) {
-            (self.last + 1..element).for_each(|slot| self.set_hole(slot, true));
-            self.extend_to(element - 1);
-        }
-    }
-}
 
 /// Values and their slots. A new value takes the lowest free slot and keeps it until it is released.
 #[derive(Clone, Default)]
 pub struct Elements {
-    serial: Serial,
-    keys: Keys,
+    range: IntegerRange,
+    /// The slots of the values outside `range`, which `numbers` and `texts` hold.
+    slots: SlotMap,
     numbers: Array<i64>,
     texts: Array<Option<Arc<str>>>,
     text_bytes: usize,
@@ -104,30 +32,30 @@ pub struct Elements {
 impl Elements {
     #[inline(always)]
     pub fn find(&self, value: Value<'_>) -> Option<Element> {
-        match self.serial.slot(value) {
-            Some(element) if self.serial.surely_has(element) => Some(element),
+        match self.range.slot(value) {
+            Some(element) if self.range.surely_has(element) => Some(element),
             _ => self.find_other(value),
         }
     }
 
     #[inline(never)]
     fn find_other(&self, value: Value<'_>) -> Option<Element> {
-        match self.serial.slot(value) {
-            Some(element) if self.serial.has(element) => Some(element),
+        match self.range.slot(value) {
+            Some(element) if self.range.has(element) => Some(element),
             _ if value.is_null() => Some(NULL),
-            _ => self.keys.find(value, |element| self.value(element) == value),
+            _ => self.slots.find(value, |element| self.value(element) == value),
         }
     }
 
     #[inline(always)]
     pub fn value(&self, element: Element) -> Value<'_> {
-        if self.serial.surely_has(element) { self.serial.value(element) } else { self.other_value(element) }
+        if self.range.surely_has(element) { self.range.value(element) } else { self.other_value(element) }
     }
 
     #[inline(never)]
     fn other_value(&self, element: Element) -> Value<'_> {
-        if self.serial.has(element) {
-            return self.serial.value(element);
+        if self.range.has(element) {
+            return self.range.value(element);
         }
         match self.numbers.get(element) {
             Some(&number) if number != TEXT && element != NULL => Value::from(number),
@@ -135,14 +63,14 @@ impl Elements {
         }
     }
 
-    /// Puts in `found` the slots of most texts, and makes other values cheaper to find. Each step of the way is
-    /// taken for all values at once, so that their cache misses overlap.
+    /// Puts in `found` the slots of most texts, and prefetches what `find` will read for other values. Each step of the
+    /// lookup is taken for all values at once, so that their cache misses overlap.
     #[cfg(feature = "formats")]
     pub fn find_ahead(&self, values: &[Value<'_>], found: &mut [Element]) {
         use crate::store::prefetch::prefetch;
-        let is_serial = |value| self.serial.slot(value).is_some_and(|element| element <= self.serial.last);
-        let keyed = values.iter().copied().enumerate().filter(|&(_, value)| !value.is_null() && !is_serial(value));
-        let guesses = self.keys.guess(keyed);
+        let in_range = |value| self.range.slot(value).is_some_and(|element| element <= self.range.last);
+        let keyed = values.iter().copied().enumerate().filter(|&(_, value)| !value.is_null() && !in_range(value));
+        let guesses = self.slots.guess(keyed);
         let mut texts = Vec::with_capacity(guesses.len());
         for (place, element) in guesses {
             match (values[place].0, self.texts.get(element)) {
@@ -180,7 +108,7 @@ impl Elements {
         if value.is_null() {
             self.free.set(element, true);
         } else {
-            self.serial.reach(value, element);
+            self.range.reach(value, element);
             self.place(value, element);
         }
         Ok(())
@@ -202,7 +130,7 @@ impl Elements {
 
     #[inline]
     fn place(&mut self, value: Value<'_>, element: Element) {
-        if self.serial.add(value, element) {
+        if self.range.add(value, element) {
             return;
         }
         *self.numbers.get_mut(element) = match value.0 {
@@ -214,7 +142,7 @@ impl Elements {
                 TEXT
             }
         };
-        self.keys.insert(value, element);
+        self.slots.insert(value, element);
     }
 
     /// Frees a slot, unless it is free already.
@@ -223,12 +151,12 @@ impl Elements {
             return;
         }
         match self.numbers.get(element) {
-            _ if self.serial.has(element) => self.serial.set_hole(element, true),
-            Some(&number) if number != TEXT => self.keys.remove(Value::from(number), element),
+            _ if self.range.has(element) => self.range.set_hole(element, true),
+            Some(&number) if number != TEXT => self.slots.remove(Value::from(number), element),
             _ => {
                 let Some(text) = self.texts.get_mut(element).take() else { return };
                 self.text_bytes -= held_bytes(&text);
-                self.keys.remove(Value::from(&*text), element);
+                self.slots.remove(Value::from(&*text), element);
             }
         }
         self.free.set(element, true);
@@ -241,11 +169,11 @@ impl Elements {
 
     pub fn bytes(&self) -> usize {
         let values = self.numbers.bytes() + self.texts.bytes() + self.text_bytes;
-        values + self.keys.bytes() + self.free.bytes() + self.serial.holes.bytes()
+        values + self.slots.bytes() + self.free.bytes() + self.range.holes.bytes()
     }
 }
 
-/// A text with its reference count and the allocator's header.
+/// The bytes of a text, with its reference count and the allocator's header.
 fn held_bytes(text: &str) -> usize {
     text.len() + 2 * size_of::<usize>()
 }
@@ -257,7 +185,7 @@ mod tests {
     #[test]
     fn values_keep_their_slots_and_holes_fill_from_below() {
         let texts: Vec<String> = (-40..0)
-            .map(|serial: i64| serial.to_string())
+            .map(|number: i64| number.to_string())
             .chain((0..300i64).flat_map(|i| [i.to_string(), (i << 40 | 1 << 39).to_string(), format!("v{i}")]))
             .chain([i64::MIN.to_string(), u64::MAX.to_string(), String::new()])
             .collect();

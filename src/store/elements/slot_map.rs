@@ -12,25 +12,25 @@ use crate::store::{Element, NULL};
 const SHARD: usize = if cfg!(test) { 4 } else { 512 };
 
 #[derive(Clone, Copy)]
-struct Entry {
+struct HashedSlot {
     hash: u32,
     element: Element,
 }
 
-/// Finds the slot of a value, whose text the caller keeps.
+/// Finds the slot of a value, given a way to compare it with the value in a slot.
 ///
 /// Integers that are small beside the number of elements index an array. All other values go to hash tables that
 /// split one at a time (Litwin's linear hashing), so that growth never moves more than one shard.
 #[derive(Clone, Default)]
-pub struct Keys {
+pub struct SlotMap {
     direct: Array<Element>,
-    shards: Pages<HashTable<Entry>>,
+    shards: Pages<HashTable<HashedSlot>>,
     splits: usize,
     hashed: usize,
     hasher: DefaultHashBuilder,
 }
 
-impl Keys {
+impl SlotMap {
     /// `has_value` says whether a slot holds the value sought.
     #[inline]
     pub fn find(&self, value: Value<'_>, has_value: impl Fn(Element) -> bool) -> Option<Element> {
@@ -47,8 +47,8 @@ impl Keys {
         shard.find(spread(hash), |entry| entry.hash == hash && has_value(entry.element)).map(|entry| entry.element)
     }
 
-    /// Pairs the place of each hashed value with the slot that it most likely has, and starts to load the slots of the
-    /// others.
+    /// Pairs the place of each hashed value with the slot that it most likely has, and prefetches the slots of
+    /// small integers.
     #[cfg(feature = "formats")]
     pub fn guess<'a>(&self, values: impl Iterator<Item = (usize, Value<'a>)>) -> Vec<(usize, Element)> {
         use crate::store::prefetch::prefetch;
@@ -73,8 +73,7 @@ impl Keys {
         }
         entries
             .into_iter()
-            .filter(|(_, entry, hash)| entry.hash == *hash)
-            .map(|(place, entry, _)| (place, entry.element))
+            .filter_map(|(at, entry, hash)| (entry.hash == hash).then_some((at, entry.element)))
             .collect()
     }
 
@@ -84,7 +83,7 @@ impl Keys {
             *self.direct.get_mut(at) = element;
             return;
         }
-        self.place(Entry { hash: self.hash(value), element });
+        self.place(HashedSlot { hash: self.hash(value), element });
         self.hashed += 1;
         if self.hashed > SHARD * (self.splits + 1) {
             let count = self.splits + 1;
@@ -108,10 +107,10 @@ impl Keys {
 
     pub fn bytes(&self) -> usize {
         let entries = self.hashed.max(SHARD * self.splits);
-        self.direct.bytes() + self.shards.bytes() + 2 * size_of::<Entry>() * entries
+        self.direct.bytes() + self.shards.bytes() + 2 * size_of::<HashedSlot>() * entries
     }
 
-    fn place(&mut self, entry: Entry) {
+    fn place(&mut self, entry: HashedSlot) {
         let shard = self.shards.get_mut(self.shard(entry.hash));
         shard.insert_unique(spread(entry.hash), entry, |entry| spread(entry.hash));
     }

@@ -1,25 +1,25 @@
 //! Sorted adjacency: for each anchor, the sorted list of the rest of its rows.
 
 use super::batch::RowBatch;
-use super::hub::Hub;
-use super::layout::Layout;
+use super::hub::HubList;
+use super::layout::EntryLayout;
 use super::list::List;
-use super::page::{ANCHORS, Open, Page, SHORT};
+use super::page::{ANCHORS, ListWriter, Page, SHORT};
 use super::short_list::ShortList;
 use crate::store::Element;
-use crate::store::paged::{BitSet, Directory};
+use crate::store::paged::{BitSet, PageDirectory};
 
-/// What a word of a hub costs, with its share of the tree and of the chunks' spare room.
+/// The bytes that a word of a hub takes, with its share of the tree and of the chunks' spare room.
 const HUB_WORD_BYTES: usize = 6;
 
 /// Rows of two or more columns in lexicographic order, grouped by their first, the anchor.
 ///
-/// An anchor is in `anchors` exactly while it has a row, so a walk never meets an empty one. Each write first tries
-/// the usual case: the list is short, it has room, and no clone shares its page.
+/// An anchor is in `anchors` exactly while it has a row, so enumeration never meets an empty one. Each write first
+/// tries the usual case: the list is short, it has room, and no clone shares its page.
 #[derive(Clone, Default)]
-pub struct Lists {
-    layout: Layout,
-    pages: Directory<Page>,
+pub struct AdjacencyLists {
+    layout: EntryLayout,
+    pages: PageDirectory<Page>,
     anchors: BitSet,
     page_bytes: usize,
     hub_words: usize,
@@ -35,9 +35,9 @@ fn slot_of(anchor: Element) -> usize {
     anchor as usize % ANCHORS
 }
 
-impl Lists {
-    pub(in crate::store) fn new(layout: Layout) -> Self {
-        Lists { layout, ..Lists::default() }
+impl AdjacencyLists {
+    pub(in crate::store) fn new(layout: EntryLayout) -> Self {
+        AdjacencyLists { layout, ..AdjacencyLists::default() }
     }
 
     #[inline(always)]
@@ -80,18 +80,18 @@ impl Lists {
     }
 
     #[inline(always)]
-    fn open(&mut self, anchor: Element) -> Option<Open<'_>> {
-        self.pages.own(page_of(anchor))?.open(slot_of(anchor))
+    fn writer(&mut self, anchor: Element) -> Option<ListWriter<'_>> {
+        self.pages.get_unshared(page_of(anchor))?.writer(slot_of(anchor))
     }
 
-    /// Runs `edit` on a page, which is made if need be.
+    /// Runs `edit` on an anchor's page, which is made if need be, and keeps the counts of bytes up to date.
     fn edit(&mut self, anchor: Element, edit: impl FnOnce(&mut Page, usize)) {
         let number = page_of(anchor);
         if self.pages.get(number).is_none() {
             self.replace(number, Page::empty(self.pages.get(number.wrapping_sub(1)), self.layout.width));
         }
         let Some(page) = self.pages.place(number) else { return };
-        let hub_words = |page: &Page| page.list(slot_of(anchor), Layout::default()).hub.map_or(0, Hub::words);
+        let hub_words = |page: &Page| page.list(slot_of(anchor), EntryLayout::default()).hub.map_or(0, HubList::words);
         let (bytes, words) = (page.bytes(), hub_words(page));
         edit(page, slot_of(anchor));
         self.page_bytes = self.page_bytes + page.bytes() - bytes;
@@ -103,71 +103,70 @@ impl Lists {
         self.page_bytes -= self.pages.place(number).replace(page).map_or(0, |old| old.bytes());
     }
 
-    /// Stores an entry that is new or has a new weight. The caller repeats the layout, so that it can be a constant here.
+    /// Stores an entry that is new or has a new weight, or removes the one that has its key. The caller passes the
+    /// length of the key, so that the layout is a constant where this is inlined.
     #[inline(always)]
-    pub(in crate::store) fn put(&mut self, anchor: Element, entry: &[u32], key: usize) {
-        let layout = Layout { key, width: entry.len() };
-        match self.open(anchor).and_then(|mut list| list.put(layout, entry).then(|| list.len())) {
+    pub(in crate::store) fn set(&mut self, anchor: Element, entry: &[u32], key: usize, present: bool) {
+        let layout = EntryLayout { key, width: entry.len() };
+        if !present {
+            let Some(mut list) = self.writer(anchor) else { return self.remove_slow(anchor, &entry[..key]) };
+            list.take(layout, &entry[..key]);
+            if list.len() == 0 {
+                self.anchors.set(anchor, false);
+            }
+            return;
+        }
+        match self.writer(anchor).and_then(|mut list| list.put(layout, entry).then(|| list.len())) {
             Some(len) if len == entry.len() => self.anchors.set(anchor, true),
             Some(_) => {}
-            None => self.put_surely(anchor, entry),
+            None => self.put_slow(anchor, entry),
         }
     }
 
     #[inline(never)]
-    fn put_surely(&mut self, anchor: Element, entry: &[u32]) {
+    fn put_slow(&mut self, anchor: Element, entry: &[u32]) {
         let layout = self.layout;
         self.anchors.set(anchor, true);
         self.edit(anchor, |page, slot| {
             let len = page.span(slot).len() + layout.width;
             if len <= SHORT {
-                page.open_for(slot, len, layout.width).put(layout, entry);
+                page.writer_with_room(slot, len, layout).put(layout, entry);
                 return;
             }
             if !page.span(slot).is_hub() {
-                page.add_hub(slot, Hub::new(page.list(slot, layout).words, layout));
+                page.add_hub(slot, HubList::new(page.list(slot, layout).words, layout));
             }
             page.hub_mut(slot).into_iter().for_each(|hub| hub.put(layout, entry));
         });
     }
 
-    /// Removes the entry with this key, which is present.
-    #[inline(always)]
-    pub(in crate::store) fn remove(&mut self, anchor: Element, key: &[u32], width: usize) {
-        let Some(mut list) = self.open(anchor) else { return self.remove_surely(anchor, key) };
-        list.take(Layout { key: key.len(), width }, key);
-        if list.len() == 0 {
-            self.anchors.set(anchor, false);
-        }
-    }
-
     #[inline(never)]
-    fn remove_surely(&mut self, anchor: Element, key: &[u32]) {
+    fn remove_slow(&mut self, anchor: Element, key: &[u32]) {
         let layout = self.layout;
         self.edit(anchor, |page, slot| match page.hub_mut(slot) {
             Some(hub) => {
                 hub.remove(layout, key);
                 if hub.words() <= SHORT / 2 {
-                    page.demote(slot, layout.width);
+                    page.demote(slot, layout);
                 }
             }
-            None => page.open_for(slot, 0, layout.width).take(layout, key),
+            None => page.writer_with_room(slot, 0, layout).take(layout, key),
         });
         if self.list(anchor).len() == 0 {
             self.anchors.set(anchor, false);
         }
     }
 
-    /// In a weighted binary table, replaces a weight by what `change` makes of it, if that is quick. Zero stands for no
-    /// entry. Returns the old weight.
+    /// In a weighted binary table, replaces a weight by what `change` makes of it, and returns the old one. Zero stands
+    /// for no entry. It changes nothing and returns `None` if `change` does, or the list cannot be written in place.
     #[inline(always)]
     pub(in crate::store) fn update(
         &mut self,
         [anchor, value]: [Element; 2],
         change: impl FnOnce(u32) -> Option<u32>,
     ) -> Option<u32> {
-        let mut list = self.open(anchor)?;
-        let at = Layout { key: 1, width: 2 }.position(list.words(), &[value]);
+        let mut list = self.writer(anchor)?;
+        let at = EntryLayout { key: 1, width: 2 }.position(list.words(), &[value]);
         match &mut list.words()[at..] {
             [found, weight, ..] if *found == value => {
                 let (old, new) = (*weight, change(*weight)?);
@@ -200,7 +199,7 @@ impl Lists {
                 self.hub_words += if words.len() > SHORT { words.len() } else { 0 };
                 (slot_of(anchor), words)
             });
-            let page = Page::with(self.pages.get(number), noted, self.layout);
+            let page = Page::packed(self.pages.get(number), noted, self.layout, 0);
             self.replace(number, page);
         }
     }

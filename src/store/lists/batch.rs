@@ -1,4 +1,4 @@
-//! Many rows at once, for tables that are being built.
+//! Sorted rows in bulk, from which a table is built by writing each page once.
 
 use std::ops::Range;
 
@@ -12,11 +12,11 @@ const PASSES: usize = 8;
 #[derive(Default)]
 pub struct RowBatch {
     /// Each anchor, and where its words end.
-    pub(in crate::store) ends: Vec<(Element, usize)>,
-    pub(in crate::store) words: Vec<u32>,
+    ends: Vec<(Element, usize)>,
+    words: Vec<u32>,
     pub(in crate::store) rows: usize,
     pub(in crate::store) total: Weight,
-    /// The rows whose weight does not fit a word. They are counted nowhere else.
+    /// The rows whose weight does not fit a word. They are not in `rows` or `total`.
     pub(in crate::store) large: Vec<(Tuple, Weight)>,
 }
 
@@ -46,15 +46,43 @@ impl RowBatch {
         let bound = pairs.iter().map(|[_, high]| *high as usize + 1).max().unwrap_or(0);
         let anchors = bound.div_ceil(PASSES).max(1).next_multiple_of(ANCHORS);
         (0..bound).step_by(anchors).map(move |first| {
-            let (anchors, mut sorter) = (first..first + anchors, Sorter::new(first..first + anchors, 1));
-            each_mirrored(pairs, &anchors, |anchor, _| sorter.expect(anchor));
-            let mut batch = sorter.lay_out();
-            each_mirrored(pairs, &anchors, |anchor, other| sorter.put(&mut batch, anchor, [other]));
-            batch
+            let anchors = first..first + anchors;
+            let [start, end] = [first, anchors.end].map(|at| pairs.partition_point(|[low, _]| (*low as usize) < at));
+            // An anchor gets its lower neighbours before its own pairs come, so its rows are added in order.
+            RowBatch::by_anchor(anchors.clone(), 1, |sort| {
+                for &[low, high] in pairs[..start].iter().filter(|[_, high]| anchors.contains(&(*high as usize))) {
+                    sort.add(high, [low]);
+                }
+                for &[low, high] in &pairs[start..end] {
+                    sort.add(low, [high]);
+                    if low != high && anchors.contains(&(high as usize)) {
+                        sort.add(high, [low]);
+                    }
+                }
+            })
         })
     }
 
-    /// Sorts the rows of each anchor in a set.
+    /// Groups the rows of a set by their anchors with a stable counting sort, which calls `add_rows` twice. A row has
+    /// `width` cells beside its anchor.
+    pub(in crate::store) fn by_anchor(
+        anchors: Range<usize>,
+        width: usize,
+        add_rows: impl Fn(&mut CountingSort),
+    ) -> Self {
+        let mut sort = CountingSort { places: vec![0; anchors.len()], words: Vec::new(), first: anchors.start, width };
+        add_rows(&mut sort);
+        let (mut ends, mut end) = (Vec::new(), 0);
+        for (place, anchor) in sort.places.iter_mut().zip(anchors).filter(|(words, _)| **words > 0) {
+            end += std::mem::replace(place, end);
+            ends.push((anchor as Element, end));
+        }
+        sort.words = vec![0; end];
+        add_rows(&mut sort);
+        RowBatch { ends, words: sort.words, rows: end / width, total: (end / width).into(), large: Vec::new() }
+    }
+
+    /// Sorts the rows of each anchor, in a batch with no weights.
     pub(in crate::store) fn sort(&mut self, width: usize) {
         let mut start = 0;
         for &(_, end) in &self.ends {
@@ -82,58 +110,23 @@ impl RowBatch {
     }
 }
 
-/// Visits the rows of a symmetric set that have some anchors. An anchor gets its lower neighbours before its own turn
-/// comes, so its rows come sorted.
-#[inline(always)]
-fn each_mirrored(pairs: &[[Element; 2]], anchors: &Range<usize>, mut visit: impl FnMut(Element, Element)) {
-    let [start, end] = [anchors.start, anchors.end].map(|at| pairs.partition_point(|[low, _]| (*low as usize) < at));
-    for &[low, high] in &pairs[..start] {
-        if anchors.contains(&(high as usize)) {
-            visit(high, low);
-        }
-    }
-    for &[low, high] in &pairs[start..end] {
-        visit(low, high);
-        if low != high && anchors.contains(&(high as usize)) {
-            visit(high, low);
-        }
-    }
-}
-
-/// A counting sort of the rows of a set by their anchors, which leaves them otherwise in the order in which they come.
-pub struct Sorter {
-    /// For each anchor, first its number of words, and then where its next row goes.
+/// The state of [`RowBatch::by_anchor`].
+pub struct CountingSort {
+    /// For each anchor, in the first pass its number of words, and in the second where its next row goes.
     places: Vec<usize>,
+    /// Empty in the first pass, which therefore only counts.
+    words: Vec<u32>,
     first: usize,
     width: usize,
 }
 
-impl Sorter {
-    /// The anchors lie in a range, and a row has `width` other cells.
-    pub fn new(anchors: Range<usize>, width: usize) -> Self {
-        Sorter { places: vec![0; anchors.len()], first: anchors.start, width }
-    }
-
+impl CountingSort {
     #[inline(always)]
-    pub fn expect(&mut self, anchor: Element) {
-        self.places[anchor as usize - self.first] += self.width;
-    }
-
-    /// A batch with room for the expected rows.
-    pub fn lay_out(&mut self) -> RowBatch {
-        let (mut ends, mut end) = (Vec::new(), 0);
-        for (place, anchor) in self.places.iter_mut().zip(self.first..).filter(|(words, _)| **words > 0) {
-            end += std::mem::replace(place, end);
-            ends.push((anchor as Element, end));
-        }
-        let rows = end / self.width;
-        RowBatch { ends, words: vec![0; end], rows, total: rows.into(), large: Vec::new() }
-    }
-
-    #[inline(always)]
-    pub fn put(&mut self, batch: &mut RowBatch, anchor: Element, cells: impl IntoIterator<Item = Element>) {
+    pub fn add(&mut self, anchor: Element, cells: impl IntoIterator<Item = Element>) {
         let place = &mut self.places[anchor as usize - self.first];
-        batch.words[*place..].iter_mut().zip(cells).for_each(|(word, cell)| *word = cell);
+        if let Some(words) = self.words.get_mut(*place..) {
+            words.iter_mut().zip(cells).for_each(|(word, cell)| *word = cell);
+        }
         *place += self.width;
     }
 }

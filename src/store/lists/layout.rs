@@ -1,13 +1,13 @@
 //! How the entries of a list lie in an array of words, and the search among them.
 
-/// How entries lie in an array of words: the columns by which they are sorted, then perhaps a weight.
+/// An entry has `width` words: the `key` columns by which entries are sorted, then perhaps a weight.
 #[derive(Clone, Copy, Default)]
-pub struct Layout {
+pub struct EntryLayout {
     pub key: usize,
     pub width: usize,
 }
 
-impl Layout {
+impl EntryLayout {
     /// The offset of the first entry that is not below `key`, which may be only the start of a key.
     #[inline(always)]
     pub fn position(self, words: &[u32], key: &[u32]) -> usize {
@@ -36,7 +36,7 @@ impl Layout {
     }
 }
 
-/// Compares word by word, since a call to `memcmp` costs more than keys this short do.
+/// Does the first entry of `words` start with `key`? For keys this short, a loop is cheaper than a call to `memcmp`.
 #[inline(always)]
 pub fn starts_with(words: &[u32], key: &[u32]) -> bool {
     !words.is_empty() && words.iter().zip(key).all(|(word, wanted)| word == wanted)

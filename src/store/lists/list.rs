@@ -1,34 +1,34 @@
 //! Reading the sorted entries of one anchor.
 
-use super::hub::Hub;
-use super::layout::{Layout, starts_with};
+use super::hub::HubList;
+use super::layout::{EntryLayout, starts_with};
 use crate::store::{Element, Run, Tuple};
 
 /// The sorted entries of one anchor.
 #[derive(Clone, Copy, Default)]
 pub struct List<'a> {
-    pub(super) layout: Layout,
+    pub(super) layout: EntryLayout,
     /// Empty for a hub.
     pub(super) words: &'a [u32],
-    pub(super) hub: Option<&'a Hub>,
+    pub(super) hub: Option<&'a HubList>,
 }
 
 impl<'a> List<'a> {
     /// The number of entries.
     #[inline]
     pub fn len(self) -> usize {
-        let words = self.hub.map_or(self.words.len(), Hub::words);
+        let words = self.hub.map_or(self.words.len(), HubList::words);
         // A division would cost more than the rest of a lookup.
         if self.layout.width <= 2 { words >> (self.layout.width / 2) } else { words / self.layout.width }
     }
 
-    /// Is this list short enough to lie in its page? No list that is short is long enough to be worth avoiding.
+    /// Does this list lie in its page, and not in the B-tree of a hub?
     #[inline(always)]
     pub fn is_short(self) -> bool {
         self.hub.is_none()
     }
 
-    /// Some entries from the first that is not below `key`: at least one, if there is one.
+    /// The entries from the first that is not below `key`: all of a short list, and of a hub those in one chunk.
     #[inline(always)]
     pub fn run(self, key: &[u32]) -> &'a [u32] {
         match self.hub {
@@ -93,11 +93,11 @@ impl<'a> List<'a> {
 
     /// The entries that start with `prefix`, in order.
     #[inline(always)]
-    pub fn entries<'p>(self, prefix: &'p [u32]) -> Entries<'a, 'p> {
-        Entries { list: self, prefix, run: self.run(prefix) }
+    pub fn entries<'p>(self, prefix: &'p [u32]) -> ListEntries<'a, 'p> {
+        ListEntries { list: self, prefix, run: self.run(prefix) }
     }
 
-    /// Some entries from the one after `entry`.
+    /// As [`run`](Self::run), from the entry after `entry`.
     #[inline(never)]
     pub fn run_after(self, entry: &[u32]) -> &'a [u32] {
         let mut key = Tuple::from_slice(&entry[..self.layout.key]);
@@ -106,13 +106,13 @@ impl<'a> List<'a> {
     }
 }
 
-pub struct Entries<'a, 'p> {
+pub struct ListEntries<'a, 'p> {
     list: List<'a>,
     prefix: &'p [u32],
     run: &'a [u32],
 }
 
-impl<'a> Iterator for Entries<'a, '_> {
+impl<'a> Iterator for ListEntries<'a, '_> {
     type Item = &'a [u32];
 
     #[inline(always)]

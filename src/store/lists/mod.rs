@@ -11,9 +11,9 @@ mod page;
 mod run;
 mod short_list;
 
-pub use adjacency::Lists;
-pub use batch::{RowBatch, Sorter};
-pub use layout::Layout;
+pub use adjacency::AdjacencyLists;
+pub use batch::RowBatch;
+pub use layout::EntryLayout;
 pub use list::List;
 pub use run::Run;
 pub use short_list::ShortList;

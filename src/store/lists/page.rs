@@ -1,9 +1,9 @@
-//! The lists of some neighbouring anchors.
+//! A slotted page, which holds the lists of some neighbouring anchors. A `slot` here is an anchor's place in its page.
 
 use triomphe::{Arc, HeaderSlice};
 
-use super::hub::Hub;
-use super::layout::{Layout, starts_with};
+use super::hub::HubList;
+use super::layout::{EntryLayout, starts_with};
 use super::list::List;
 use super::short_list::{LANES, ShortList};
 use crate::store::prefetch::prefetch;
@@ -11,7 +11,7 @@ use crate::store::prefetch::prefetch;
 /// Anchors in a page.
 pub const ANCHORS: usize = 256;
 
-/// A list with more words than this moves out of its page, and comes back at half of it.
+/// A list with more words than this leaves its page and becomes a hub, until it has shrunk to half as many.
 pub const SHORT: usize = if cfg!(test) { 6 } else { 200 };
 
 /// Words in a cache line.
@@ -19,15 +19,15 @@ const LINE: usize = 16;
 
 /// Where a list lies among the words of its page: its start, its length and its room, in one word.
 #[derive(Clone, Copy)]
-pub struct Span(pub u32);
+pub struct ListSpan(pub u32);
 
-impl Span {
-    /// The length of a hub, whose start is its place among the page's hubs.
+impl ListSpan {
+    /// The length that marks a hub. The start of such a span is the hub's place in the page's header.
     const HUB: usize = u8::MAX as usize;
 
     #[inline(always)]
     pub fn new(start: usize, len: usize, room: usize) -> Self {
-        Span((start | len << 16 | room << 24) as u32)
+        ListSpan((start | len << 16 | room << 24) as u32)
     }
 
     #[inline(always)]
@@ -47,24 +47,24 @@ impl Span {
 
     #[inline(always)]
     pub fn is_hub(self) -> bool {
-        self.len() == Span::HUB
+        self.len() == ListSpan::HUB
     }
 
-    pub fn of_hub(place: usize) -> Self {
-        Span::new(place, Span::HUB, 0)
+    fn of_hub(place: usize) -> Self {
+        ListSpan::new(place, ListSpan::HUB, 0)
     }
 }
 
 #[derive(Clone)]
-pub struct Header {
-    pub hubs: Vec<Hub>,
+pub struct PageHeader {
+    pub hubs: Vec<HubList>,
     /// The words before the free part of the heap.
     pub used: usize,
     /// Once its lists need more words than this, the size of the cells is chosen again.
     pub budget: usize,
 }
 
-pub type Block = HeaderSlice<Header, [u32]>;
+pub type PageBlock = HeaderSlice<PageHeader, [u32]>;
 
 /// A cell of `stride` words for each anchor, and then a heap.
 ///
@@ -72,18 +72,18 @@ pub type Block = HeaderSlice<Header, [u32]>;
 /// outgrows its room moves to the end of the heap, whose gaps are closed when it is full.
 #[derive(Clone)]
 pub struct Page {
-    pub block: Arc<Block>,
+    pub block: Arc<PageBlock>,
     pub stride: usize,
 }
 
 impl Page {
     #[inline(always)]
-    pub fn span(&self, slot: usize) -> Span {
-        Span(self.block.slice[slot * self.stride])
+    pub fn span(&self, slot: usize) -> ListSpan {
+        ListSpan(self.block.slice[slot * self.stride])
     }
 
     #[inline(always)]
-    pub fn list(&self, slot: usize, layout: Layout) -> List<'_> {
+    pub fn list(&self, slot: usize, layout: EntryLayout) -> List<'_> {
         match self.span(slot) {
             span if span.is_hub() => List { layout, words: &[], hub: self.block.header.hubs.get(span.start()) },
             span => List { layout, words: &self.block.slice[span.start()..span.start() + span.len()], hub: None },
@@ -111,84 +111,79 @@ impl Page {
 
     /// A short list for writing, unless a clone shares the page.
     #[inline(always)]
-    pub fn open(&mut self, slot: usize) -> Option<Open<'_>> {
+    pub fn writer(&mut self, slot: usize) -> Option<ListWriter<'_>> {
         let (cells, rest) = Arc::get_mut(&mut self.block)?.slice.split_at_mut_checked(slot * self.stride + 1)?;
         let (before, span) = (cells.len(), cells.last_mut()?);
-        let room = rest.get_mut(Span(*span).start().wrapping_sub(before)..)?.get_mut(..Span(*span).room())?;
-        let len = Span(*span).len();
-        (len <= room.len()).then_some(Open { span, room, len })
+        let room = rest.get_mut(ListSpan(*span).start().wrapping_sub(before)..)?.get_mut(..ListSpan(*span).room())?;
+        let len = ListSpan(*span).len();
+        (len <= room.len()).then_some(ListWriter { span, room, len })
     }
 
     /// The block for writing, copied if a clone shares it.
-    pub fn block_mut(&mut self) -> &mut Block {
+    pub fn block_mut(&mut self) -> &mut PageBlock {
         if !self.block.is_unique() {
             self.block = Arc::from_header_and_slice(self.block.header.clone(), &self.block.slice);
         }
         Arc::get_mut(&mut self.block).expect("the block has just been made unique")
     }
 
-    pub fn set_span(&mut self, slot: usize, span: Span) {
+    fn set_span(&mut self, slot: usize, span: ListSpan) {
         let cell = slot * self.stride;
         self.block_mut().slice[cell] = span.0;
     }
 
-    /// Makes a list empty, and at home in its cell.
-    pub fn vacate(&mut self, slot: usize) {
-        self.set_span(slot, Span::new(slot * self.stride + 1, 0, self.stride - 1));
-    }
-
-    /// Opens a short list, with room for `len` words.
-    pub fn open_for(&mut self, slot: usize, len: usize, width: usize) -> Open<'_> {
-        let room = (len + width + len / 4).min(SHORT);
+    /// A short list for writing, moved if need be so that it has room for `len` words.
+    pub fn writer_with_room(&mut self, slot: usize, len: usize, layout: EntryLayout) -> ListWriter<'_> {
+        let room = (len + layout.width + len / 4).min(SHORT);
         if len > self.span(slot).room() && self.block.header.used + room + LANES > self.block.slice.len() {
-            self.make_room(width, room);
+            self.make_room(layout, room);
         }
-        let (span, cell, Block { header, slice }) = (self.span(slot), slot * self.stride, self.block_mut());
+        let (span, cell, PageBlock { header, slice }) = (self.span(slot), slot * self.stride, self.block_mut());
         if len > span.room() {
             slice.copy_within(span.start()..span.start() + span.len(), header.used);
-            slice[cell] = Span::new(header.used, span.len(), room).0;
+            slice[cell] = ListSpan::new(header.used, span.len(), room).0;
             header.used += room;
         }
-        self.open(slot).expect("the list is short and the page is unique")
+        self.writer(slot).expect("the list is short and the page is unique")
     }
 
-    pub fn hub_mut(&mut self, slot: usize) -> Option<&mut Hub> {
+    pub fn hub_mut(&mut self, slot: usize) -> Option<&mut HubList> {
         let span = self.span(slot);
         span.is_hub().then(|| &mut self.block_mut().header.hubs[span.start()])
     }
 
-    pub fn add_hub(&mut self, slot: usize, hub: Hub) {
-        self.set_span(slot, Span::of_hub(self.block.header.hubs.len()));
+    pub fn add_hub(&mut self, slot: usize, hub: HubList) {
+        self.set_span(slot, ListSpan::of_hub(self.block.header.hubs.len()));
         self.block_mut().header.hubs.push(hub);
     }
 
     /// Makes a short list of a hub.
-    pub fn demote(&mut self, slot: usize, width: usize) {
+    pub fn demote(&mut self, slot: usize, layout: EntryLayout) {
         let place = self.span(slot).start();
         let words = self.block_mut().header.hubs.swap_remove(place).to_vec();
-        self.vacate(slot);
-        let moved = Span::of_hub(self.block.header.hubs.len());
+        self.set_span(slot, ListSpan::new(slot * self.stride + 1, 0, self.stride - 1));
+        let moved = ListSpan::of_hub(self.block.header.hubs.len());
         if let Some(other) = (0..ANCHORS).find(|&other| self.span(other).0 == moved.0) {
-            self.set_span(other, Span::of_hub(place));
+            self.set_span(other, ListSpan::of_hub(place));
         }
-        self.open_for(slot, words.len(), width).insert(0, &words);
+        self.writer_with_room(slot, words.len(), layout).insert(0, &words);
     }
 
-    /// Without its hubs.
+    /// The bytes held, without those of the page's hubs.
     pub fn bytes(&self) -> usize {
         size_of_val(&*self.block)
     }
 }
 
 /// A short list that is being written.
-pub struct Open<'a> {
+pub struct ListWriter<'a> {
     span: &'a mut u32,
     room: &'a mut [u32],
     len: usize,
 }
 
-impl Open<'_> {
-    /// Up to this many words are moved one by one, since a call would cost more.
+impl ListWriter<'_> {
+    /// Up to this many words are moved one by one, since a call to `memmove` would cost more.
     const BY_HAND: usize = 24;
 
     #[inline(always)]
@@ -201,9 +196,9 @@ impl Open<'_> {
         self.len
     }
 
-    /// Stores `entry` in place of any with its key, and says whether there was room.
+    /// Stores `entry`, and says whether there was room. Only a weighted entry may have a key that is there already.
     #[inline(always)]
-    pub fn put(&mut self, layout: Layout, entry: &[u32]) -> bool {
+    pub fn put(&mut self, layout: EntryLayout, entry: &[u32]) -> bool {
         if let ([new], Some(words)) = (entry, self.room.get_mut(..=self.len).filter(|it| it.len() <= Self::BY_HAND)) {
             // One pass with no branch on the values, where a search and a move would each mispredict their end.
             words[self.len] = u32::MAX;
@@ -221,7 +216,7 @@ impl Open<'_> {
         self.insert(at, entry)
     }
 
-    /// Says whether there was room.
+    /// Inserts words at an offset, and says whether there was room.
     #[inline(always)]
     pub fn insert(&mut self, at: usize, entry: &[u32]) -> bool {
         let Some(tail) = self.room.get_mut(at..self.len + entry.len()) else { return false };
@@ -241,7 +236,7 @@ impl Open<'_> {
 
     /// Removes the entry with this key, which is there.
     #[inline(always)]
-    pub fn take(&mut self, layout: Layout, key: &[u32]) {
+    pub fn take(&mut self, layout: EntryLayout, key: &[u32]) {
         if layout.width > 1 || self.len > Self::BY_HAND {
             let at = layout.position(self.words(), key);
             return self.remove(at, layout.width);
@@ -264,6 +259,7 @@ impl Open<'_> {
     }
 }
 
+/// Folded over a slice, this shifts it by one place.
 #[inline(always)]
 fn push_along<T>(carried: T, place: &mut T) -> T {
     std::mem::replace(place, carried)

@@ -1,4 +1,4 @@
-//! Some values of a list, read at once.
+//! A buffer of values read ahead from a list.
 
 use crate::store::Element;
 
@@ -16,13 +16,13 @@ pub struct Run {
 }
 
 impl Run {
-    /// Empties it, and says that its list goes on from there.
+    /// Empties the run, and notes where its list goes on.
     #[inline(always)]
     pub fn reset(&mut self, resume: Option<Element>) {
         (self.taken, self.len, self.resume) = (0, 0, resume);
     }
 
-    /// Holds what a search for the next value has found.
+    /// Makes it a run of the one value that a seek found, or of none at the end of the list.
     #[inline(always)]
     pub fn hold(&mut self, found: Option<Element>) {
         self.reset(found.map(|value| value + 1));

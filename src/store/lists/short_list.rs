@@ -1,8 +1,8 @@
-//! Short lists as sets of bits.
+//! A subset of a short list, as a bit mask over its words.
 
 use crate::store::Element;
 
-/// The words that one vector instruction compares. A page ends with so many spare ones.
+/// The words that one vector instruction compares. A page ends with as many spare words, to be read past a list.
 pub const LANES: usize = 4;
 
 /// Some of the values in a short list of a binary table.
@@ -19,7 +19,7 @@ pub struct ShortList<'a> {
 impl<'a> ShortList<'a> {
     pub const NONE: ShortList<'static> = ShortList { words: &[], mask: 0 };
 
-    /// The most words in such a list.
+    /// The most words in such a list, so that each has a bit in the mask.
     pub(super) const WORDS: usize = if cfg!(test) { 4 } else { 63 };
 
     /// The list of `len` words, in which each value may be followed by a weight.
@@ -38,7 +38,7 @@ impl<'a> ShortList<'a> {
         self.mask.count_ones() as usize
     }
 
-    /// The words from the start of the list to its last value here.
+    /// The number of words up to the last value in the subset, which is what a search of it costs.
     #[inline(always)]
     pub fn reach(self) -> usize {
         (u64::BITS - self.mask.leading_zeros()) as usize
@@ -55,7 +55,7 @@ impl<'a> ShortList<'a> {
         self.places_of(value) != 0
     }
 
-    /// May it have a value from `first` to `last`?
+    /// False only if it has no value from `first` to `last`.
     #[inline(always)]
     pub fn meets(self, first: Element, last: Element) -> bool {
         !self.is_empty() && self.words[0] <= last && self.words[self.reach() - 1] >= first

@@ -8,18 +8,18 @@ const BLOCK: usize = 1 << 12;
 
 /// Bit `i` of the summary is set exactly while word `i` is not zero.
 #[derive(Clone)]
-struct Block {
+struct BitBlock {
     summary: u64,
     words: [u64; 64],
 }
 
-impl Default for Block {
+impl Default for BitBlock {
     fn default() -> Self {
-        Block { summary: 0, words: [0; 64] }
+        BitBlock { summary: 0, words: [0; 64] }
     }
 }
 
-impl Block {
+impl BitBlock {
     #[inline]
     fn next(&self, from: usize) -> Option<usize> {
         let rest = self.words[from / 64] >> (from % 64);
@@ -37,20 +37,19 @@ impl Block {
 /// Each layer has a bit for every block of the layer below that is not empty.
 #[derive(Clone, Default)]
 pub struct BitSet {
-    layers: [Pages<Block>; 3],
+    layers: [Pages<BitBlock>; 3],
 }
 
 impl BitSet {
     #[inline(always)]
     pub fn contains(&self, element: Element) -> bool {
-        let at = element as usize;
-        self.layers[0].get(at / BLOCK).is_some_and(|block| block.words[at % BLOCK / 64] >> (at % 64) & 1 != 0)
+        self.bits_from(element) & 1 != 0
     }
 
     #[inline(always)]
     pub fn set(&mut self, element: Element, member: bool) {
         let at = element as usize;
-        if let Some(block) = self.layers[0].own(at / BLOCK) {
+        if let Some(block) = self.layers[0].get_unshared(at / BLOCK) {
             let word = at % BLOCK / 64;
             let bits = with_bit(block.words[word], at % 64, member);
             let summary = with_bit(block.summary, word, bits != 0);
@@ -79,11 +78,11 @@ impl BitSet {
 
     /// The members from `from` on, in order and a word at a time.
     #[inline(always)]
-    pub fn from(&self, from: Element) -> Members<'_> {
-        Members { set: self, start: 0, bits: 0, rest: Some(from) }
+    pub fn from(&self, from: Element) -> BitSetIter<'_> {
+        BitSetIter { set: self, start: 0, bits: 0, rest: Some(from) }
     }
 
-    /// Some slot up to the next member, and the members from there to the end of their word.
+    /// A slot from `from` on with no member between, and the bits from it to the end of its word, of which one is set.
     #[inline(always)]
     fn word_from(&self, from: Element) -> Option<(Element, u64)> {
         match self.bits_from(from) {
@@ -122,15 +121,16 @@ impl BitSet {
     }
 }
 
-pub struct Members<'a> {
+pub struct BitSetIter<'a> {
     set: &'a BitSet,
     /// What is left of one word, counted from `start`.
     start: Element,
     bits: u64,
+    /// Where the next word starts, unless the slots end here.
     rest: Option<Element>,
 }
 
-impl Iterator for Members<'_> {
+impl Iterator for BitSetIter<'_> {
     type Item = Element;
 
     #[inline(always)]

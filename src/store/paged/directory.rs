@@ -1,38 +1,38 @@
-//! Where the pages of a table are found.
+//! The page table: finds a page by its number.
 
 use triomphe::Arc;
 
-/// Places in a part.
+/// Pages in a part of the directory.
 const PART: usize = 128;
 
-type Part<T> = [Option<T>; PART];
+type DirectoryPart<T> = [Option<T>; PART];
 
 /// A sparse array of handles, in two levels that are copied on write.
 ///
 /// A clone shares everything. The next write copies one part and the list of parts, which has an entry for every 128
 /// pages. A writer with no clone alive copies nothing.
 #[derive(Clone)]
-pub struct Directory<T> {
-    parts: Arc<[Option<Arc<Part<T>>>]>,
-    /// The parts that are there.
+pub struct PageDirectory<T> {
+    parts: Arc<[Option<Arc<DirectoryPart<T>>>]>,
+    /// The number of parts that are allocated.
     filled: usize,
 }
 
-impl<T> Default for Directory<T> {
+impl<T> Default for PageDirectory<T> {
     fn default() -> Self {
-        Directory { parts: std::iter::empty().collect(), filled: 0 }
+        PageDirectory { parts: std::iter::empty().collect(), filled: 0 }
     }
 }
 
-impl<T: Clone> Directory<T> {
+impl<T: Clone> PageDirectory<T> {
     #[inline(always)]
     pub fn get(&self, number: usize) -> Option<&T> {
         self.parts.get(number / PART)?.as_ref()?[number % PART].as_ref()
     }
 
-    /// A handle that is there, unless a clone shares its place.
+    /// A handle for writing, unless it is absent or a clone shares its part.
     #[inline(always)]
-    pub fn own(&mut self, number: usize) -> Option<&mut T> {
+    pub fn get_unshared(&mut self, number: usize) -> Option<&mut T> {
         let part = Arc::get_mut(&mut self.parts)?.get_mut(number / PART)?.as_mut()?;
         Arc::get_mut(part)?[number % PART].as_mut()
     }
@@ -51,8 +51,8 @@ impl<T: Clone> Directory<T> {
         &mut Arc::make_mut(part)[number % PART]
     }
 
-    /// Without what the handles point to.
+    /// The bytes held, without what the handles point to.
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.parts) + self.filled * size_of::<Part<T>>()
+        size_of_val(&*self.parts) + self.filled * size_of::<DirectoryPart<T>>()
     }
 }

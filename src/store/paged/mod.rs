@@ -7,5 +7,5 @@ mod pages;
 
 pub use bitset::BitSet;
 pub use counts::Counts;
-pub use directory::Directory;
+pub use directory::PageDirectory;
 pub use pages::{Array, Pages};

@@ -2,19 +2,13 @@
 
 use triomphe::Arc;
 
-use super::directory::Directory;
+use super::directory::PageDirectory;
 
 /// Pages by number, each created when it is first written, and copied when it is written while a clone shares it.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Pages<P> {
-    directory: Directory<Arc<P>>,
+    directory: PageDirectory<Arc<P>>,
     len: usize,
-}
-
-impl<P> Default for Pages<P> {
-    fn default() -> Self {
-        Pages { directory: Directory::default(), len: 0 }
-    }
 }
 
 impl<P: Clone + Default> Pages<P> {
@@ -23,10 +17,10 @@ impl<P: Clone + Default> Pages<P> {
         self.directory.get(number).map(|page| &**page)
     }
 
-    /// A page that can be written as it is. This is the quick way, and [`get_mut`](Self::get_mut) the sure one.
+    /// The fast path of [`get_mut`](Self::get_mut): a page that exists, and that no clone shares.
     #[inline(always)]
-    pub fn own(&mut self, number: usize) -> Option<&mut P> {
-        Arc::get_mut(self.directory.own(number)?)
+    pub fn get_unshared(&mut self, number: usize) -> Option<&mut P> {
+        Arc::get_mut(self.directory.get_unshared(number)?)
     }
 
     pub fn get_mut(&mut self, number: usize) -> &mut P {
@@ -41,7 +35,7 @@ impl<P: Clone + Default> Pages<P> {
         self.len -= usize::from(self.directory.place(number).take().is_some());
     }
 
-    /// Without anything that the pages point to.
+    /// The bytes held, without anything that the pages point to.
     pub fn bytes(&self) -> usize {
         self.directory.bytes() + self.len * size_of::<P>()
     }
@@ -56,7 +50,7 @@ impl<T: Default, const ITEMS: usize> Default for Items<T, ITEMS> {
     }
 }
 
-/// An endless array in which unwritten stretches take no room.
+/// An endless array in which unwritten pages take no room.
 #[derive(Clone, Default)]
 pub struct Array<T, const ITEMS: usize = 256>(Pages<Items<T, ITEMS>>);
 
@@ -68,8 +62,8 @@ impl<T: Clone + Default, const ITEMS: usize> Array<T, ITEMS> {
 
     /// An item that can be written without making or copying a page.
     #[inline(always)]
-    pub fn own(&mut self, at: u32) -> Option<&mut T> {
-        self.0.own(at as usize / ITEMS).map(|page| &mut page.0[at as usize % ITEMS])
+    pub fn get_unshared(&mut self, at: u32) -> Option<&mut T> {
+        self.0.get_unshared(at as usize / ITEMS).map(|page| &mut page.0[at as usize % ITEMS])
     }
 
     #[inline(always)]
@@ -90,7 +84,7 @@ impl<T: Clone + Default, const ITEMS: usize> Array<T, ITEMS> {
         }
     }
 
-    /// The page that holds an item, with the place of its first.
+    /// The page that holds an item, with the index of its first item.
     pub fn page(&self, at: u32) -> Option<(u32, &[T])> {
         self.0.get(at as usize / ITEMS).map(|page| (at - at % ITEMS as u32, &page.0[..]))
     }

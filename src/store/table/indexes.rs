@@ -1,8 +1,7 @@
-//! The further orders in which a table keeps its rows.
+//! Secondary indexes: the rows of a table again, with their columns in another order.
 
-use super::Table;
-use crate::store::lists::{Layout, Lists, Sorter};
-use crate::store::{Element, Tuple};
+use crate::store::lists::{AdjacencyLists, EntryLayout};
+use crate::store::{Element, RowBatch, Tuple};
 
 /// One of the orders in which a table keeps its rows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -13,79 +12,48 @@ impl IndexId {
     pub const PRIMARY: IndexId = IndexId(0);
 }
 
-/// The rows again, without weights and with their columns permuted. It has no columns while its place is vacant.
+/// It holds no weights. One that was dropped has no columns, and keeps its place so that other ids stay valid.
 #[derive(Clone, Default)]
-pub(super) struct Index {
-    columns: Vec<usize>,
-    pub lists: Lists,
+pub(super) struct SecondaryIndex {
+    pub columns: Vec<usize>,
+    pub lists: AdjacencyLists,
 }
 
-impl Index {
+impl SecondaryIndex {
+    /// Indexes the `rows` rows of `primary`.
+    pub fn new(columns: &[usize], primary: &AdjacencyLists, rows: usize) -> Self {
+        let (first, rest, width) = (columns[0], &columns[1..], columns.len() - 1);
+        let mut index =
+            SecondaryIndex { columns: columns.to_vec(), lists: AdjacencyLists::new(EntryLayout { key: width, width }) };
+        let cell = |anchor, entry: &[u32], column: usize| column.checked_sub(1).map_or(anchor, |at| entry[at]);
+        let mut bound = 0;
+        primary.for_each(|anchor, entry| bound = bound.max(cell(anchor, entry, first) as usize + 1));
+        if bound / 8 > rows {
+            // A counting sort takes time for every slot, which so few rows do not repay.
+            primary.for_each(|anchor, entry| {
+                index.set(&Tuple::from_iter(std::iter::once(anchor).chain(entry.iter().copied())), true)
+            });
+            return index;
+        }
+        let mut batch = RowBatch::by_anchor(0..bound, width, |sort| {
+            primary.for_each(|anchor, entry| {
+                sort.add(cell(anchor, entry, first), rest.iter().map(|&column| cell(anchor, entry, column)));
+            });
+        });
+        if !rest.is_sorted() {
+            batch.sort(width);
+        }
+        index.lists.extend(&batch);
+        index
+    }
+
     #[inline(never)]
     pub fn set(&mut self, row: &[Element], present: bool) {
         let Some((&anchor, rest)) = self.columns.split_first() else { return };
-        match *rest {
-            [only] if present => self.lists.put(row[anchor], &[row[only]], 1),
-            [only] => self.lists.remove(row[anchor], &[row[only]], 1),
-            _ => {
-                let entry: Tuple = rest.iter().map(|&column| row[column]).collect();
-                let (anchor, width) = (row[anchor], entry.len());
-                if present { self.lists.put(anchor, &entry, width) } else { self.lists.remove(anchor, &entry, width) }
-            }
+        if let [only] = *rest {
+            return self.lists.set(row[anchor], &[row[only]], 1, present);
         }
-    }
-}
-
-impl Table {
-    /// The index that has the columns in this order. It is built if the table has none.
-    pub fn index(&mut self, columns: &[usize]) -> IndexId {
-        if self.shape.symmetric || columns.is_sorted() {
-            return IndexId::PRIMARY;
-        }
-        if let Some(place) = self.indexes.iter().position(|index| index.columns == columns) {
-            return IndexId(place + 1);
-        }
-        let width = columns.len() - 1;
-        let mut index = Index { columns: columns.to_vec(), lists: Lists::new(Layout { key: width, width }) };
-        let (cell, mut bound) =
-            (|anchor, entry: &[u32], column: usize| column.checked_sub(1).map_or(anchor, |at| entry[at]), 0);
-        self.primary.for_each(|anchor, entry| bound = bound.max(cell(anchor, entry, columns[0]) as usize + 1));
-        if bound / 8 > self.rows {
-            self.for_each(IndexId::PRIMARY, &[], |row| index.set(row, true));
-        } else {
-            let mut sorter = Sorter::new(0..bound, width);
-            self.primary.for_each(|anchor, entry| sorter.expect(cell(anchor, entry, columns[0])));
-            let mut batch = sorter.lay_out();
-            self.primary.for_each(|anchor, entry| {
-                sorter.put(
-                    &mut batch,
-                    cell(anchor, entry, columns[0]),
-                    columns[1..].iter().map(|&column| cell(anchor, entry, column)),
-                );
-            });
-            if !columns[1..].is_sorted() {
-                batch.sort(width);
-            }
-            index.lists.extend(&batch);
-        }
-        let place = self.indexes.iter().position(|index| index.columns.is_empty()).unwrap_or(self.indexes.len());
-        self.indexes.resize_with(self.indexes.len().max(place + 1), Index::default);
-        self.indexes[place] = index;
-        IndexId(place + 1)
-    }
-
-    /// The column that stands at `position` in an index.
-    pub fn column(&self, index: IndexId, position: usize) -> usize {
-        if index == IndexId::PRIMARY { position } else { self.indexes[index.0 - 1].columns[position] }
-    }
-
-    /// Drops the indexes that are no longer wanted. The others keep their ids.
-    pub fn retain_indexes(&mut self, wanted: impl Fn(IndexId) -> bool) {
-        for (id, index) in (1..).map(IndexId).zip(&mut self.indexes) {
-            if !wanted(id) {
-                *index = Index::default();
-            }
-        }
-        while self.indexes.pop_if(|index| index.columns.is_empty()).is_some() {}
+        let entry: Tuple = rest.iter().map(|&column| row[column]).collect();
+        self.lists.set(row[anchor], &entry, entry.len(), present);
     }
 }

@@ -1,14 +1,14 @@
-//! The rows of one view.
+//! A table, and the ways to read it.
 
-use super::indexes::{Index, IndexId};
-use crate::store::lists::{Layout, Lists, Sorter};
+use super::indexes::{IndexId, SecondaryIndex};
+use crate::store::lists::{AdjacencyLists, EntryLayout};
 use crate::store::paged::{BitSet, Counts};
 use crate::store::{Element, NULL, RowBatch, Run, Shape, Tuple, Weight};
 
 /// Stands in a row for a weight that is in `large`.
 pub const LARGE: u32 = u32::MAX;
 
-/// A rough cost of an entry of `large`.
+/// The bytes that an entry of `large` takes, roughly.
 const LARGE_BYTES: usize = 128;
 
 /// A sorted map from rows to weights that are not zero.
@@ -18,36 +18,34 @@ const LARGE_BYTES: usize = 128;
 pub struct Table {
     pub(super) shape: Shape,
     pub(super) rows: usize,
-    /// Kept only with weights.
+    /// The sum of all weights, kept only in a weighted table.
     pub(super) total: Weight,
     pub(super) members: BitSet,
     pub(super) member_weights: Counts,
-    pub(super) primary: Lists,
-    pub(super) indexes: Vec<Index>,
+    pub(super) primary: AdjacencyLists,
+    pub(super) indexes: Vec<SecondaryIndex>,
+    /// The weights that do not fit a word.
     pub(super) large: im::HashMap<Vec<Element>, Weight>,
 }
 
 impl Table {
     pub fn new(shape: Shape) -> Self {
         let key = shape.arity.saturating_sub(1);
-        let primary = Lists::new(Layout { key, width: key + usize::from(shape.weighted) });
+        let primary = AdjacencyLists::new(EntryLayout { key, width: key + usize::from(shape.weighted) });
         Table { shape, primary, ..Table::default() }
     }
 
-    /// The set of these pairs, each of which is there once.
+    /// A binary table with no weights, of pairs that are distinct and in any order.
     pub fn of_pairs(pairs: &[[Element; 2]]) -> Self {
         let bound = pairs.iter().map(|[anchor, _]| *anchor as usize + 1).max().unwrap_or(0);
-        let mut sorter = Sorter::new(0..bound, 1);
-        pairs.iter().for_each(|[anchor, _]| sorter.expect(*anchor));
-        let mut batch = sorter.lay_out();
-        pairs.iter().for_each(|&[anchor, other]| sorter.put(&mut batch, anchor, [other]));
+        let mut batch = RowBatch::by_anchor(0..bound, 1, |sort| pairs.iter().for_each(|it| sort.add(it[0], [it[1]])));
         batch.sort(1);
         let mut table = Table::new(Shape { arity: 2, ..Shape::default() });
         table.extend(&batch);
         table
     }
 
-    /// Adds the rows of anchors that have none, to a table with no further index.
+    /// Adds the rows of anchors that have none, to a table with no secondary index.
     pub fn extend(&mut self, batch: &RowBatch) {
         debug_assert!(self.indexes.is_empty());
         if self.shape.arity > 1 {
@@ -60,6 +58,35 @@ impl Table {
         self.rows += batch.rows;
         self.total += &batch.total;
         batch.large.iter().for_each(|(row, weight)| self.set(row, &Weight::ZERO, weight));
+    }
+
+    /// The index that has the columns in this order. It is built if the table has none.
+    pub fn index(&mut self, columns: &[usize]) -> IndexId {
+        if self.shape.symmetric || columns.is_sorted() {
+            return IndexId::PRIMARY;
+        }
+        if let Some(place) = self.indexes.iter().position(|index| index.columns == columns) {
+            return IndexId(place + 1);
+        }
+        let place = self.indexes.iter().position(|index| index.columns.is_empty()).unwrap_or(self.indexes.len());
+        self.indexes.resize_with(self.indexes.len().max(place + 1), SecondaryIndex::default);
+        self.indexes[place] = SecondaryIndex::new(columns, &self.primary, self.rows);
+        IndexId(place + 1)
+    }
+
+    /// The column that stands at `position` in an index.
+    pub fn column(&self, index: IndexId, position: usize) -> usize {
+        if index == IndexId::PRIMARY { position } else { self.indexes[index.0 - 1].columns[position] }
+    }
+
+    /// Drops the indexes that are no longer wanted. The others keep their ids.
+    pub fn retain_indexes(&mut self, wanted: impl Fn(IndexId) -> bool) {
+        for (id, index) in (1..).map(IndexId).zip(&mut self.indexes) {
+            if !wanted(id) {
+                *index = SecondaryIndex::default();
+            }
+        }
+        while self.indexes.pop_if(|index| index.columns.is_empty()).is_some() {}
     }
 
     #[inline]
@@ -80,7 +107,7 @@ impl Table {
 
     /// The rows of a table of two or more columns, in the order of an index.
     #[inline(always)]
-    pub fn lists(&self, index: IndexId) -> &Lists {
+    pub fn lists(&self, index: IndexId) -> &AdjacencyLists {
         if index == IndexId::PRIMARY { &self.primary } else { &self.indexes[index.0 - 1].lists }
     }
 
@@ -113,7 +140,7 @@ impl Table {
         }
     }
 
-    /// Zero for a row that is absent.
+    /// The weight of a row, which is zero if it is absent.
     #[inline(always)]
     pub fn weight(&self, row: &[Element]) -> Weight {
         let word = match row {
@@ -143,7 +170,7 @@ impl Table {
         }
     }
 
-    /// Fills a run with that element and the next few.
+    /// Fills a run with what [`next`](Self::next) finds, and the next few.
     #[inline(always)]
     pub fn fill_run(&self, index: IndexId, prefix: &[Element], from: Element, run: &mut Run) {
         match prefix {

@@ -1,4 +1,4 @@
-//! Tables against a tree.
+//! Random writes to a table, compared with a `BTreeMap`.
 
 use std::collections::BTreeMap;
 

@@ -25,13 +25,13 @@ impl Table {
         match *row {
             [] => {}
             [element] => self.members.set(element, present),
-            [anchor, only] if present => self.primary.put(anchor, &[only], 1),
-            [anchor, only] => self.primary.remove(anchor, &[only], 1),
+            [anchor, only] => self.primary.set(anchor, &[only], 1, present),
             [anchor, ref rest @ ..] => self.set_wide(anchor, rest, present.into()),
         }
         self.note_flip(row, present);
     }
 
+    /// Counts a row that came or went, and updates the secondary indexes.
     #[inline(always)]
     fn note_flip(&mut self, row: &[Element], present: bool) {
         self.rows = self.rows + 2 * usize::from(present) - 1;
@@ -53,8 +53,7 @@ impl Table {
                     self.members.set(element, word != 0);
                 }
             }
-            [anchor, only] if word == 0 => self.primary.remove(anchor, &[only], 2),
-            [anchor, only] => self.primary.put(anchor, &[only, word], 1),
+            [anchor, only] => self.primary.set(anchor, &[only, word], 1, word != 0),
             [anchor, ref rest @ ..] => self.set_wide(anchor, rest, word),
         }
         if flips {
@@ -62,8 +61,9 @@ impl Table {
         }
     }
 
-    /// Adds to the weight of a row of one or two columns in one go, and returns the old one. It does nothing if that is
-    /// not quick, or if the row would come or go and may not. Most changes to weighted views are of this kind.
+    /// The fast path of most changes to weighted views: adds to a small weight of a row of one or two columns with one
+    /// search, and returns the old weight. It changes nothing and returns `None` if the row cannot be written in place,
+    /// or would come or go without `may_flip`.
     #[inline(always)]
     pub fn add(&mut self, row: &[Element], delta: i32, may_flip: bool) -> Option<u32> {
         debug_assert!(self.shape.weighted && delta != 0);
@@ -89,11 +89,7 @@ impl Table {
     #[inline(never)]
     fn set_wide(&mut self, anchor: Element, rest: &[Element], word: u32) {
         let entry: Tuple = rest.iter().copied().chain(self.shape.weighted.then_some(word)).collect();
-        if word == 0 {
-            self.primary.remove(anchor, rest, entry.len())
-        } else {
-            self.primary.put(anchor, &entry, rest.len())
-        }
+        self.primary.set(anchor, &entry, rest.len(), word != 0);
     }
 
     #[cold]
