@@ -6,47 +6,47 @@ use crate::read::Steps;
 use crate::store::{Element, IndexId, NULL, Table, Tuple};
 
 /// The number of an element within a ball. The centre is zero.
-pub type Local = u8;
+pub type LocalId = u8;
 
 /// The number that stands for an empty cell.
-pub const EMPTY: Local = Local::MAX;
+pub const EMPTY: LocalId = LocalId::MAX;
 
 const _: () = assert!(BALL_ELEMENTS <= EMPTY as usize);
 
 /// The facts of a ball that lie in one table.
 #[derive(Clone, Default)]
-pub struct Block {
+pub struct BallTable {
     pub relation: usize,
     pub arity: usize,
     /// Each pair stands for its reverse too.
     pub symmetric: bool,
     /// One fact after another.
-    pub cells: Vec<Local>,
+    pub cells: Vec<LocalId>,
 }
 
-/// One block for each table of a signature.
+/// The facts of a ball, for each described table of the signature.
 #[derive(Default)]
-pub struct Blocks {
-    pub colours: Vec<Block>,
-    pub links: Vec<Block>,
+pub struct BallFacts {
+    pub colours: Vec<BallTable>,
+    pub links: Vec<BallTable>,
 }
 
-/// A ball, which keeps its room from one centre to the next.
+/// The ball round one centre at a time, which reuses its buffers.
 #[derive(Default)]
-pub struct Ball {
-    pub facts: Blocks,
-    members: Members,
+pub struct BallBuffer {
+    pub facts: BallFacts,
+    members: BallMembers,
     /// The hubs, which can only be on the rim.
     hubs: Vec<Element>,
 }
 
-impl Ball {
+impl BallBuffer {
     /// The distance of each element from the centre.
     pub fn depths(&self) -> &[u8] {
         &self.members.depths
     }
 
-    /// Becomes the ball round `centre`, and says whether that is within the limits. The facts of a hub are never walked.
+    /// Collects the ball round `centre`, and says whether it is within the limits. The facts of a hub are never walked.
     pub fn gather(
         &mut self,
         graph: FactGraph<'_>,
@@ -55,7 +55,7 @@ impl Ball {
         radius: u32,
         steps: &mut Steps,
     ) -> bool {
-        let Ball { facts: Blocks { colours, links }, members, hubs: rim_hubs } = self;
+        let BallBuffer { facts: BallFacts { colours, links }, members, hubs: rim_hubs } = self;
         reset(colours, &graph.signature.colours);
         reset(links, &graph.signature.links);
         members.start(centre);
@@ -71,14 +71,14 @@ impl Ball {
                 }
                 rim_hubs.push(element);
             } else {
-                for (shelf, block) in graph.signature.links.iter().zip(&mut *links) {
-                    graph.facts(shelf, element, |fact| {
+                for (table, block) in graph.signature.links.iter().zip(&mut *links) {
+                    graph.facts(table, element, |fact| {
                         steps.tick();
                         let start = block.cells.len();
                         // A fact belongs to the first of its elements that is no hub.
                         let is_own = fact.iter().all(|&cell| {
                             let local = match cell {
-                                _ if cell == element => Some(place as Local),
+                                _ if cell == element => Some(place as LocalId),
                                 NULL => Some(EMPTY),
                                 _ => members.find(cell, is_inside.then_some(depth + 1)),
                             };
@@ -94,9 +94,9 @@ impl Ball {
             }
             place += 1;
         }
-        for (shelf, block) in graph.signature.links.iter().zip(links).filter(|_| !rim_hubs.is_empty()) {
-            let is_complete = among(&graph.store.tables[shelf.view], rim_hubs, steps, |fact| {
-                if !shelf.symmetric || fact[0] <= fact[1] {
+        for (table, block) in graph.signature.links.iter().zip(links).filter(|_| !rim_hubs.is_empty()) {
+            let is_complete = facts_among(&graph.store.tables[table.view], rim_hubs, steps, |fact| {
+                if !table.symmetric || fact[0] <= fact[1] {
                     block.cells.extend(fact.iter().map(|&cell| members.find(cell, None).unwrap_or(EMPTY)));
                     facts += 1;
                 }
@@ -106,9 +106,9 @@ impl Ball {
                 return false;
             }
         }
-        for (shelf, block) in graph.signature.colours.iter().zip(colours) {
-            let table = &graph.store.tables[shelf.view];
-            let coloured = members.elements.iter().zip(0..=EMPTY).filter(|(element, _)| table.holds(&[**element]));
+        for (table, block) in graph.signature.colours.iter().zip(colours) {
+            let stored = &graph.store.tables[table.view];
+            let coloured = members.elements.iter().zip(0..=EMPTY).filter(|(element, _)| stored.holds(&[**element]));
             block.cells.extend(coloured.map(|(_, local)| local));
             steps.0 += members.elements.len() as u64;
         }
@@ -116,20 +116,20 @@ impl Ball {
     }
 }
 
-fn reset(blocks: &mut Vec<Block>, shelves: &[DescribedTable]) {
-    blocks.resize_with(shelves.len(), Block::default);
-    for (block, shelf) in blocks.iter_mut().zip(shelves) {
-        (block.relation, block.arity, block.symmetric) = (shelf.relation, shelf.arity, shelf.symmetric);
+fn reset(blocks: &mut Vec<BallTable>, tables: &[DescribedTable]) {
+    blocks.resize_with(tables.len(), BallTable::default);
+    for (block, table) in blocks.iter_mut().zip(tables) {
+        (block.relation, block.arity, block.symmetric) = (table.relation, table.arity, table.symmetric);
         block.cells.clear();
     }
 }
 
 /// Visits the facts that mention some of `hubs` and nothing else, and says whether it got to the end. It stops
 /// when `visit` asks for no more, or at the limit on steps.
-fn among(table: &Table, hubs: &[Element], steps: &mut Steps, mut visit: impl FnMut(&[Element]) -> bool) -> bool {
+fn facts_among(stored: &Table, hubs: &[Element], steps: &mut Steps, mut visit: impl FnMut(&[Element]) -> bool) -> bool {
     let (mut open, limit) = (vec![Tuple::new()], steps.0 + BALL_STEPS as u64);
-    while let Some(start) = open.pop().filter(|_| table.rows() > 0) {
-        if start.len() == table.shape().arity {
+    while let Some(start) = open.pop().filter(|_| stored.rows() > 0) {
+        if start.len() == stored.shape().arity {
             if start.iter().any(|&cell| cell != NULL) && !visit(&start) {
                 return false;
             }
@@ -140,7 +140,7 @@ fn among(table: &Table, hubs: &[Element], steps: &mut Steps, mut visit: impl FnM
         }
         for &next in hubs.iter().chain(&[NULL]) {
             steps.tick();
-            if table.next(IndexId::PRIMARY, &start, next) == Some(next) {
+            if stored.next(IndexId::PRIMARY, &start, next) == Some(next) {
                 open.push(start.iter().copied().chain([next]).collect());
             }
         }
@@ -151,21 +151,21 @@ fn among(table: &Table, hubs: &[Element], steps: &mut Steps, mut visit: impl FnM
 const BUCKET_BITS: u32 = 9;
 
 /// The elements of a ball, the nearest first, and a hash table that finds their numbers.
-struct Members {
+struct BallMembers {
     elements: Vec<Element>,
     depths: Vec<u8>,
-    buckets: [Local; 1 << BUCKET_BITS],
-    /// There was no room for some element.
+    buckets: [LocalId; 1 << BUCKET_BITS],
+    /// Some element was left out, for the limit on their number.
     overflows: bool,
 }
 
-impl Default for Members {
+impl Default for BallMembers {
     fn default() -> Self {
-        Members { elements: Vec::new(), depths: Vec::new(), buckets: [EMPTY; 1 << BUCKET_BITS], overflows: false }
+        BallMembers { elements: Vec::new(), depths: Vec::new(), buckets: [EMPTY; _], overflows: false }
     }
 }
 
-impl Members {
+impl BallMembers {
     fn start(&mut self, centre: Element) {
         self.elements.clear();
         self.depths.clear();
@@ -176,7 +176,7 @@ impl Members {
 
     /// The number of an element. Given a depth, one that is new becomes a member.
     #[inline(always)]
-    fn find(&mut self, element: Element, depth: Option<u8>) -> Option<Local> {
+    fn find(&mut self, element: Element, depth: Option<u8>) -> Option<LocalId> {
         let mut bucket = (element.wrapping_mul(0x9e37_79b9) >> (Element::BITS - BUCKET_BITS)) as usize;
         while let Some(&other) = self.elements.get(usize::from(self.buckets[bucket])) {
             if other == element {
@@ -189,7 +189,7 @@ impl Members {
             self.overflows = true;
             return None;
         }
-        self.buckets[bucket] = self.elements.len() as Local;
+        self.buckets[bucket] = self.elements.len() as LocalId;
         self.elements.push(element);
         self.depths.push(depth);
         Some(self.buckets[bucket])

@@ -5,19 +5,19 @@
 
 use smallvec::SmallVec;
 
-use super::ball::{Block, Blocks, EMPTY, Local};
+use super::ball::{BallFacts, BallTable, EMPTY, LocalId};
 
 pub type Form = SmallVec<[u8; 112]>;
 
-/// The new number of each element. That of an empty cell stays.
-pub type Numbering = [Local; 1 << Local::BITS];
+/// The new number of each element. [`EMPTY`] maps to itself.
+pub type Numbering = [LocalId; 1 << LocalId::BITS];
 
-/// With no numbering, the elements and the facts stay in the order in which they were found.
+/// The form under a numbering. With none, the elements and the facts stay in the order in which they were found.
 #[inline]
-pub fn encode(facts: &Blocks, elements: usize, numbering: Option<&Numbering>) -> Form {
+pub fn encode(facts: &BallFacts, elements: usize, numbering: Option<&Numbering>) -> Form {
     let mut form = Form::new();
     form.push(elements as u8);
-    for Block { relation, arity, symmetric, cells } in facts.links.iter().chain(&facts.colours) {
+    for BallTable { relation, arity, symmetric, cells } in facts.links.iter().chain(&facts.colours) {
         if cells.is_empty() {
             continue;
         }
@@ -49,7 +49,7 @@ pub fn encode(facts: &Blocks, elements: usize, numbering: Option<&Numbering>) ->
     form
 }
 
-/// Seven bits to a byte, whose highest says that more follow.
+/// LEB128: seven bits to a byte, whose highest bit says that more follow.
 #[inline(always)]
 fn write_number(mut number: usize, form: &mut Form) {
     while number >= 0x80 {
@@ -64,7 +64,7 @@ fn read_number(bytes: &mut &[u8]) -> Option<usize> {
     Some(digits.iter().rev().fold(0, |number, &digit| number << 7 | usize::from(digit & 0x7f)))
 }
 
-/// A form, read back.
+/// Decodes a form.
 #[derive(Clone, Copy)]
 pub struct BallPattern<'a>(pub &'a [u8]);
 

@@ -1,9 +1,12 @@
-//! The facts as a graph, in which two elements are neighbours if they share a fact.
+//! The Gaifman graph of the facts, in which two elements are neighbours if they share a fact.
 
 use hashbrown::HashSet;
 
 use crate::read::Steps;
 use crate::store::{Element, FactIndex, IndexId, NULL, Store, ViewId};
+
+/// The capacity that a buffer keeps between uses. A larger one wastes memory, and a larger set is slow to clear.
+pub const KEPT_CAPACITY: usize = 1 << 10;
 
 /// A table of facts.
 #[derive(Clone, Copy, Debug)]
@@ -12,28 +15,28 @@ pub struct DescribedTable {
     pub relation: usize,
     pub view: ViewId,
     pub arity: usize,
-    /// The table mirrors itself. That changes only while it is empty.
+    /// The table holds the reverse of each pair. That changes only while it is empty.
     pub symmetric: bool,
     pub has_nulls: bool,
     pub fact_index: FactIndex,
 }
 
-/// Every table of facts, by what it means to a type.
+/// Every table of facts. The *described* ones are those whose facts are part of a neighbourhood type.
 #[derive(Clone, Debug, Default)]
 pub struct Signature {
-    /// The described ones with one column.
+    /// The described tables with one column.
     pub colours: Vec<DescribedTable>,
-    /// The described ones with more.
+    /// The described tables with more.
     pub links: Vec<DescribedTable>,
     pub others: Vec<DescribedTable>,
 }
 
 impl Signature {
-    pub fn add(&mut self, shelf: DescribedTable, is_described: bool) {
-        match shelf.arity {
-            1 if is_described && !shelf.has_nulls => self.colours.push(shelf),
-            2.. if is_described => self.links.push(shelf),
-            _ => self.others.push(shelf),
+    pub fn add(&mut self, table: DescribedTable, is_described: bool) {
+        match table.arity {
+            1 if is_described && !table.has_nulls => self.colours.push(table),
+            2.. if is_described => self.links.push(table),
+            _ => self.others.push(table),
         }
     }
 
@@ -53,19 +56,19 @@ pub struct FactGraph<'a> {
 }
 
 impl FactGraph<'_> {
-    /// Visits each fact of a shelf of links that mentions an element, once. A mirrored pair counts as one.
+    /// Visits each fact of a table of links that mentions an element, once. A mirrored pair counts as one.
     #[inline(always)]
-    pub fn facts(self, shelf: &DescribedTable, element: Element, mut visit: impl FnMut(&[Element])) {
-        let table = &self.store.tables[shelf.view];
-        match shelf.fact_index {
-            _ if table.rows() == 0 => {}
+    pub fn facts(self, table: &DescribedTable, element: Element, mut visit: impl FnMut(&[Element])) {
+        let stored = &self.store.tables[table.view];
+        match table.fact_index {
+            _ if stored.rows() == 0 => {}
             FactIndex::Itself => {}
             FactIndex::Reverse(reverse) => {
-                for entry in table.lists(IndexId::PRIMARY).list(element).entries(&[]) {
+                for entry in stored.lists(IndexId::PRIMARY).list(element).entries(&[]) {
                     visit(&[element, entry[0]]);
                 }
-                if !shelf.symmetric {
-                    for entry in table.lists(reverse).list(element).entries(&[]).filter(|entry| entry[0] != element) {
+                if !table.symmetric {
+                    for entry in stored.lists(reverse).list(element).entries(&[]).filter(|entry| entry[0] != element) {
                         visit(&[entry[0], element]);
                     }
                 }
@@ -74,28 +77,28 @@ impl FactGraph<'_> {
         }
     }
 
-    /// The number of links that mention an element, in time that does not depend on it.
+    /// The number of links that mention an element, found without walking them.
     pub fn degree(self, element: Element) -> usize {
         let count = |view, index| self.store.tables[view].count(index, &[element], usize::MAX);
-        let of_shelf = |shelf: &DescribedTable| match shelf.fact_index {
+        let in_table = |table: &DescribedTable| match table.fact_index {
             FactIndex::InvertedIndex(inverted) => inverted.count(self.store, element),
-            FactIndex::Reverse(reverse) if !shelf.symmetric => {
-                let loops = usize::from(self.store.tables[shelf.view].holds(&[element, element]));
-                count(shelf.view, IndexId::PRIMARY) + count(shelf.view, reverse) - loops
+            FactIndex::Reverse(reverse) if !table.symmetric => {
+                let loops = usize::from(self.store.tables[table.view].holds(&[element, element]));
+                count(table.view, IndexId::PRIMARY) + count(table.view, reverse) - loops
             }
-            _ => count(shelf.view, IndexId::PRIMARY),
+            _ => count(table.view, IndexId::PRIMARY),
         };
-        self.signature.links.iter().filter(|shelf| self.store.tables[shelf.view].rows() > 0).map(of_shelf).sum()
+        self.signature.links.iter().filter(|table| self.store.tables[table.view].rows() > 0).map(in_table).sum()
     }
 }
 
-/// A breadth-first search, which keeps its room from one use to the next.
+/// A breadth-first search, which reuses its buffers.
 #[derive(Default)]
 pub struct Spread {
     seen: HashSet<Element>,
     /// The nearest first.
     reached: Vec<Element>,
-    /// Where those at the full distance start.
+    /// Where in `reached` the elements at the full radius start.
     rim: usize,
 }
 
@@ -109,9 +112,7 @@ impl Spread {
         leads_on: impl Fn(Element) -> bool,
         steps: &mut Steps,
     ) {
-        /// Clearing a set takes time in proportion to its room, so no more than this is kept.
-        const KEPT: usize = 1 << 10;
-        if self.seen.capacity() > KEPT {
+        if self.seen.capacity() > KEPT_CAPACITY {
             *self = Spread::default();
         }
         let Spread { seen, reached, rim } = self;
@@ -127,8 +128,8 @@ impl Spread {
             *rim = layer.end;
             for place in layer {
                 let element = reached[place];
-                for shelf in graph.signature.links.iter().filter(|_| leads_on(element)) {
-                    graph.facts(shelf, element, |fact| {
+                for table in graph.signature.links.iter().filter(|_| leads_on(element)) {
+                    graph.facts(table, element, |fact| {
                         steps.0 += fact.len() as u64 - 1;
                         reached.extend(fact.iter().filter(|&&it| it != element && it != NULL && seen.insert(it)));
                     });
@@ -145,7 +146,7 @@ impl Spread {
         &self.reached
     }
 
-    /// Those that are nearer than the radius, and those at just that distance.
+    /// The elements that are nearer than the radius, and those at just that distance.
     pub fn inside_and_rim(&self) -> (&[Element], &[Element]) {
         self.reached.split_at(self.rim)
     }

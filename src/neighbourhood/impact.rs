@@ -3,19 +3,25 @@
 //! A ball changes just when, in the graph after the commit, some changed fact has an element nearer to its centre than
 //! the radius, or has all its elements within the radius. So the graph before the commit is not needed.
 
-use super::graph::{FactGraph, Spread};
+use super::graph::{FactGraph, KEPT_CAPACITY, Spread};
 use crate::read::Steps;
 use crate::store::{Element, NULL};
 
-/// The facts that came or went, by their elements.
+/// Empties a buffer, and frees all but a little of its memory.
+pub fn recycle<T>(buffer: &mut Vec<T>) {
+    buffer.clear();
+    buffer.shrink_to(KEPT_CAPACITY);
+}
+
+/// The facts that the open transaction inserted or deleted, each as its distinct elements.
 #[derive(Default)]
-pub struct Changed {
-    /// The place of each one's relation, and where its elements end.
+pub struct ChangedFacts {
+    /// For each fact, the place of its relation, and where it ends in `elements`.
     facts: Vec<(usize, usize)>,
     elements: Vec<Element>,
 }
 
-impl Changed {
+impl ChangedFacts {
     pub fn note(&mut self, relation: usize, fact: &[Element]) {
         let is_first = |&(column, cell): &(usize, &Element)| *cell != NULL && !fact[..column].contains(cell);
         self.elements.extend(fact.iter().enumerate().filter(is_first).map(|(_, cell)| cell));
@@ -23,33 +29,28 @@ impl Changed {
     }
 
     pub fn clear(&mut self) {
-        /// The room that is kept between commits.
-        const KEPT: usize = 1 << 10;
-        self.facts.clear();
-        self.elements.clear();
-        self.facts.shrink_to(KEPT);
-        self.elements.shrink_to(KEPT);
+        recycle(&mut self.facts);
+        recycle(&mut self.elements);
     }
 
     /// The distinct elements of each fact that types describe.
     pub fn described<'a>(&'a self, graph: FactGraph<'a>) -> impl Iterator<Item = &'a [Element]> {
-        let facts = self
-            .facts
-            .iter()
-            .scan(0, |start, &(relation, end)| Some((relation, &self.elements[std::mem::replace(start, end)..end])));
-        let is_described = move |relation| graph.signature.described().any(|shelf| shelf.relation == relation);
-        facts.filter(move |(relation, ends)| !ends.is_empty() && is_described(*relation)).map(|(_, ends)| ends)
+        let mut start = 0;
+        self.facts.iter().filter_map(move |&(relation, end)| {
+            let ends = &self.elements[std::mem::replace(&mut start, end)..end];
+            (!ends.is_empty() && graph.signature.described().any(|table| table.relation == relation)).then_some(ends)
+        })
     }
 }
 
 #[derive(Default)]
-pub struct Impact {
-    spread: Spread,
-    /// The elements at the full radius from each end so far.
+pub struct ImpactSearch {
+    bfs: Spread,
+    /// The elements on the rim round the first end that every end so far has reached.
     common: Vec<Element>,
 }
 
-impl Impact {
+impl ImpactSearch {
     /// Adds the elements that one changed fact impacts.
     ///
     /// A ball with a hub inside its rim is past the limits. So while an element `stays_hub`, nothing that is reached
@@ -63,16 +64,16 @@ impl Impact {
         impacted: &mut Vec<Element>,
         steps: &mut Steps,
     ) {
-        let Impact { spread, common } = self;
+        let ImpactSearch { bfs, common } = self;
         let mut sources = ends.iter().copied().filter(|&end| !stays_hub(end));
         // A fact among hubs alone can still lie on the rim of a ball.
         let first = sources.next().unwrap_or(ends[0]);
         common.clear();
         for source in [first].into_iter().chain(sources) {
-            spread.search(graph, [source], radius, |element| element == source || !stays_hub(element), steps);
-            let (inside, rim) = spread.inside_and_rim();
+            bfs.search(graph, [source], radius, |element| element == source || !stays_hub(element), steps);
+            let (inside, rim) = bfs.inside_and_rim();
             impacted.extend(inside);
-            if source == first { common.extend(rim) } else { common.retain(|&it| spread.has_reached(it)) }
+            if source == first { common.extend(rim) } else { common.retain(|&it| bfs.has_reached(it)) }
         }
         impacted.append(common);
     }

@@ -11,13 +11,13 @@ use crate::store::{Array, Element, IndexId, List, NULL, Shape, Table, Weight};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TypeId(pub u32);
 
-/// The anchors over which the hashes of forms are spread.
+/// The number of anchors over which the hashes of forms are spread.
 const BUCKETS: u64 = 1 << 12;
 
 /// What a form takes beyond its bytes: its reference count, and the allocator's header and rounding.
 const FORM_BYTES: usize = 24;
 
-/// What a survey reads of a list, where it is sooner found than in the list.
+/// The first member and the size of a type, which are quicker to read here than in its list.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Head {
     pub first: Element,
@@ -33,14 +33,14 @@ pub struct TypeIndex {
     pub typings: u64,
     /// The elements with more links than a ball can have elements.
     pub(super) hubs: Table,
-    /// Zero for no type.
+    /// The type of each element, or zero for none.
     types: Array<u32>,
-    /// A type and a member.
+    /// A row is a type and a member.
     members: Table,
     heads: Array<Head>,
     /// `None` for the type of one element whose ball is past the limits.
     forms: Array<Option<Arc<[u8]>>>,
-    /// A bucket, a hash, and a type whose form has them.
+    /// A hash table of the forms: a row is a bucket, a hash and a type.
     hashes: Table,
     /// The numbers up to `highest` that are not in use.
     vacant: Table,
@@ -55,12 +55,11 @@ impl TypeIndex {
         TypeIndex { radius, typings: 0, hubs, types, members, heads, forms, hashes, vacant, highest: 0, form_bytes: 0 }
     }
 
-    /// The number of types.
     pub fn types(&self) -> usize {
         self.highest as usize - self.vacant.rows()
     }
 
-    /// How many of them are for a ball past the limits.
+    /// The number of types whose one member has a ball past the limits.
     pub fn oversized(&self) -> usize {
         self.types() - self.hashes.rows()
     }
@@ -88,7 +87,7 @@ impl TypeIndex {
         self.heads.get(id.0).copied().unwrap_or_default()
     }
 
-    /// In order.
+    /// The members of a type, in order.
     pub fn members(&self, id: TypeId) -> impl Iterator<Item = Element> {
         self.list(id).entries(&[]).map(|entry| entry[0])
     }
@@ -105,7 +104,7 @@ impl TypeIndex {
         if let Some(id) = list.entries(&[hash]).map(|entry| TypeId(entry[1])).find(|&id| self.form(id) == Some(form)) {
             return id;
         }
-        let id = self.allot();
+        let id = self.allocate();
         *self.forms.get_mut(id.0) = Some(Arc::from(form));
         self.form_bytes += FORM_BYTES + form.len();
         flip(&mut self.hashes, &[bucket, hash, id.0], true);
@@ -113,13 +112,13 @@ impl TypeIndex {
     }
 
     /// A new type with no form.
-    pub(super) fn allot(&mut self) -> TypeId {
+    pub(super) fn allocate(&mut self) -> TypeId {
         let vacant = self.vacant.next(IndexId::PRIMARY, &[], NULL).inspect(|&id| flip(&mut self.vacant, &[id], false));
         self.highest += u32::from(vacant.is_none());
         TypeId(vacant.unwrap_or(self.highest))
     }
 
-    /// Moves an element from its list to another.
+    /// Moves an element to another type, or to none.
     pub(super) fn assign(&mut self, element: Element, id: Option<TypeId>) {
         let new = id.map_or(0, |id| id.0);
         let old = std::mem::replace(self.types.get_mut(element), new);
@@ -171,7 +170,7 @@ impl TypeIndex {
     }
 }
 
-/// The bucket of a form, and its hash there. Neither is the highest word, which no row may hold.
+/// The bucket of a form, and its hash there. Neither is `u32::MAX`, which no row may hold.
 fn hashed(form: &[u8]) -> [u32; 2] {
     let hash = FixedState::default().hash_one(form);
     [(hash % BUCKETS) as u32, (hash >> 33) as u32]

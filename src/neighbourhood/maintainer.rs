@@ -1,58 +1,56 @@
-//! Builds the index, and retypes the impacted elements at each commit (Lemma 5.3).
+//! Builds the index, and retypes the impacted elements at each commit (Lemma 5.3 of Vigny's "Dynamic Query Evaluation
+//! Over Structures with Low Degree").
 
-use super::ball::Ball;
+use super::ball::BallBuffer;
 use super::graph::FactGraph;
-use super::impact::{Changed, Impact};
+use super::impact::{ChangedFacts, ImpactSearch, recycle};
 use super::index::{TypeId, TypeIndex};
-use super::recent::Recent;
+use super::recent::TypeCache;
 use crate::Result;
 use crate::limits::BALL_ELEMENTS;
 use crate::read::Steps;
 use crate::store::{Element, IndexId, ViewId};
 
-/// Finding the impacted elements may take this many steps for each element. Then it is sooner done to retype them all.
+/// The search for impacted elements may take this many steps for each element. Past that, retyping all is cheaper.
 const SEARCH_STEPS: u64 = 16;
 
-/// The index is weighed after this many elements have moved.
-const WEIGHED_AFTER: usize = 256;
+/// The memory limit is checked each time that this many elements have changed type.
+const CHECK_EVERY: usize = 256;
 
-/// The room that the lists of a commit keep for the next.
-const KEPT: usize = 1 << 10;
+/// Fails if an index takes too much memory.
+pub type MemoryCheck<'a> = &'a dyn Fn(&TypeIndex) -> Result<()>;
 
-/// Is shown the index as it grows, and may refuse.
-pub type Scales<'a> = &'a dyn Fn(&TypeIndex) -> Result<()>;
-
-/// What the writer of an index needs, and its readers do not.
+/// The buffers and the pending changes of the writer of a [`TypeIndex`].
 #[derive(Default)]
 pub struct TypeMaintainer {
-    changed: Changed,
-    impact: Impact,
-    ball: Ball,
-    recent: Recent,
+    changed: ChangedFacts,
+    impact: ImpactSearch,
+    ball: BallBuffer,
+    cache: TypeCache,
     impacted: Vec<Element>,
-    /// The way back: the elements that became or ceased to be hubs, and those that moved, with their old types.
+    /// The undo log: the elements that became or ceased to be hubs, and those that changed type, with their old types.
     toggled: Vec<Element>,
     moved: Vec<(Element, Option<TypeId>)>,
     steps: Steps,
 }
 
 impl TypeMaintainer {
-    /// Notes a fact that came or went in the open transaction.
+    /// Notes a fact that the open transaction inserted or deleted.
     pub fn note(&mut self, relation: usize, fact: &[Element]) {
         self.changed.note(relation, fact);
     }
 
-    /// Forgets what was noted, and gives the work since this was last called.
+    /// Forgets the noted facts, and returns the work since the last call.
     pub fn close(&mut self) -> Steps {
         self.changed.clear();
         std::mem::take(&mut self.steps)
     }
 
-    pub fn build(&mut self, graph: FactGraph<'_>, radius: u32, scales: Scales<'_>) -> Result<TypeIndex> {
+    pub fn build(&mut self, graph: FactGraph<'_>, radius: u32, check: MemoryCheck<'_>) -> Result<TypeIndex> {
         let mut index = TypeIndex::new(radius);
         self.impacted.extend(graph.store.tables[ViewId::DOMAIN].anchors(IndexId::PRIMARY));
         self.review_hubs(graph, &mut index);
-        self.retype(graph, &mut index, scales).map(|()| index)
+        self.retype(graph, &mut index, check).map(|()| index)
     }
 
     /// Brings the index up to date with what was noted, or leaves it as it was. Every element that entered or left the
@@ -62,7 +60,7 @@ impl TypeMaintainer {
         graph: FactGraph<'_>,
         index: &mut TypeIndex,
         movers: impl Iterator<Item = Element>,
-        scales: Scales<'_>,
+        check: MemoryCheck<'_>,
     ) -> Result<()> {
         self.impacted.extend(self.changed.described(graph).flatten());
         self.review_hubs(graph, index);
@@ -83,7 +81,7 @@ impl TypeMaintainer {
         impacted.extend(movers.filter(|&mover| domain.holds(&[mover]) != index.type_of(mover).is_some()));
         impacted.sort_unstable();
         impacted.dedup();
-        self.retype(graph, index, scales)
+        self.retype(graph, index, check)
     }
 
     /// Decides again which of the impacted elements are hubs. Afterwards `toggled` is sorted.
@@ -98,9 +96,9 @@ impl TypeMaintainer {
         self.toggled.sort_unstable();
     }
 
-    /// Types are freed only at the end, so that the way back never needs a form again.
-    fn retype(&mut self, graph: FactGraph<'_>, index: &mut TypeIndex, scales: Scales<'_>) -> Result<()> {
-        let outcome = self.move_impacted(graph, index, scales);
+    /// Types the impacted elements, or undoes it all. Types are freed only at the end, so undoing never needs a form.
+    fn retype(&mut self, graph: FactGraph<'_>, index: &mut TypeIndex, check: MemoryCheck<'_>) -> Result<()> {
+        let outcome = self.move_impacted(graph, index, check);
         if outcome.is_err() {
             self.toggled.iter().for_each(|&element| index.toggle_hub(element));
             for (element, left) in &mut self.moved {
@@ -109,33 +107,32 @@ impl TypeMaintainer {
             }
         }
         self.moved.drain(..).filter_map(|(_, left)| left).for_each(|left| index.release(left));
-        self.moved.shrink_to(KEPT);
-        for list in [&mut self.impacted, &mut self.toggled] {
-            list.clear();
-            list.shrink_to(KEPT);
-        }
+        recycle(&mut self.moved);
+        recycle(&mut self.impacted);
+        recycle(&mut self.toggled);
         outcome
     }
 
-    fn move_impacted(&mut self, graph: FactGraph<'_>, index: &mut TypeIndex, scales: Scales<'_>) -> Result<()> {
-        let TypeMaintainer { ball, recent, impacted, moved, steps, .. } = self;
+    fn move_impacted(&mut self, graph: FactGraph<'_>, index: &mut TypeIndex, check: MemoryCheck<'_>) -> Result<()> {
+        let TypeMaintainer { ball, cache, impacted, moved, steps, .. } = self;
         index.typings += impacted.len() as u64;
         for &element in &*impacted {
             let old = index.type_of(element);
             let new = graph.store.tables[ViewId::DOMAIN].holds(&[element]).then(|| {
                 let fits = ball.gather(graph, &index.hubs, element, index.radius, steps);
-                let shared = if fits { recent.type_of(ball, index, steps) } else { None };
-                shared.or_else(|| old.filter(|&old| index.form(old).is_none())).unwrap_or_else(|| index.allot())
+                let shared = if fits { cache.type_of(ball, index, steps) } else { None };
+                // A ball past the limits has a type to itself, which it keeps.
+                shared.or_else(|| old.filter(|&old| index.form(old).is_none())).unwrap_or_else(|| index.allocate())
             });
             if new != old {
                 steps.tick();
                 index.assign(element, new);
                 moved.push((element, old));
-                if moved.len() % WEIGHED_AFTER == 0 {
-                    scales(index)?;
+                if moved.len() % CHECK_EVERY == 0 {
+                    check(index)?;
                 }
             }
         }
-        if moved.is_empty() { Ok(()) } else { scales(index) }
+        if moved.is_empty() { Ok(()) } else { check(index) }
     }
 }

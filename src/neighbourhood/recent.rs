@@ -1,4 +1,4 @@
-//! The types of small balls that were met lately, by the order in which their elements were found.
+//! A cache from small balls, numbered in the order in which their elements were found, to their types.
 //!
 //! Where types are few, so are those orders, and most balls need no search for their canonical form.
 
@@ -6,22 +6,22 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::FixedState;
 
-use super::ball::Ball;
+use super::ball::BallBuffer;
 use super::colouring::Refiner;
 use super::form::{Form, encode};
 use super::index::{TypeId, TypeIndex};
 use crate::read::Steps;
 
-/// The longest form that is kept, and how many are.
+/// The longest form that is cached, and the number of entries.
 const BYTES: usize = 61;
 const SLOTS: usize = 1 << 12;
 
-/// So many balls are typed before it is worth making room for them.
-const WARM_UP: usize = 64;
+/// The cache is allocated only once this many balls have been typed.
+const ALLOCATE_AFTER: usize = 64;
 
 #[derive(Clone, Copy)]
-struct Slot {
-    /// The type that the form had then.
+struct CachedType {
+    /// The type of the form when it was cached. The number may have been reused since.
     id: TypeId,
     length: u8,
     found: [u8; BYTES],
@@ -29,19 +29,19 @@ struct Slot {
 }
 
 #[derive(Default)]
-pub struct Recent {
-    slots: Vec<Slot>,
+pub struct TypeCache {
+    slots: Vec<CachedType>,
     typed: usize,
     refiner: Refiner,
 }
 
-impl Recent {
-    /// The type of a ball, which is added to the index if it is new. `None` if it is past the limit on steps.
-    pub fn type_of(&mut self, ball: &Ball, index: &mut TypeIndex, steps: &mut Steps) -> Option<TypeId> {
+impl TypeCache {
+    /// The type of a ball, which is added to the index if it is new. `None` if its search passes the limit on steps.
+    pub fn type_of(&mut self, ball: &BallBuffer, index: &mut TypeIndex, steps: &mut Steps) -> Option<TypeId> {
         if self.slots.is_empty() {
             self.typed += 1;
-            let empty = Slot { id: TypeId(0), length: 0, found: [0; _], canonical: [0; _] };
-            self.slots.resize(if self.typed > WARM_UP { SLOTS } else { 0 }, empty);
+            let empty = CachedType { id: TypeId(0), length: 0, found: [0; _], canonical: [0; _] };
+            self.slots.resize(if self.typed > ALLOCATE_AFTER { SLOTS } else { 0 }, empty);
         }
         let mut canonical = || -> Option<Form> {
             let form = self.refiner.canonical(ball);
