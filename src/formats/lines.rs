@@ -7,7 +7,7 @@ use std::path::Path;
 
 use encoding_rs::Encoding;
 
-use super::decode::{Blocks, unreadable};
+use super::bytes::{Blocks, unreadable};
 use super::options::ReadOptions;
 use super::progress::Meter;
 use crate::error::{Error, ErrorKind, Result};

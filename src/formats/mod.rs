@@ -19,7 +19,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod decode;
+mod bytes;
 mod graph;
 mod lines;
 mod options;
@@ -28,6 +28,7 @@ mod queue;
 mod rows;
 mod spelling;
 mod table;
+mod xml;
 
 pub use graph::{GraphFormat, load_digraph, load_graph};
 // The command reads its scripts with this. It is no part of the library's interface.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::evidence::is_number;
+use super::candidate::is_number;
 use crate::error::{Error, ErrorKind, Result};
 
 /// The cells of a row, in buffers that the next row reuses.

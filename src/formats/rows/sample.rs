@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use super::cells::Cells;
 use super::header::is_usual_name;
-use super::records::{FENCE, Layout, Records};
+use super::reader::{FENCE, Layout, Records};
 use crate::error::Result;
 use crate::formats::lines::Lines;
 

@@ -1,13 +1,13 @@
 //! Numbers and dates as spreadsheets write them, and the spelling in which `<` orders them rightly.
 
+mod compared;
 mod dates;
-mod doubts;
 mod numbers;
-mod ordered;
+mod order_notices;
 
 pub use dates::{DateOrder, is_date};
-pub use doubts::order_notices;
 pub use numbers::{DecimalMark, is_number, only_mark, point_may_group};
+pub use order_notices::order_notices;
 
 use super::options::ReadOptions;
 use crate::{Result, Value};

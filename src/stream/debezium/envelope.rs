@@ -6,8 +6,8 @@ use serde::de::IgnoredAny;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 
-use super::cells::{Decimals, Image};
 use super::malformed;
+use super::row_image::{Decimals, Image};
 use crate::{Error, Result};
 
 const HINT: &str = r#"an event is one line, such as {"op":"c","source":{"table":"t"},"after":{"id":1}}"#;

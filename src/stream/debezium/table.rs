@@ -3,10 +3,10 @@
 //! Each event sets the rows that it is about, whatever they were, so the last event on a row decides it and a replay does
 //! no harm. The exception is a value that moves from one key to another without being sent, so that is noted.
 
-use super::cells::{Cell, Image, same_name};
 use super::deleted::Deleted;
 use super::envelope::{Event, Operation, Place};
 use super::malformed;
+use super::row_image::{Cell, Image, same_name};
 use super::unavailable::is_blank;
 use crate::error::{counted, unknown};
 use crate::stream::batch::Declaration;

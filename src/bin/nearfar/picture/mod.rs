@@ -1,147 +1,18 @@
-//! Pictures of data. `neighbourhood` and `gallery` say what is in one, and `svg` and `dot` write it.
-
 mod dot;
 mod figure;
 mod gallery;
 mod geometry;
 mod layout;
+mod model;
 mod neighbourhood;
 mod palette;
 mod subject;
 mod svg;
 
-use nearfar::{Reader, Source};
-
-use crate::format::visible;
 pub use dot::Dot;
 pub use gallery::gallery;
+pub use model::Picture;
+use model::*;
 pub use neighbourhood::{Extent, neighbourhood};
 pub use subject::Subject;
 pub use svg::Svg;
-
-/// The characters of a name that are drawn.
-const NAME_LENGTH: usize = 24;
-
-/// The characters of a title or a tooltip.
-const LINE_LENGTH: usize = 100;
-
-pub struct Picture<'a> {
-    title: String,
-    panels: Vec<Panel<'a>>,
-}
-
-impl<'a> Picture<'a> {
-    pub fn nodes(&self) -> impl Iterator<Item = &Node<'a>> {
-        self.panels.iter().flat_map(|panel| &panel.nodes)
-    }
-}
-
-/// One graph, with lines of text below it.
-#[derive(Default)]
-struct Panel<'a> {
-    caption: Vec<String>,
-    nodes: Vec<Node<'a>>,
-    links: Vec<Link<'a>>,
-}
-
-/// An element, or a fact that is no line between two elements.
-#[derive(Default)]
-pub struct Node<'a> {
-    /// Empty in a type, whose elements have no names.
-    name: String,
-    role: Role<'a>,
-    /// The variables that have this value in the answer.
-    variables: Vec<&'a str>,
-    colours: Vec<&'a str>,
-    /// Its facts within the radius for which there was no room.
-    pub left_out: usize,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Role<'a> {
-    /// What the picture is of.
-    Centre,
-    /// A witness, a counterexample or a step of a path.
-    Evidence,
-    #[default]
-    Bystander,
-    /// A fact of this relation.
-    Fact(&'a str),
-}
-
-struct Link<'a> {
-    /// Places among the nodes of the panel.
-    ends: [usize; 2],
-    relation: &'a str,
-    kind: LinkKind,
-}
-
-enum LinkKind {
-    Symmetric,
-    Directed,
-    /// From a fact to its value in the column of this name.
-    Column(String),
-}
-
-impl<'a> Panel<'a> {
-    /// A fact is a colour, a line or a node of its own. Each cell is the place of a node, or null.
-    fn add_fact(&mut self, db: &'a Reader, source: Source, cells: &[Option<usize>]) {
-        let relation = db.name(source).unwrap_or_default();
-        match *cells {
-            [Some(node)] => self.nodes[node].colours.push(relation),
-            [Some(from), Some(to)] => {
-                let is_symmetric = matches!(source, Source::Relation(it) if db.is_symmetric(it));
-                let kind = if is_symmetric { LinkKind::Symmetric } else { LinkKind::Directed };
-                self.links.push(Link { ends: [from, to], relation, kind });
-            }
-            _ => {
-                let (fact, names) = (self.nodes.len(), db.columns(source));
-                self.nodes.push(Node { role: Role::Fact(relation), ..Node::default() });
-                self.links.extend(cells.iter().enumerate().filter_map(|(column, cell)| {
-                    let name = names.get(column).map_or_else(|| (column + 1).to_string(), |name| name.clone());
-                    Some(Link { ends: [fact, (*cell)?], relation, kind: LinkKind::Column(name) })
-                }));
-            }
-        }
-    }
-
-    fn hide_vertex(&mut self) {
-        self.nodes.iter_mut().for_each(|node| node.colours.retain(|colour| !is_vertex(colour)));
-    }
-
-    /// Does the link join two elements of the answer or of its evidence?
-    fn is_highlighted(&self, link: &Link<'_>) -> bool {
-        let is_marked = |node: usize| matches!(self.nodes[node].role, Role::Centre | Role::Evidence);
-        link.ends[0] != link.ends[1] && link.ends.into_iter().all(is_marked)
-    }
-}
-
-impl Node<'_> {
-    /// What stands beside it, such as `x = harbour (+3)`.
-    fn label(&self) -> String {
-        let names = self.variables.iter().copied().chain([&*self.name]).map(|it| shortened(it, NAME_LENGTH));
-        let label = Vec::from_iter(names).join(" = ");
-        if self.left_out == 0 { label } else { format!("{label} (+{})", self.left_out) }
-    }
-
-    fn tooltip(&self) -> String {
-        let name = shortened(if let Role::Fact(relation) = self.role { relation } else { &self.name }, LINE_LENGTH);
-        let colours = shortened(&self.colours.join(", "), LINE_LENGTH);
-        if name.is_empty() || colours.is_empty() { name + &colours } else { format!("{name}: {colours}") }
-    }
-}
-
-/// Every element of a graph has this colour, so it seldom tells anything.
-fn is_vertex(colour: &str) -> bool {
-    colour.eq_ignore_ascii_case("vertex")
-}
-
-/// At most `length` characters of `text`, with those that cannot be drawn spelled out.
-fn shortened(text: &str, length: usize) -> String {
-    let kept = match text.char_indices().nth(length) {
-        Some(_) => text.chars().take(length - 1).chain(['…']).collect(),
-        None => text.to_owned(),
-    };
-    // XML has no way to write these two.
-    visible(&kept).replace('\u{fffe}', "\\u{fffe}").replace('\u{ffff}', "\\u{ffff}")
-}

@@ -1,7 +1,7 @@
 //! The rows of a file, one at a time.
 
 use super::cells::{Cells, split_spaced};
-use super::delimiter::Delimiter;
+use super::csv::Delimiter;
 use super::sample::Row;
 use crate::error::{Error, ErrorKind, Result, counted};
 use crate::formats::lines::{Lines, excerpt};

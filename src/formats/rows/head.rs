@@ -1,8 +1,8 @@
 //! The top of a file: its separator, and the comments, title and units that are no part of the data.
 
-use super::evidence::{Evidence, is_number};
+use super::candidate::{Evidence, is_number};
 use super::header::{end_columns, find_column};
-use super::records::{FENCE, Layout, Records, is_comment, is_remark};
+use super::reader::{FENCE, Layout, Records, is_comment, is_remark};
 use super::sample::{Row, Sample};
 use crate::error::Result;
 use crate::formats::lines::{Lines, excerpt};

@@ -1,6 +1,6 @@
 //! Which reader a graph file needs.
 
-use super::{dimacs, konect, market, metis};
+use super::readers::{dimacs, konect, matrix_market, metis};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::lines::Lines;
 use crate::formats::options::{Loaded, ReadOptions};
@@ -89,7 +89,8 @@ fn marked(lines: &mut Lines) -> Result<Option<GraphFormat>> {
             break;
         }
         let line = lines.line().trim_start();
-        if market::after_banner(line).is_some_and(|rest| place == 0 || rest.trim_start().starts_with("matrix ")) {
+        if matrix_market::after_banner(line).is_some_and(|rest| place == 0 || rest.trim_start().starts_with("matrix "))
+        {
             return Ok(Some(GraphFormat::MatrixMarket));
         } else if place == 0 && konect::Kind::of(line).is_some() {
             return Ok(Some(GraphFormat::Konect));

@@ -2,9 +2,9 @@
 //!
 //! DIMACS starts an edge with `e` or `a`, and may give it a weight. PACE has the two ends alone.
 
-use super::numbered::{Numbered, Promise, Words};
-use super::sink::Sink;
 use crate::error::{Error, ErrorKind, Result};
+use crate::formats::graph::numbered::{Numbered, Promise, Words};
+use crate::formats::graph::sink::Sink;
 use crate::formats::lines::Lines;
 use crate::formats::options::Loaded;
 use crate::formats::rows;

@@ -1,10 +1,10 @@
 //! Edge lists: the two ends of an edge in each row, and any other columns ignored.
 
 use super::dimacs::is_problem_line;
-use super::lookalikes::{Sizes, lookalike};
-use super::sink::Sink;
+use super::edge_checks::{Sizes, lookalike};
 use crate::Value;
 use crate::error::{Error, Result, counted};
+use crate::formats::graph::sink::Sink;
 use crate::formats::lines::{Lines, excerpt};
 use crate::formats::options::{Loaded, ReadOptions};
 use crate::formats::queue::Queue;

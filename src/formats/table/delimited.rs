@@ -4,14 +4,14 @@ use std::path::{Path, PathBuf};
 
 use hashbrown::HashMap;
 
-use super::decode::{FileName, unreadable};
-use super::lines::{Lines, STANDARD_INPUT, excerpt};
-use super::options::{Loaded, ReadOptions};
-use super::queue::Queue;
-use super::rows::{Evidence, Layout, Opening, Row, column_names, find_column, is_number, is_usual_name};
-use super::spelling::{DecimalMark, only_mark, point_may_group, with_value};
 use crate::database::Bulk;
 use crate::error::{Error, ErrorKind, Result};
+use crate::formats::bytes::{FileName, unreadable};
+use crate::formats::lines::{Lines, STANDARD_INPUT, excerpt};
+use crate::formats::options::{Loaded, ReadOptions};
+use crate::formats::queue::Queue;
+use crate::formats::rows::{Evidence, Layout, Opening, Row, column_names, find_column, is_number, is_usual_name};
+use crate::formats::spelling::{DecimalMark, only_mark, point_may_group, with_value};
 use crate::limits::RELATION_ARITY;
 use crate::syntax::{is_name, is_reserved};
 use crate::{Database, Relation};

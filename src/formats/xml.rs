@@ -7,9 +7,9 @@ use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::recognise::HEAD_BYTES;
+use super::graph::HEAD_BYTES;
 use crate::error::{Error, ErrorKind, Result};
-use crate::formats::decode::unreadable;
+use crate::formats::bytes::unreadable;
 use crate::formats::lines::{Lines, excerpt};
 use crate::limits::{LINE_BYTES, XML_DEPTH};
 

@@ -1,21 +1,15 @@
 //! From the bytes of a file to UTF-8, going by the marks that it starts with.
 
-mod blocks;
-mod charset;
-mod transcode;
-mod unpack;
-
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-pub use blocks::Blocks;
-use charset::Charset;
+use super::charset::Charset;
+use super::transcode::Transcoder;
+use super::unpack::Compression;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use transcode::Transcoder;
-use unpack::Compression;
 
-use super::progress::Meter;
 use crate::error::{Error, ErrorKind};
+use crate::formats::progress::Meter;
 
 #[derive(Clone, Copy)]
 enum Mark {
@@ -44,7 +38,7 @@ static MARKS: &[(&[u8], Mark)] = &[
 
 /// Undoes one layer of compression, and then any encoding in which line ends are not ASCII. A byte-order mark counts
 /// for more than a `given` encoding.
-fn decoded(
+pub fn decoded(
     mut source: Box<dyn Read>,
     given: Option<&'static Encoding>,
     meter: &Meter,

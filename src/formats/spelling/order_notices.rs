@@ -1,8 +1,8 @@
 //! Values that a query orders, and that are not spelled as that order needs.
 
+use super::compared::Ordered;
 use super::dates::{Date, is_iso, is_loose_time};
 use super::numbers::{DecimalMark, plain};
-use super::ordered::Ordered;
 use crate::formats::lines::excerpt;
 use crate::{Reader, Value};
 

@@ -1,8 +1,8 @@
 //! Matrix Market: the matrix is that of adjacency, and each entry is an edge from its row to its column.
 
-use super::numbered::{Numbered, Promise, Words};
-use super::sink::Sink;
 use crate::error::Result;
+use crate::formats::graph::numbered::{Numbered, Promise, Words};
+use crate::formats::graph::sink::Sink;
 use crate::formats::lines::Lines;
 use crate::formats::options::Loaded;
 use crate::formats::rows::is_comment;

@@ -1,11 +1,11 @@
 //! GraphML: nodes, edges and their attributes. Nested graphs are flattened.
 
-use super::attributes::{Attributes, Domain, Key, Owner};
-use super::markup::{Item, Markup, Tag, too_long};
-use super::sink::Sink;
 use crate::error::{Error, ErrorKind, Result};
+use crate::formats::graph::attributes::{Attributes, Domain, Key, Owner};
+use crate::formats::graph::sink::Sink;
 use crate::formats::lines::{Lines, excerpt};
 use crate::formats::options::{Loaded, ReadOptions};
+use crate::formats::xml::{Item, Markup, Tag, too_long};
 use crate::limits::LINE_BYTES;
 
 /// A tag that is open.

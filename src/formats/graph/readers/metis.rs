@@ -4,9 +4,9 @@ use std::hash::BuildHasher;
 
 use foldhash::quality::FixedState;
 
-use super::numbered::{Numbered, Promise, Words};
-use super::sink::Sink;
 use crate::error::{Error, ErrorKind, Result};
+use crate::formats::graph::numbered::{Numbered, Promise, Words};
+use crate::formats::graph::sink::Sink;
 use crate::formats::lines::Lines;
 use crate::formats::options::Loaded;
 use crate::formats::rows::{is_comment, is_number};

@@ -1,8 +1,8 @@
 //! KONECT's edge lists: `% sym unweighted`, perhaps `% EDGES VERTICES VERTICES`, then one edge a line.
 
-use super::numbered::{Numbered, Promise, Words};
-use super::sink::Sink;
 use crate::error::Result;
+use crate::formats::graph::numbered::{Numbered, Promise, Words};
+use crate::formats::graph::sink::Sink;
 use crate::formats::lines::Lines;
 use crate::formats::options::Loaded;
 use crate::formats::rows::is_comment;

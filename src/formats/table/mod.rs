@@ -1,0 +1,3 @@
+mod delimited;
+
+pub use delimited::load_table;
