@@ -1,4 +1,4 @@
-//! The one place where input becomes lines of text.
+//! Input as numbered lines of text, and the errors and notices that point at them.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -7,35 +7,43 @@ use std::path::Path;
 
 use encoding_rs::Encoding;
 
-use super::bytes::{Blocks, unreadable};
+use super::bytes::{BlockReader, line_too_long};
 use super::options::ReadOptions;
 use super::progress::Meter;
-use crate::error::{Error, ErrorKind, Result};
+use super::{excerpt, malformed, over_limit, unreadable};
+use crate::error::{Error, Result};
 use crate::limits::{LINE_BYTES, LOOKAHEAD_BYTES};
 
 /// The path that stands for standard input, and what messages call that.
 pub const STANDARD_INPUT: (&str, &str) = ("-", "stdin");
 
+/// Enough of the start of a file to hold an XML declaration.
+const HEAD_BYTES: usize = 256;
+
 /// The lines of a file, without their ends (LF, CRLF or CR) and byte-order marks.
 pub struct Lines {
     name: String,
-    blocks: Blocks,
+    blocks: BlockReader,
     meter: Meter,
     /// Whole lines, among them the current one.
     text: String,
-    at: Position,
+    at: LineCursor,
     is_held: bool,
     /// The lines since the start of a [`peek`](Self::peek) must stay in `text`.
     is_peeking: bool,
-    /// A failure of the source is repeated, since a peek may have ignored it.
+    /// A failure of the source, which each later read gives again, since a peek may have ignored it.
     failure: Option<Error>,
-    notice: Option<String>,
+    notices: Vec<String>,
+    /// Says that the encoding was guessed. It is passed to `tell` as soon as that happens.
+    encoding_notice: Option<String>,
     tell: fn(&str),
 }
 
 #[derive(Clone, Default)]
-struct Position {
+struct LineCursor {
+    /// The current line in `text`.
     line: Range<usize>,
+    /// Where the next line starts in `text`.
     next: usize,
     number: u64,
     /// The line ended in CR. It was given out without waiting to see whether LF follows.
@@ -75,9 +83,21 @@ impl Lines {
         given: Option<&'static Encoding>,
         meter: Meter,
     ) -> Result<Self> {
-        let blocks = Blocks::new(source, given, &meter).map_err(|cause| unreadable(&name, &cause))?;
-        let (text, at, failure, notice) = Default::default();
-        Ok(Lines { name, blocks, meter, text, at, is_held: false, is_peeking: false, failure, notice, tell: |_| {} })
+        let blocks = BlockReader::new(source, given, &meter).map_err(|cause| unreadable(&name, &cause))?;
+        let (text, at, is_held, is_peeking, failure, notices, encoding_notice) = Default::default();
+        Ok(Lines {
+            name,
+            blocks,
+            meter,
+            text,
+            at,
+            is_held,
+            is_peeking,
+            failure,
+            notices,
+            encoding_notice,
+            tell: |_| {},
+        })
     }
 
     /// What errors call the input.
@@ -118,13 +138,13 @@ impl Lines {
         let length = memchr::memchr3(b'\n', b'\r', 0, rest).unwrap_or(rest.len());
         let stop = rest.get(length).copied();
         if stop == Some(0) || length > LINE_BYTES {
-            let error = if stop == Some(0) { zero_byte() } else { Blocks::too_long() };
+            let error = if stop == Some(0) { zero_byte() } else { line_too_long() };
             return Err(error.in_place(self.place(self.at.number + 1)).into());
         }
         // Files that were joined end to end have a mark at the start of each part.
         let mark = if rest.starts_with("\u{feff}".as_bytes()) { '\u{feff}'.len_utf8() } else { 0 };
         let end = self.at.next + length;
-        self.at = Position {
+        self.at = LineCursor {
             line: self.at.next + mark..end,
             next: end + usize::from(stop.is_some()),
             number: self.at.number + 1,
@@ -142,7 +162,7 @@ impl Lines {
             self.at.next = 0;
         } else if self.text.len() > LOOKAHEAD_BYTES {
             let message = format!("the rows must start within the first {LOOKAHEAD_BYTES} bytes");
-            return Err(self.blame(Error::new(ErrorKind::Limit, message)).into());
+            return Err(self.blame(over_limit(message)).into());
         }
         while !self.blocks.has_block() {
             if self.blocks.has_ended() {
@@ -152,10 +172,10 @@ impl Lines {
             self.read()?;
         }
         self.blocks.decode(&mut self.text).map_err(|error| error.in_place(self.place(self.at.number + 1)))?;
-        if self.notice.is_none() && self.blocks.has_assumed_encoding() {
+        if self.encoding_notice.is_none() && self.blocks.has_assumed_encoding() {
             let place = self.place(self.at.number + 1);
             let notice = format!("{place}: this is not UTF-8, and was read as Windows-1252 (`--encoding` settles it)");
-            (self.tell)(self.notice.insert(notice));
+            (self.tell)(self.encoding_notice.insert(notice));
         }
         Ok(true)
     }
@@ -200,9 +220,9 @@ impl Lines {
         seen
     }
 
-    /// Before the first line is read: at least the first `length` bytes, or all that there are.
-    pub(super) fn first_bytes(&mut self, length: usize) -> Result<&[u8]> {
-        while self.blocks.unread().len() < length && !self.blocks.has_ended() {
+    /// At least [`HEAD_BYTES`] that have not been decoded yet, or all that are left. At first they start the file.
+    pub(super) fn first_bytes(&mut self) -> Result<&[u8]> {
+        while self.blocks.unread().len() < HEAD_BYTES && !self.blocks.has_ended() {
             self.read()?;
         }
         Ok(self.blocks.unread())
@@ -224,9 +244,18 @@ impl Lines {
         Ok(())
     }
 
-    /// What was assumed of the encoding.
-    pub(super) fn notice(&self) -> Option<&str> {
-        self.notice.as_deref()
+    /// Records what a reader assumed about the line with this number.
+    pub(super) fn notice(&mut self, number: u64, message: &str) {
+        self.notices.push(format!("{}: {message}", self.place(number)));
+    }
+
+    /// Records what a reader assumed about the whole file.
+    pub(super) fn notice_file(&mut self, message: &str) {
+        self.notices.push(format!("{}: {message}", self.name));
+    }
+
+    pub(super) fn into_notices(self) -> Vec<String> {
+        self.notices.into_iter().chain(self.encoding_notice).collect()
     }
 
     pub(super) fn place(&self, number: u64) -> String {
@@ -238,28 +267,17 @@ impl Lines {
         error.in_place(self.place(self.at.number))
     }
 
-    pub(super) fn malformed(&self, message: impl Into<String>) -> Error {
-        self.blame(Error::new(ErrorKind::Data, message))
-    }
-
     /// Blames the current line for not being `what`.
     pub(super) fn expected(&self, what: &str) -> Error {
         if self.line().is_empty() && self.blocks.has_ended() {
-            return Error::new(ErrorKind::Data, format!("expected {what}, found the end of the file"))
-                .in_place(&self.name);
+            return malformed(format!("expected {what}, found the end of the file")).in_place(&self.name);
         }
-        self.malformed(format!("expected {what}, found {}", excerpt(self.line())))
+        self.blame(malformed(format!("expected {what}, found {}", excerpt(self.line()))))
     }
 }
 
 #[cold]
 fn zero_byte() -> Error {
-    Error::new(ErrorKind::Data, "found a zero byte, so this is not UTF-8 text")
+    malformed("found a zero byte, so this is not UTF-8 text")
         .with_hint("unpack an archive first; UTF-16 without a byte-order mark needs `--encoding utf-16le`")
-}
-
-/// The start of `text` in backticks, for a message.
-pub fn excerpt(text: &str) -> String {
-    let end = text.floor_char_boundary(60);
-    format!("`{}{}`", &text[..end], if end < text.len() { "…" } else { "" })
 }

@@ -19,7 +19,18 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// The folder reads from bytes to facts, and each step imports only from those before it:
+//
+//   bytes          decompresses and decodes, into blocks of UTF-8
+//   lines          cuts blocks into lines, and gives errors and notices their place
+//   rows, xml      cut lines into cells, or text into tags
+//   graph, table   hold one reader for each format, and the sinks that turn what it reads into facts
+//
+// To add a graph format, see `graph/registry.rs`. To add a table format, see `table/load.rs`. A kind of compression or
+// archive is recognised in `bytes/magic.rs`.
+
 mod bytes;
+mod errors;
 mod graph;
 mod lines;
 mod options;
@@ -30,11 +41,13 @@ mod spelling;
 mod table;
 mod xml;
 
-pub use graph::{GraphFormat, load_digraph, load_graph};
+pub(crate) use errors::malformed;
+use errors::{excerpt, or_in_place, over_limit, unreadable};
+pub use graph::{load_digraph, load_graph};
 // The command reads its scripts with this. It is no part of the library's interface.
 #[doc(hidden)]
 pub use lines::Lines;
-pub use options::{Loaded, ReadOptions};
+pub use options::{GraphFormat, Loaded, ReadOptions};
 pub use progress::Progress;
 pub use spelling::{DateOrder, DecimalMark, order_notices};
 pub use table::load_table;

@@ -5,11 +5,29 @@ use std::sync::Arc;
 
 use encoding_rs::Encoding;
 
-use super::graph::GraphFormat;
-use super::lines::Lines;
 use super::progress::{Observer, Progress};
-use super::spelling::{DateOrder, DecimalMark};
-use crate::error::{Error, ErrorKind, Result};
+use super::spelling::{DateOrder, DecimalMark, respelled};
+use crate::{Error, ErrorKind, Result, Value};
+
+/// The format of a graph file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum GraphFormat {
+    /// One edge a line, with white space between its columns, as SNAP has it.
+    EdgeList,
+    /// One edge a row, with a separator between its cells, as in CSV.
+    Delimited,
+    /// An edge list whose first comments give its kind and its size.
+    Konect,
+    /// A sparse or dense adjacency matrix.
+    MatrixMarket,
+    /// The neighbours of one vertex a line.
+    Metis,
+    /// A `p` line and then one edge a line, as in the DIMACS and PACE challenges.
+    Dimacs,
+    /// GraphML. Each attribute becomes a relation.
+    GraphMl,
+}
 
 /// Settles what a reader would otherwise work out from the file.
 #[derive(Clone, Debug, Default)]
@@ -21,7 +39,7 @@ pub struct ReadOptions {
     encoding: Option<String>,
     nulls: Vec<String>,
     pub(super) decimal: Option<DecimalMark>,
-    pub(super) dates: Option<DateOrder>,
+    dates: Option<DateOrder>,
     pub(super) columns: Vec<String>,
     pub(super) ends: Option<[String; 2]>,
     pub(super) graph_format: Option<GraphFormat>,
@@ -114,6 +132,7 @@ impl ReadOptions {
         self
     }
 
+    /// The number of the first line that is not skipped.
     pub(super) fn first_line(&self) -> u64 {
         self.skip.unwrap_or(0).saturating_add(1)
     }
@@ -121,6 +140,17 @@ impl ReadOptions {
     #[inline]
     pub(super) fn is_null(&self, cell: &str) -> bool {
         cell.is_empty() || self.nulls.iter().any(|null| null == cell)
+    }
+
+    /// Passes `take` the value that a cell stands for, with nulls, numbers and dates read as these options say.
+    #[inline]
+    pub(super) fn with_value<T>(&self, cell: &str, take: impl FnOnce(Value<'_>) -> T) -> Result<T> {
+        if self.is_null(cell) {
+            return Ok(take(Value::NULL));
+        }
+        let may_respell = self.decimal.is_some() || self.dates.is_some();
+        let respelled = if may_respell { respelled(cell, self.decimal, self.dates)? } else { None };
+        Ok(take(Value::from(respelled.as_deref().unwrap_or(cell))))
     }
 
     pub(super) fn find_encoding(&self) -> Result<Option<&'static Encoding>> {
@@ -147,20 +177,12 @@ impl ReadOptions {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Loaded {
-    notices: Vec<String>,
+    pub(super) notices: Vec<String>,
 }
 
 impl Loaded {
     /// What the reader assumed where the file left a doubt, each with its place. Show these to the user.
     pub fn notices(&self) -> &[String] {
         &self.notices
-    }
-
-    pub(super) fn notice_encoding(&mut self, lines: &Lines) {
-        self.notices.extend(lines.notice().map(str::to_owned));
-    }
-
-    pub(super) fn notice(&mut self, place: &str, message: &str) {
-        self.notices.push(format!("{place}: {message}"));
     }
 }

@@ -23,7 +23,7 @@ pub struct Progress<'a> {
 
 type Callback = dyn Fn(Progress<'_>) -> ControlFlow<()> + Send + Sync;
 
-/// Whoever wants to hear of progress.
+/// The caller's callback for progress.
 #[derive(Clone)]
 pub struct Observer(pub Arc<Callback>);
 

@@ -1,4 +1,4 @@
-//! Values that wait for their elements.
+//! Looking up the elements of many values at once, so that the cache misses overlap.
 
 use std::ops::Range;
 
@@ -12,43 +12,44 @@ const VALUES: usize = 128;
 
 const TEXT_BYTES: usize = 64 << 10;
 
-/// The cells of a few rows, which are looked up together.
+/// The values of a few rows. Texts are copied, since the next row overwrites them.
 #[derive(Default)]
-pub struct Queue {
+pub struct LookupQueue {
     text: String,
-    held: Vec<Held>,
+    queued: Vec<QueuedValue>,
     elements: Vec<Element>,
 }
 
-enum Held {
+enum QueuedValue {
+    /// A part of the queue's `text`.
     Text(Range<usize>),
     Other(Value<'static>),
 }
 
-impl Queue {
+impl LookupQueue {
     #[inline]
     pub fn push(&mut self, value: Value<'_>) {
-        self.held.push(match value.0 {
-            Repr::Null => Held::Other(Value::NULL),
-            Repr::Integer(number) => Held::Other(Value(Repr::Integer(number))),
-            Repr::Unsigned(number) => Held::Other(Value(Repr::Unsigned(number))),
+        self.queued.push(match value.0 {
+            Repr::Null => QueuedValue::Other(Value::NULL),
+            Repr::Integer(number) => QueuedValue::Other(Value(Repr::Integer(number))),
+            Repr::Unsigned(number) => QueuedValue::Other(Value(Repr::Unsigned(number))),
             Repr::Text(text) => {
                 self.text.push_str(text);
-                Held::Text(self.text.len() - text.len()..self.text.len())
+                QueuedValue::Text(self.text.len() - text.len()..self.text.len())
             }
         });
     }
 
     #[inline]
     pub fn is_full(&self) -> bool {
-        self.held.len() >= VALUES || self.text.len() >= TEXT_BYTES
+        self.queued.len() >= VALUES || self.text.len() >= TEXT_BYTES
     }
 
     /// Empties the queue, and returns the element of each value.
     pub fn resolve(&mut self, bulk: &mut Bulk<'_>) -> Result<&[Element]> {
-        let values = Vec::from_iter(self.held.drain(..).map(|held| match held {
-            Held::Text(span) => Value(Repr::Text(&self.text[span])),
-            Held::Other(value) => value,
+        let values = Vec::from_iter(self.queued.drain(..).map(|queued| match queued {
+            QueuedValue::Text(span) => Value(Repr::Text(&self.text[span])),
+            QueuedValue::Other(value) => value,
         }));
         bulk.elements(&values, &mut self.elements)?;
         self.text.clear();

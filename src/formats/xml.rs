@@ -7,13 +7,11 @@ use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::graph::HEAD_BYTES;
-use crate::error::{Error, ErrorKind, Result};
-use crate::formats::bytes::unreadable;
-use crate::formats::lines::{Lines, excerpt};
+use super::{Lines, excerpt, malformed, over_limit, unreadable};
+use crate::error::{Error, Result};
 use crate::limits::{LINE_BYTES, XML_DEPTH};
 
-pub enum Item<'a> {
+pub enum XmlEvent<'a> {
     Open(Tag<'a>),
     Close,
     Text(String),
@@ -35,68 +33,68 @@ impl Tag<'_> {
     }
 
     pub fn require(&self, name: &str) -> Result<String> {
-        let missing = || Error::new(ErrorKind::Data, format!("this `<{}>` has no `{name}`", self.name()));
+        let missing = || malformed(format!("this `<{}>` has no `{name}`", self.name()));
         self.get(name)?.filter(|value| !value.is_empty()).ok_or_else(missing)
     }
 }
 
-pub struct Markup<'a> {
-    reader: Reader<Source<'a>>,
+pub struct XmlReader<'a> {
+    reader: Reader<BlockSource<'a>>,
     depth: usize,
 }
 
-impl<'a> Markup<'a> {
+impl<'a> XmlReader<'a> {
     pub fn new(lines: &'a mut Lines) -> Result<Self> {
-        let declared = declared_encoding(lines.first_bytes(HEAD_BYTES)?);
+        let declared = declared_encoding(lines.first_bytes()?);
         lines.expect_markup(declared);
         lines.advance_block()?;
-        let mut reader = Reader::from_reader(Source { lines, taken: 0, item_bytes: 0 });
+        let mut reader = Reader::from_reader(BlockSource { lines, taken: 0, event_bytes: 0 });
         reader.config_mut().expand_empty_elements = true;
-        Ok(Markup { reader, depth: 0 })
+        Ok(XmlReader { reader, depth: 0 })
     }
 
-    pub fn next<'b>(&mut self, buffer: &'b mut Vec<u8>) -> Result<Item<'b>> {
+    pub fn next<'b>(&mut self, buffer: &'b mut Vec<u8>) -> Result<XmlEvent<'b>> {
         buffer.clear();
-        self.reader.get_mut().item_bytes = 0;
+        self.reader.get_mut().event_bytes = 0;
         let event = self.reader.read_event_into(buffer).map_err(|error| match error {
             quick_xml::Error::Io(cause) => unreadable("the file", &cause),
             other => not_xml(other),
         })?;
         Ok(match event {
             Event::Start(_) if self.depth == XML_DEPTH => {
-                return Err(Error::new(ErrorKind::Limit, format!("tags can be {XML_DEPTH} deep at most")));
+                return Err(over_limit(format!("tags can be {XML_DEPTH} deep at most")));
             }
             Event::Start(tag) => {
                 self.depth += 1;
-                Item::Open(Tag(tag))
+                XmlEvent::Open(Tag(tag))
             }
             Event::End(_) => {
                 self.depth = self.depth.saturating_sub(1);
-                Item::Close
+                XmlEvent::Close
             }
-            Event::Text(text) => Item::Text(text.xml10_content().into_owned()),
-            Event::CData(text) => Item::Text(text.xml10_content().into_owned()),
+            Event::Text(text) => XmlEvent::Text(text.xml10_content().into_owned()),
+            Event::CData(text) => XmlEvent::Text(text.xml10_content().into_owned()),
             Event::GeneralRef(name) => {
                 let character = name.resolve_char_ref().map_err(not_xml)?.map(String::from);
                 let text = character.or_else(|| resolve_predefined_entity(&name).map(String::from));
-                Item::Text(text.ok_or_else(|| not_xml(format!("the entity {} is unknown", excerpt(&name))))?)
+                XmlEvent::Text(text.ok_or_else(|| not_xml(format!("the entity {} is unknown", excerpt(&name))))?)
             }
-            Event::Eof if self.depth > 0 => return Err(Error::new(ErrorKind::Data, "the file is cut short")),
-            Event::Eof => Item::End,
-            _ => Item::Other,
+            Event::Eof if self.depth > 0 => return Err(malformed("the file is cut short")),
+            Event::Eof => XmlEvent::End,
+            _ => XmlEvent::Other,
         })
     }
 
     /// The file, and the line that has been reached.
     pub fn place(&self) -> String {
-        let Source { lines, taken, .. } = self.reader.get_ref();
+        let BlockSource { lines, taken, .. } = self.reader.get_ref();
         let breaks = memchr::memchr_iter(b'\n', &lines.line().as_bytes()[..*taken]).count();
         lines.place(lines.number() + breaks as u64 + 1)
     }
 }
 
 fn not_xml(cause: impl std::fmt::Display) -> Error {
-    Error::new(ErrorKind::Data, format!("this is not well-formed XML: {:.200}", cause.to_string()))
+    malformed(format!("this is not well-formed XML: {:.200}", cause.to_string()))
 }
 
 fn declared_encoding(head: &[u8]) -> Option<&'static Encoding> {
@@ -106,16 +104,17 @@ fn declared_encoding(head: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// The decoded blocks of a file, as the parser reads them.
-struct Source<'a> {
+struct BlockSource<'a> {
     lines: &'a mut Lines,
     /// The bytes of the current block that have been read.
     taken: usize,
-    item_bytes: usize,
+    /// The bytes of the current event, which the parser holds in memory.
+    event_bytes: usize,
 }
 
-impl BufRead for Source<'_> {
+impl BufRead for BlockSource<'_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.item_bytes > LINE_BYTES {
+        if self.event_bytes > LINE_BYTES {
             return Err(io::Error::other(too_long()));
         }
         if self.taken == self.lines.line().len() {
@@ -127,11 +126,11 @@ impl BufRead for Source<'_> {
 
     fn consume(&mut self, bytes: usize) {
         self.taken += bytes;
-        self.item_bytes += bytes;
+        self.event_bytes += bytes;
     }
 }
 
-impl Read for Source<'_> {
+impl Read for BlockSource<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.fill_buf()?.read(buffer)?;
         self.consume(length);
@@ -140,5 +139,5 @@ impl Read for Source<'_> {
 }
 
 pub fn too_long() -> Error {
-    Error::new(ErrorKind::Limit, format!("a tag or a text can have {LINE_BYTES} bytes at most"))
+    over_limit(format!("a tag or a text can have {LINE_BYTES} bytes at most"))
 }

@@ -1,6 +1,20 @@
+//! Values, and their readings as numbers and as times.
+//!
+//! A value is exact text. Only an order comparison or a window reads it as a number or a time.
+
+mod convert;
+#[cfg(feature = "formats")]
+mod exponent;
+mod number;
 mod scalar;
 mod time;
 
+pub use convert::ToValue;
 pub(crate) use scalar::Repr;
-pub use scalar::{ToValue, Value};
+pub use scalar::Value;
 pub use time::{Span, Time};
+#[cfg(feature = "formats")]
+pub use {
+    exponent::{Expansion, expand_exponent},
+    number::is_digits,
+};

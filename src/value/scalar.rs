@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
 
+use super::number::Decimal;
+
 /// One cell of a fact or an answer: a text, or null.
 ///
 /// An integer is the same value as its plain decimal text, so `7` is `"7"`, while `"007"` is another value.
@@ -18,7 +20,7 @@ use std::fmt;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Value<'a>(pub(crate) Repr<'a>);
 
-/// Each value has one form: the first of these that can hold it.
+/// A value is held in the first variant that fits it, so equal values have equal representations.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Repr<'a> {
     Null,
@@ -69,30 +71,6 @@ impl<'a> Value<'a> {
     }
 }
 
-/// A decimal number of any length, without its leading and trailing zeros.
-struct Decimal<'a> {
-    negative: bool,
-    whole: &'a str,
-    fraction: &'a str,
-}
-
-impl<'a> Decimal<'a> {
-    fn parse(text: &'a str) -> Option<Self> {
-        let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, "0"));
-        let digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-        (digits(whole) && digits(fraction)).then(|| {
-            let (whole, fraction) = (whole.trim_start_matches('0'), fraction.trim_end_matches('0'));
-            Decimal { negative: text.starts_with('-') && whole.len() + fraction.len() > 0, whole, fraction }
-        })
-    }
-
-    fn compare(&self, other: &Self) -> Ordering {
-        let size = (self.whole.len(), self.whole, self.fraction).cmp(&(other.whole.len(), other.whole, other.fraction));
-        other.negative.cmp(&self.negative).then(if self.negative { size.reverse() } else { size })
-    }
-}
-
 impl<'a> From<&'a str> for Value<'a> {
     #[inline]
     fn from(text: &'a str) -> Self {
@@ -130,65 +108,6 @@ impl PartialEq<&str> for Value<'_> {
         *self == Value::from(*other)
     }
 }
-
-/// What can stand for a [`Value`]: strings, integers, and an `Option` of either, where `None` is null.
-pub trait ToValue {
-    /// The value that this stands for.
-    fn to_value(&self) -> Value<'_>;
-}
-
-impl ToValue for Value<'_> {
-    #[inline]
-    fn to_value(&self) -> Value<'_> {
-        *self
-    }
-}
-
-impl<T: ToValue + ?Sized> ToValue for &T {
-    #[inline]
-    fn to_value(&self) -> Value<'_> {
-        T::to_value(self)
-    }
-}
-
-impl<T: ToValue> ToValue for Option<T> {
-    #[inline]
-    fn to_value(&self) -> Value<'_> {
-        self.as_ref().map_or(Value::NULL, T::to_value)
-    }
-}
-
-macro_rules! texts {
-    ($($text:ty),*) => {$(
-        impl ToValue for $text {
-            #[inline]
-            fn to_value(&self) -> Value<'_> {
-                Value::from(&self[..])
-            }
-        }
-    )*};
-}
-texts!(str, String, Cow<'_, str>);
-
-macro_rules! integers {
-    ($($integer:ty),*) => {$(
-        impl From<$integer> for Value<'_> {
-            #[inline]
-            fn from(number: $integer) -> Self {
-                let wide = number as i128;
-                Value(i64::try_from(wide).map_or(Repr::Unsigned(wide as u64), Repr::Integer))
-            }
-        }
-
-        impl ToValue for $integer {
-            #[inline]
-            fn to_value(&self) -> Value<'_> {
-                Value::from(*self)
-            }
-        }
-    )*};
-}
-integers!(i8, i16, i32, i64, isize, u8, u16, u32, u64, usize);
 
 #[cfg(test)]
 mod tests {

@@ -1,17 +1,18 @@
-//! Values as times.
+//! Numbers and timestamps as points in time, for windows.
 
 use std::time::Duration;
 
 use chrono::{DateTime, FixedOffset, NaiveDate, NaiveDateTime, NaiveTime};
 use serde::{Deserialize, Serialize};
 
+use super::number::Decimal;
 use crate::{Error, ErrorKind, Result, Value};
 
 /// The decimal places that are kept.
 const PLACES: usize = 9;
 const UNIT: i128 = 10i128.pow(PLACES as u32);
 
-/// In billionths of the column's unit, which for a timestamp is the second.
+/// A point in time, in billionths of its column's unit. The unit of a timestamp is the second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Time(i128);
 
@@ -19,7 +20,7 @@ pub struct Time(i128);
 #[derive(Clone, Copy, Debug)]
 pub struct Span {
     length: i128,
-    /// It was given in real time, which says nothing about numbers: they could be seconds or microseconds.
+    /// The length is a duration, which cannot be set against plain numbers: they could be seconds or microseconds.
     has_unit: bool,
 }
 
@@ -30,6 +31,7 @@ impl From<Duration> for Span {
 }
 
 impl Span {
+    /// A length in the time column's own unit.
     pub fn plain(length: u64) -> Self {
         Span { length: i128::from(length) * UNIT, has_unit: false }
     }
@@ -62,13 +64,11 @@ impl Span {
 }
 
 fn number(text: &str) -> Option<Time> {
-    let (whole, fraction) = text.split_once('.').unwrap_or((text, "0"));
-    let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-    let is_decimal = is_digits(whole.strip_prefix(['+', '-']).unwrap_or(whole)) && is_digits(fraction);
-    is_decimal.then(|| format!("{whole}{fraction:0<PLACES$.PLACES$}").parse().ok().map(Time))?
+    let Decimal { sign, whole, fraction } = Decimal::parse(text)?;
+    format!("{sign}{whole}{fraction:0<PLACES$.PLACES$}").parse().ok().map(Time)
 }
 
-/// With no offset, it is in UTC.
+/// A timestamp with no offset is in UTC.
 fn timestamp(text: &str) -> Option<Time> {
     let zoned = text.parse::<DateTime<FixedOffset>>().map(|time| time.naive_utc());
     let local = |_| text.replacen(' ', "T", 1).parse::<NaiveDateTime>();

@@ -5,15 +5,16 @@ use std::io::{self, Read};
 use encoding_rs::{Encoding, UTF_8};
 
 use super::charset::Charset;
-use super::{decoded, unreadable};
-use crate::error::{Error, ErrorKind, Result};
+use super::magic::decoded;
+use crate::error::{Error, Result};
 use crate::formats::progress::Meter;
+use crate::formats::{over_limit, unreadable};
 use crate::limits::LINE_BYTES;
 
 const READ_BYTES: usize = 64 << 10;
 
 /// `raw[start..whole]` is whole lines that have not been decoded, and `raw[whole..filled]` is the start of another.
-pub struct Blocks {
+pub struct BlockReader {
     source: Box<dyn Read>,
     charset: Charset,
     raw: Vec<u8>,
@@ -22,21 +23,30 @@ pub struct Blocks {
     filled: usize,
     /// The bytes after which a block may end.
     ends: [u8; 2],
-    /// A terminal would be asked for more after it has signalled the end.
+    /// The source is not read again after its end, since a terminal would then wait for more.
     has_ended: bool,
 }
 
-impl Blocks {
-    /// Waits for the first byte.
+impl BlockReader {
+    /// Waits for the first byte of `source`. A byte-order mark overrides the `given` encoding.
     pub fn new(source: impl Read + 'static, given: Option<&'static Encoding>, meter: &Meter) -> io::Result<Self> {
         let (source, charset) = decoded(Box::new(meter.attach(source)), given, meter)?;
-        Ok(Blocks { source, charset, raw: Vec::new(), start: 0, whole: 0, filled: 0, ends: *b"\n\r", has_ended: false })
+        Ok(BlockReader {
+            source,
+            charset,
+            raw: Vec::new(),
+            start: 0,
+            whole: 0,
+            filled: 0,
+            ends: *b"\n\r",
+            has_ended: false,
+        })
     }
 
-    /// Names the encoding to use if the text, which nothing has settled yet, is not UTF-8.
+    /// Names the encoding to use if the text turns out not to be UTF-8, unless its encoding is settled already.
     pub fn fall_back_on(&mut self, encoding: &'static Encoding) {
-        if matches!(self.charset, Charset::Open { .. }) && encoding.is_ascii_compatible() && encoding != UTF_8 {
-            self.charset = Charset::Open { otherwise: Some(encoding) };
+        if matches!(self.charset, Charset::Undecided { .. }) && encoding.is_ascii_compatible() && encoding != UTF_8 {
+            self.charset = Charset::Undecided { fallback: Some(encoding) };
         }
     }
 
@@ -65,7 +75,7 @@ impl Blocks {
     /// Asks the source for more, once.
     pub fn read(&mut self) -> Result<()> {
         if self.filled - self.whole > LINE_BYTES {
-            return Err(Blocks::too_long());
+            return Err(line_too_long());
         }
         if self.start > 0 {
             self.raw.copy_within(self.start..self.filled, 0);
@@ -92,8 +102,8 @@ impl Blocks {
         self.start += self.charset.decode(&self.raw[self.start..self.whole], self.ends, text)?;
         Ok(())
     }
+}
 
-    pub fn too_long() -> Error {
-        Error::new(ErrorKind::Limit, format!("a line can have {LINE_BYTES} bytes at most"))
-    }
+pub fn line_too_long() -> Error {
+    over_limit(format!("a line can have {LINE_BYTES} bytes at most"))
 }

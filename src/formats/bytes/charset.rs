@@ -1,21 +1,23 @@
-//! What the bytes above ASCII mean.
+//! Detecting and decoding the encodings that agree with ASCII.
 
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
+use crate::formats::malformed;
 
 /// The bytes that Windows-1252 leaves undefined.
 const UNDEFINED: [u8; 5] = [0x81, 0x8d, 0x8f, 0x90, 0x9d];
 
-/// Western words seldom have so many accents in a row, and words of other scripts seldom have fewer such bytes.
+/// This many bytes above ASCII in a row rule out Windows-1252. Western words seldom have so many accents together, and
+/// words of other scripts seldom have fewer such bytes.
 const FOREIGN_RUN: usize = 4;
 
-/// The first line that is not ASCII settles it, and every later line must agree.
+/// The encoding of a file. The first line that is not ASCII settles it, and every later line must agree.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Charset {
     /// There has only been ASCII. `otherwise` is for a text that turns out not to be UTF-8.
-    Open {
-        otherwise: Option<&'static Encoding>,
+    Undecided {
+        fallback: Option<&'static Encoding>,
     },
     Utf8,
     /// Windows-1252, for want of anything better.
@@ -26,7 +28,7 @@ pub enum Charset {
 impl Charset {
     pub fn new(given: Option<&'static Encoding>) -> Self {
         match given {
-            None => Charset::Open { otherwise: None },
+            None => Charset::Undecided { fallback: None },
             Some(encoding) if encoding == UTF_8 => Charset::Utf8,
             Some(encoding) => Charset::Known(encoding),
         }
@@ -35,15 +37,13 @@ impl Charset {
     /// Adds some of the lines in `bytes` to `text`, and returns their length. An error is about the first of them.
     pub fn decode(&mut self, bytes: &[u8], ends: [u8; 2], text: &mut String) -> Result<usize> {
         let valid = match *self {
-            Charset::Open { .. } | Charset::Utf8 => {
-                str::from_utf8(bytes).map_or_else(|error| Err(error.valid_up_to()), Ok)
-            }
+            Charset::Undecided { .. } | Charset::Utf8 => str::from_utf8(bytes).map_err(|error| error.valid_up_to()),
             Charset::Assumed if bytes.is_ascii() => str::from_utf8(bytes).or(Err(0)),
             Charset::Assumed | Charset::Known(_) => Err(Encoding::ascii_valid_up_to(bytes)),
         };
         match valid {
             Ok(lines) => {
-                if matches!(self, Charset::Open { .. }) && !lines.is_ascii() {
+                if matches!(self, Charset::Undecided { .. }) && !lines.is_ascii() {
                     *self = Charset::Utf8;
                 }
                 text.push_str(lines);
@@ -62,7 +62,7 @@ impl Charset {
 
     fn decode_line(&mut self, line: &[u8], text: &mut String) -> Result<usize> {
         let encoding = match *self {
-            Charset::Known(encoding) | Charset::Open { otherwise: Some(encoding) } => {
+            Charset::Known(encoding) | Charset::Undecided { fallback: Some(encoding) } => {
                 *self = Charset::Known(encoding);
                 encoding
             }
@@ -71,11 +71,13 @@ impl Charset {
             }
             Charset::Assumed if !is_western(line) => return Err(not_in("Windows-1252 or UTF-8", line)),
             Charset::Assumed => WINDOWS_1252,
-            Charset::Open { .. } if is_western(line) && line.utf8_chunks().all(|chunk| chunk.valid().is_ascii()) => {
+            Charset::Undecided { .. }
+                if is_western(line) && line.utf8_chunks().all(|chunk| chunk.valid().is_ascii()) =>
+            {
                 *self = Charset::Assumed;
                 WINDOWS_1252
             }
-            Charset::Open { .. } | Charset::Utf8 => return Err(not_in("UTF-8", line)),
+            Charset::Undecided { .. } | Charset::Utf8 => return Err(not_in("UTF-8", line)),
         };
         let decoded = encoding.decode_without_bom_handling_and_without_replacement(line);
         text.push_str(&decoded.ok_or_else(|| refusal(format!("this line is not {}", encoding.name())))?);
@@ -93,6 +95,5 @@ fn not_in(encodings: &str, line: &[u8]) -> Error {
 }
 
 fn refusal(message: String) -> Error {
-    Error::new(ErrorKind::Data, message)
-        .with_hint("save the file as UTF-8, or name its encoding, as in `--encoding windows-1251`")
+    malformed(message).with_hint("save the file as UTF-8, or name its encoding, as in `--encoding windows-1251`")
 }

@@ -1,4 +1,4 @@
-//! UTF-16 and its like to UTF-8. What is malformed is an error, and never a replacement character.
+//! UTF-16 and its like to UTF-8. Malformed input is an error, and never a replacement character.
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 

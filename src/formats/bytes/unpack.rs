@@ -1,6 +1,7 @@
 //! Compressed input, and the limit on what it may unpack to.
 
 use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
 
 use bzip2::read::MultiBzDecoder;
 use flate2::read::MultiGzDecoder;
@@ -8,11 +9,11 @@ use lzma_rust2::XzReader;
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
-use crate::error::{Error, ErrorKind};
+use crate::formats::over_limit;
 use crate::formats::progress::Meter;
 use crate::limits::{UNPACKED_BYTES, UNPACKED_RATIO};
 
-/// An xz header says how much memory to set aside. `xz -9` asks for 65 MiB.
+/// The most memory that an xz header may ask for. `xz -9` asks for 65 MiB.
 const XZ_MEMORY_KIB: u32 = 512 << 10;
 
 #[derive(Clone, Copy)]
@@ -24,7 +25,7 @@ pub enum Compression {
 }
 
 impl Compression {
-    /// `meter` counts the bytes of `source`.
+    /// Decompresses `source`. The limit is reckoned from the bytes of it that `meter` has counted.
     pub fn unpack(self, source: Box<dyn Read>, meter: Meter) -> Unpacked {
         let decoder: Box<dyn Read> = match self {
             Compression::Gzip => Box::new(MultiGzDecoder::new(source)),
@@ -51,7 +52,7 @@ impl Read for Unpacked {
                 "beyond {} MiB, a file can unpack to {UNPACKED_RATIO} times its size at most",
                 UNPACKED_BYTES >> 20
             );
-            return Err(io::Error::other(Error::new(ErrorKind::Limit, message).with_hint("unpack it first")));
+            return Err(io::Error::other(over_limit(message).with_hint("unpack it first")));
         }
         Ok(length)
     }
@@ -94,5 +95,21 @@ impl Read for ZstdFrames {
             }
         }
         self.frame.read(buffer)
+    }
+}
+
+/// The name of a file apart from its compression: `Roads.GR.xz` has the stem `Roads` and the extension `gr`.
+pub struct FileName {
+    pub stem: String,
+    pub extension: String,
+}
+
+impl FileName {
+    pub fn of(path: &Path) -> Self {
+        let name = FileName {
+            stem: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            extension: path.extension().unwrap_or_default().to_string_lossy().to_lowercase(),
+        };
+        if matches!(&*name.extension, "gz" | "xz" | "bz2" | "zst") { FileName::of(Path::new(&name.stem)) } else { name }
     }
 }

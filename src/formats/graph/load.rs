@@ -1,22 +1,17 @@
-//! Graph files as `edge` and `vertex`.
+//! Loading a graph file in one commit.
 
 use std::path::Path;
 
-use super::readers::*;
-use super::registry::{GraphFormat, recognise};
-use super::sink::Sink;
-
-use crate::Database;
-use crate::error::{Error, ErrorKind, Result};
+use super::registry;
+use super::sink::GraphSink;
 use crate::formats::bytes::FileName;
-use crate::formats::lines::Lines;
-use crate::formats::options::{Loaded, ReadOptions};
-use crate::formats::rows::Layout;
+use crate::formats::{Lines, Loaded, ReadOptions, or_in_place};
+use crate::{Database, Error, ErrorKind, Result};
 
 /// Loads an undirected graph into the symmetric relation `edge`, and its vertices into `vertex`.
 ///
-/// The file is in any [`GraphFormat`], which is recognised by its content and its extension. The path `-` is standard
-/// input.
+/// The file is in any [`GraphFormat`](crate::formats::GraphFormat), which is recognised by its content and its
+/// extension. The path `-` is standard input.
 pub fn load_graph(db: &mut Database, path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded> {
     load(db, path.as_ref(), options, true)
 }
@@ -30,37 +25,14 @@ pub fn load_digraph(db: &mut Database, path: impl AsRef<Path>, options: &ReadOpt
 }
 
 fn load(db: &mut Database, path: &Path, options: &ReadOptions, is_symmetric: bool) -> Result<Loaded> {
-    let (mut lines, mut loaded) = (Lines::open(path, options)?, Loaded::default());
+    let mut lines = Lines::open(path, options)?;
     let name = lines.name().to_owned();
-    let in_file = |error: Error| if error.place().is_some() { error } else { error.in_place(&name) };
-    let mut sink = Sink::new(db, is_symmetric).map_err(in_file)?;
-    read(&mut sink, &mut lines, &FileName::of(path).extension, options, &mut loaded).map_err(in_file)?;
-    loaded.notice_encoding(&lines);
-    if sink.is_empty() {
-        loaded.notice(&name, "the file has no edges");
-    }
-    sink.bulk.commit().map_err(in_file)?;
-    Ok(loaded)
-}
-
-fn read(
-    sink: &mut Sink<'_>,
-    lines: &mut Lines,
-    extension: &str,
-    options: &ReadOptions,
-    loaded: &mut Loaded,
-) -> Result<()> {
+    let in_file = |error| or_in_place(error, &name);
+    let mut sink = GraphSink::new(db, is_symmetric).map_err(in_file)?;
     lines.skip_to(options.first_line())?;
-    let format = options.graph_format.map_or_else(|| recognise(lines, extension, options, loaded), Ok)?;
-    let given =
-        options.separator.map(|separator| if separator == ' ' { Layout::Spaced } else { Layout::Delimited(separator) });
-    match format {
-        GraphFormat::EdgeList => edge_list::read(sink, lines, given.or(Some(Layout::Spaced)), options, loaded),
-        GraphFormat::Delimited => edge_list::read(sink, lines, given, options, loaded),
-        GraphFormat::Konect => konect::read(sink, lines, loaded),
-        GraphFormat::MatrixMarket => matrix_market::read(sink, lines, loaded),
-        GraphFormat::Metis => metis::read(sink, lines, loaded),
-        GraphFormat::Dimacs => dimacs::read(sink, lines, loaded),
-        GraphFormat::GraphMl => graphml::read(sink, lines, options, loaded),
-    }
+    registry::read(&mut sink, &mut lines, &FileName::of(path).extension, options).map_err(in_file)?;
+    let mut notices = lines.into_notices();
+    notices.extend(sink.is_empty().then(|| format!("{name}: the file has no edges")));
+    sink.bulk.commit().map_err(in_file)?;
+    Ok(Loaded { notices })
 }

@@ -1,3 +1,8 @@
+//! Graph files as the relations `edge` and `vertex`.
+//!
+//! `load` opens a file, `registry` picks one of the `readers`, and that fills a `sink`. Readers share `numbered` if their
+//! vertices are numbers from 1, and `attributes` if their vertices and edges carry values.
+
 mod attributes;
 mod load;
 mod numbered;
@@ -6,4 +11,3 @@ mod registry;
 mod sink;
 
 pub use load::{load_digraph, load_graph};
-pub use registry::{GraphFormat, HEAD_BYTES};

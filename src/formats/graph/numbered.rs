@@ -1,20 +1,19 @@
 //! What the formats that number their vertices from 1 have in common.
 
-use super::sink::Sink;
-use crate::error::{Error, ErrorKind, Result, counted};
-use crate::formats::lines::Lines;
-use crate::formats::options::Loaded;
+use super::sink::GraphSink;
+use crate::error::{Result, counted};
+use crate::formats::{Lines, malformed, over_limit};
 use crate::limits::DECLARED_VERTICES;
 use crate::store::Element;
 
 /// The words of a line, which are mostly numbers.
 #[derive(Clone)]
-pub struct Words<'a>(&'a str);
+pub struct LineScanner<'a>(&'a str);
 
-impl<'a> Words<'a> {
+impl<'a> LineScanner<'a> {
     #[inline]
     pub fn new(line: &'a str) -> Self {
-        Words(line.trim_ascii_start())
+        LineScanner(line.trim_ascii_start())
     }
 
     #[inline]
@@ -41,7 +40,7 @@ impl<'a> Words<'a> {
     }
 }
 
-impl<'a> Iterator for Words<'a> {
+impl<'a> Iterator for LineScanner<'a> {
     type Item = &'a str;
 
     #[inline]
@@ -53,91 +52,96 @@ impl<'a> Iterator for Words<'a> {
     }
 }
 
-/// The vertices that a header declares.
+/// The vertices that a header declares, as the rows (side 0) and columns (side 1) of an adjacency matrix.
 #[derive(Clone, Copy)]
-pub struct Numbered {
-    pub count: u64,
-    /// What the names on one side of a bipartite graph start with.
-    side: Option<char>,
+pub struct Numbering {
+    /// The highest number on each side, or `u64::MAX` if the file does not say.
+    counts: [u64; 2],
+    /// The sides are different vertices, called `r1`, `r2`, … and `c1`, `c2`, ….
+    is_bipartite: bool,
 }
 
-impl Numbered {
+impl Numbering {
     /// Adds the vertices from 1 to `count`, which the current line declares.
-    pub fn declare(sink: &mut Sink<'_>, lines: &Lines, count: u64) -> Result<Self> {
-        check_declared(lines, count)?;
-        Numbered { count, side: None }.add_all(sink, lines)
+    pub fn declare(sink: &mut GraphSink<'_>, lines: &Lines, count: u64) -> Result<Self> {
+        Numbering { counts: [count; 2], is_bipartite: false }.add_all(sink, lines)
     }
 
-    /// The two sides of a bipartite graph, each numbered from 1. They are added if their sizes are known.
-    pub fn sides(
-        sink: &mut Sink<'_>,
+    /// Numbers the two sides of a bipartite graph, and adds their vertices if their sizes are known.
+    pub fn bipartite(sink: &mut GraphSink<'_>, lines: &mut Lines, counts: Option<[u64; 2]>) -> Result<Self> {
+        lines.notice(lines.number(), "the graph is bipartite, so its two sides are called r1, r2, … and c1, c2, …");
+        let numbering = Numbering { counts: counts.unwrap_or([u64::MAX; 2]), is_bipartite: true };
+        if counts.is_some() { numbering.add_all(sink, lines) } else { Ok(numbering) }
+    }
+
+    fn add_all(self, sink: &mut GraphSink<'_>, lines: &Lines) -> Result<Self> {
+        let counts = [self.counts[0], if self.is_bipartite { self.counts[1] } else { 0 }];
+        let total = counts[0].saturating_add(counts[1]);
+        if total > DECLARED_VERTICES {
+            let message = format!("a file can declare {DECLARED_VERTICES} vertices at most, and this declares {total}");
+            return Err(lines.blame(over_limit(message)));
+        }
+        let add = |side: usize| (1..=counts[side]).try_for_each(|number| self.vertex(sink, side, number).map(drop));
+        (0..2).try_for_each(add).map(|()| self).map_err(|error| lines.blame(error))
+    }
+
+    #[inline]
+    pub fn vertex(self, sink: &mut GraphSink<'_>, side: usize, number: u64) -> Result<Element> {
+        match self.is_bipartite {
+            false => sink.vertex(number.into()),
+            true => sink.vertex(format!("{}{number}", ['r', 'c'][side])[..].into()),
+        }
+    }
+
+    /// Takes the next two words, which must be a vertex of each side.
+    #[inline]
+    pub fn read_ends(
+        self,
+        sink: &mut GraphSink<'_>,
         lines: &Lines,
-        counts: Option<[u64; 2]>,
-        loaded: &mut Loaded,
-    ) -> Result<[Self; 2]> {
-        let message = "the graph is bipartite, so its two sides are called r1, r2, … and c1, c2, …";
-        loaded.notice(&lines.place(lines.number()), message);
-        let [rows, columns] = counts.unwrap_or([u64::MAX; 2]);
-        let sides = [Numbered { count: rows, side: Some('r') }, Numbered { count: columns, side: Some('c') }];
-        if counts.is_none() {
-            return Ok(sides);
-        }
-        check_declared(lines, rows.saturating_add(columns))?;
-        Ok([sides[0].add_all(sink, lines)?, sides[1].add_all(sink, lines)?])
-    }
-
-    fn add_all(self, sink: &mut Sink<'_>, lines: &Lines) -> Result<Self> {
-        let added = (1..=self.count).try_for_each(|number| self.vertex(sink, number).map(drop));
-        added.map(|()| self).map_err(|error| lines.blame(error))
+        words: &mut LineScanner<'_>,
+    ) -> Result<[Element; 2]> {
+        Ok([self.read_end(sink, lines, words, 0)?, self.read_end(sink, lines, words, 1)?])
     }
 
     #[inline]
-    pub fn vertex(self, sink: &mut Sink<'_>, number: u64) -> Result<Element> {
-        match self.side {
-            None => sink.vertex(number.into()),
-            Some(side) => sink.vertex(format!("{side}{number}")[..].into()),
-        }
-    }
-
-    /// Takes the next word, which must be one of these vertices.
-    #[inline]
-    pub fn read(self, sink: &mut Sink<'_>, lines: &Lines, words: &mut Words<'_>) -> Result<Element> {
-        match words.number().filter(|number| (1..=self.count).contains(number)) {
-            Some(number) => self.vertex(sink, number),
-            None if self.count == u64::MAX => Err(lines.expected("vertices from 1")),
-            None => Err(lines.expected(&format!("vertices from 1 to {}", self.count))),
+    fn read_end(
+        self,
+        sink: &mut GraphSink<'_>,
+        lines: &Lines,
+        words: &mut LineScanner<'_>,
+        side: usize,
+    ) -> Result<Element> {
+        match (words.number(), self.counts[side]) {
+            (Some(number), count) if (1..=count).contains(&number) => self.vertex(sink, side, number),
+            (_, u64::MAX) => Err(lines.expected("vertices from 1")),
+            (_, count) => Err(lines.expected(&format!("vertices from 1 to {count}"))),
         }
     }
 }
 
-fn check_declared(lines: &Lines, count: u64) -> Result<()> {
-    if count > DECLARED_VERTICES {
-        let message = format!("a file can declare {DECLARED_VERTICES} vertices at most, and this declares {count}");
-        return Err(lines.blame(Error::new(ErrorKind::Limit, message)));
-    }
-    Ok(())
-}
-
-/// How many of something a line declares.
-pub struct Promise {
+/// How many edges or values a header declares, to be set against those that the file has.
+pub struct DeclaredCount {
     pub count: u64,
-    pub place: String,
+    pub line: u64,
     noun: &'static str,
 }
 
-impl Promise {
+impl DeclaredCount {
+    /// The count on the current line.
     pub fn new(lines: &Lines, count: u64, noun: &'static str) -> Self {
-        Promise { count, place: lines.place(lines.number()), noun }
+        DeclaredCount { count, line: lines.number(), noun }
     }
 
     pub fn difference(&self, found: u64) -> String {
         format!("the file has {}, but this line declares {}", counted(found as usize, self.noun), self.count)
     }
 
-    pub fn check(&self, found: u64) -> Result<()> {
+    pub fn check(&self, lines: &Lines, found: u64) -> Result<()> {
         if found == self.count {
-            return Ok(());
+            Ok(())
+        } else {
+            Err(malformed(self.difference(found)).in_place(lines.place(self.line)))
         }
-        Err(Error::new(ErrorKind::Data, self.difference(found)).in_place(&self.place))
     }
 }

@@ -1,66 +1,50 @@
-//! Which reader a graph file needs.
+//! The list of graph formats: the reader of each, and how its files are recognised.
+//!
+//! To add a format, write its `read` in a file of `readers/` and give it a variant of [`GraphFormat`]. Then name it here
+//! in [`read`], and in [`recognise`] by its extension or in [`marked`] by its first line. Take it out of [`unsupported`].
 
-use super::readers::{dimacs, konect, matrix_market, metis};
-use crate::error::{Error, ErrorKind, Result};
-use crate::formats::lines::Lines;
-use crate::formats::options::{Loaded, ReadOptions};
-use crate::formats::rows::{declared_separator, is_comment, separators_in};
+use super::readers::{dimacs, edge_list, graphml, konect, matrix_market, metis};
+use super::sink::GraphSink;
+use crate::Result;
+use crate::formats::rows::{Dialect, declared_separator, is_comment, separators_in};
+use crate::formats::{GraphFormat, Lines, ReadOptions, malformed};
 
-/// Enough of the start of a file to hold an XML declaration.
-pub const HEAD_BYTES: usize = 256;
-
-/// The lines that are asked whether they have a separator.
+/// Recognition looks at this many lines, and at this many characters of each.
 const SAMPLE_LINES: usize = 16;
+const SAMPLE_CHARS: usize = 1024;
 
-/// The format of a graph file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum GraphFormat {
-    /// One edge a line, with white space between its columns, as SNAP has it.
-    EdgeList,
-    /// One edge a row, with a separator between its cells, as in CSV.
-    Delimited,
-    /// An edge list whose first comments give its kind and its size.
-    Konect,
-    /// A sparse or dense adjacency matrix.
-    MatrixMarket,
-    /// The neighbours of one vertex a line.
-    Metis,
-    /// A `p` line and then one edge a line, as in the DIMACS and PACE challenges.
-    Dimacs,
-    /// GraphML. Each attribute becomes a relation.
-    GraphMl,
+/// Reads the file in the format that `options` name, or else in the one that it is recognised to have.
+pub fn read(sink: &mut GraphSink<'_>, lines: &mut Lines, extension: &str, options: &ReadOptions) -> Result<()> {
+    let given = options.separator.map(|it| if it == ' ' { Dialect::Spaced } else { Dialect::Delimited(it) });
+    match options.graph_format.map_or_else(|| recognise(lines, extension, options), Ok)? {
+        GraphFormat::EdgeList => edge_list::read(sink, lines, given.or(Some(Dialect::Spaced)), options),
+        GraphFormat::Delimited => edge_list::read(sink, lines, given, options),
+        GraphFormat::Konect => konect::read(sink, lines),
+        GraphFormat::MatrixMarket => matrix_market::read(sink, lines),
+        GraphFormat::Metis => metis::read(sink, lines),
+        GraphFormat::Dimacs => dimacs::read(sink, lines),
+        GraphFormat::GraphMl => graphml::read(sink, lines, options),
+    }
 }
 
-/// A mark in the content counts for more than the extension. It leaves `lines` where they are.
-pub fn recognise(
-    lines: &mut Lines,
-    extension: &str,
-    options: &ReadOptions,
-    loaded: &mut Loaded,
-) -> Result<GraphFormat> {
-    let head = lines.first_bytes(HEAD_BYTES)?;
-    let head = head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(head).trim_ascii_start();
-    if ["<?xml", "<graphml", "<!--", "<!DOCTYPE"].iter().any(|mark| head.starts_with(mark.as_bytes()))
-        || extension == "graphml"
-    {
+/// Finds the format, and leaves `lines` where they are. A mark in the content counts for more than the extension.
+fn recognise(lines: &mut Lines, extension: &str, options: &ReadOptions) -> Result<GraphFormat> {
+    if graphml::is_start(lines.first_bytes()?) || extension == "graphml" {
         return Ok(GraphFormat::GraphMl);
     }
-    // These options are for edge lists, so they say that the file is one.
-    let is_list = options.ends.is_some() || options.separator.is_some() || options.header.is_some();
-    if let Some(format) = lines.peek(marked)? {
-        return Ok(if format == GraphFormat::Konect && options.ends.is_some() {
-            GraphFormat::EdgeList
-        } else {
-            format
-        });
+    match lines.peek(marked)? {
+        Some(GraphFormat::Konect) if options.ends.is_some() => return Ok(GraphFormat::EdgeList),
+        Some(format) => return Ok(format),
+        None => {}
     }
     let first = lines.peek(first_lines)?;
-    if let Some(name) = foreign(extension, &first) {
-        let error = Error::new(ErrorKind::Data, format!("this looks like {name}, which cannot be read as a graph"));
+    if let Some(name) = unsupported(extension, &first) {
+        let error = malformed(format!("this looks like {name}, which cannot be read as a graph"));
         return Err(error.with_hint("convert it to GraphML or an edge list, or name its format with `--graph-format`"));
     }
     let delimited = first.iter().filter(|line| is_delimited(line)).count();
+    // These options are for edge lists, so they say that the file is one.
+    let is_list = options.ends.is_some() || options.separator.is_some() || options.header.is_some();
     Ok(match extension {
         "mtx" | "mm" => GraphFormat::MatrixMarket,
         "graph" | "metis" | "chaco" => GraphFormat::Metis,
@@ -73,7 +57,7 @@ pub fn recognise(
             GraphFormat::Delimited
         }
         _ if !is_list && lines.peek(|lines| lines.advance_past(is_comment).is_ok() && metis::is_likely(lines)) => {
-            loaded.notice(lines.name(), "took this as METIS, not as an edge list (`--graph-format` settles it)");
+            lines.notice_file("took this as METIS, not as an edge list (`--graph-format` settles it)");
             GraphFormat::Metis
         }
         _ => GraphFormat::EdgeList,
@@ -92,7 +76,7 @@ fn marked(lines: &mut Lines) -> Result<Option<GraphFormat>> {
         if matrix_market::after_banner(line).is_some_and(|rest| place == 0 || rest.trim_start().starts_with("matrix "))
         {
             return Ok(Some(GraphFormat::MatrixMarket));
-        } else if place == 0 && konect::Kind::of(line).is_some() {
+        } else if place == 0 && konect::NetworkKind::of(line).is_some() {
             return Ok(Some(GraphFormat::Konect));
         } else if !dimacs::is_comment(line) {
             return Ok(dimacs::is_problem_line(line).then_some(GraphFormat::Dimacs));
@@ -106,7 +90,7 @@ fn first_lines(lines: &mut Lines) -> Result<Vec<String>> {
     let mut first = Vec::new();
     while first.len() < SAMPLE_LINES {
         match lines.advance_past(is_comment) {
-            Ok(true) => first.push(lines.line().trim().chars().take(4 * HEAD_BYTES).collect()),
+            Ok(true) => first.push(lines.line().trim().chars().take(SAMPLE_CHARS).collect()),
             Err(error) if first.is_empty() => return Err(error),
             _ => break,
         }
@@ -115,7 +99,7 @@ fn first_lines(lines: &mut Lines) -> Result<Vec<String>> {
 }
 
 /// The name of a format that would pass for an edge list, and give a wrong graph.
-fn foreign(extension: &str, first: &[String]) -> Option<&'static str> {
+fn unsupported(extension: &str, first: &[String]) -> Option<&'static str> {
     let line = first.first().map_or("", String::as_str);
     let word = line.split([' ', '\t', '[', '{']).next().unwrap_or("").to_lowercase();
     let opens = |bracket: char| line.contains(bracket) || first.get(1).is_some_and(|next| next.starts_with(bracket));
@@ -127,13 +111,7 @@ fn foreign(extension: &str, first: &[String]) -> Option<&'static str> {
         (_, "graph") if opens('[') => "GML",
         (_, "creator") if first.iter().any(|line| line.starts_with("graph")) => "GML",
         (_, "*vertices" | "*network") => "Pajek",
-        _ if matches!(line, "{" | "[")
-            || line.starts_with("{\"")
-            || line.starts_with("[{")
-            || line.starts_with("[[") =>
-        {
-            "JSON"
-        }
+        _ if matches!(line, "{" | "[") || ["{\"", "[{", "[["].iter().any(|start| line.starts_with(start)) => "JSON",
         _ => return None,
     })
 }

@@ -1,10 +1,11 @@
-//! Where the vertices and edges of a file go.
+//! Where a reader puts the vertices and edges of a graph, whatever their format.
 
 use crate::database::Bulk;
-use crate::store::Element;
+use crate::formats::queue::LookupQueue;
+use crate::store::{Element, NULL};
 use crate::{Database, Relation, Result, Value};
 
-pub struct Sink<'a> {
+pub struct GraphSink<'a> {
     pub bulk: Bulk<'a>,
     edge: Relation,
     vertex: Relation,
@@ -13,12 +14,12 @@ pub struct Sink<'a> {
     seen: Vec<u64>,
 }
 
-impl<'a> Sink<'a> {
+impl<'a> GraphSink<'a> {
     pub fn new(db: &'a mut Database, is_symmetric: bool) -> Result<Self> {
         let mut bulk = Bulk::new(db);
         let edge = if is_symmetric { bulk.tx.declare_symmetric("edge") } else { bulk.tx.declare_arity("edge", 2) }?;
         let vertex = bulk.tx.declare_arity("vertex", 1)?;
-        Ok(Sink { bulk, edge, vertex, is_symmetric, seen: Vec::new() })
+        Ok(GraphSink { bulk, edge, vertex, is_symmetric, seen: Vec::new() })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -30,6 +31,7 @@ impl<'a> Sink<'a> {
         self.seen.iter().map(|word| u64::from(word.count_ones())).sum()
     }
 
+    /// Adds a vertex unless it is there, and returns its element.
     #[inline]
     pub fn vertex(&mut self, value: Value<'_>) -> Result<Element> {
         let element = self.bulk.element(value)?;
@@ -37,7 +39,7 @@ impl<'a> Sink<'a> {
     }
 
     #[inline]
-    pub fn add_vertex(&mut self, element: Element) -> Result<()> {
+    fn add_vertex(&mut self, element: Element) -> Result<()> {
         let (word, bit) = (element as usize / 64, 1 << (element % 64));
         if self.seen.len() <= word {
             self.seen.resize(word + 1, 0);
@@ -56,5 +58,32 @@ impl<'a> Sink<'a> {
             self.bulk.push(self.edge, &[to, from])?;
         }
         self.bulk.push(self.edge, &[from, to])
+    }
+}
+
+/// Edges on their way to a sink, whose ends are looked up in batches. An edge with a null end gives only its other end.
+#[derive(Default)]
+pub struct EdgeQueue {
+    ends: LookupQueue,
+    are_undirected: Vec<bool>,
+}
+
+impl EdgeQueue {
+    #[inline]
+    pub fn push(&mut self, ends: [Value<'_>; 2], is_undirected: bool, sink: &mut GraphSink<'_>) -> Result<()> {
+        ends.into_iter().for_each(|end| self.ends.push(end));
+        self.are_undirected.push(is_undirected);
+        if self.ends.is_full() { self.flush(sink) } else { Ok(()) }
+    }
+
+    pub fn flush(&mut self, sink: &mut GraphSink<'_>) -> Result<()> {
+        let edges = self.ends.resolve(&mut sink.bulk)?.as_chunks::<2>().0;
+        for (&ends, is_undirected) in edges.iter().zip(self.are_undirected.drain(..)) {
+            ends.into_iter().filter(|&end| end != NULL).try_for_each(|end| sink.add_vertex(end))?;
+            if !ends.contains(&NULL) {
+                sink.edge(ends, is_undirected)?;
+            }
+        }
+        Ok(())
     }
 }

@@ -2,18 +2,19 @@
 
 use std::ops::Range;
 
-use super::candidate::is_number;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
+use crate::formats::malformed;
+use crate::formats::spelling::is_float;
 
 /// The cells of a row, in buffers that the next row reuses.
 #[derive(Clone, Default)]
-pub struct Cells {
+pub struct RowCells {
     text: String,
-    /// A row is far shorter than 4 GiB.
+    /// The cells in `text`. The limit on a row keeps it far shorter than 4 GiB.
     spans: Vec<Range<u32>>,
 }
 
-impl Cells {
+impl RowCells {
     #[inline]
     pub fn clear(&mut self) {
         self.text.clear();
@@ -76,7 +77,7 @@ impl Cells {
         self.text.len() + self.spans.len()
     }
 
-    /// Empty past the end of the row.
+    /// The cell in this column, which is empty past the end of the row.
     #[inline]
     pub fn get(&self, column: usize) -> &str {
         self.spans.get(column).map_or("", |span| &self.text[span.start as usize..span.end as usize])
@@ -89,7 +90,7 @@ impl Cells {
 
 /// Splits a line of an edge list at white space.
 #[inline]
-pub fn split_spaced(line: &str, cells: &mut Cells) -> Result<()> {
+pub fn split_spaced(line: &str, cells: &mut RowCells) -> Result<()> {
     if cells.split_plain(line, None) {
         return Ok(());
     }
@@ -97,7 +98,7 @@ pub fn split_spaced(line: &str, cells: &mut Cells) -> Result<()> {
     let tabs_only = line
         .trim()
         .split_once('\t')
-        .is_some_and(|(first, _)| !first.contains(' ') || !first.split_ascii_whitespace().all(is_number));
+        .is_some_and(|(first, _)| !first.contains(' ') || !first.split_ascii_whitespace().all(is_float));
     // With tabs only, an empty cell keeps its place: otherwise a weight would pass for a missing end.
     let is_padding = |c: char| c.is_whitespace() && !(tabs_only && c == '\t');
     let mut rest = line.trim_end().trim_start_matches(is_padding);
@@ -122,5 +123,5 @@ pub fn split_spaced(line: &str, cells: &mut Cells) -> Result<()> {
 }
 
 pub fn misquoted() -> Error {
-    Error::new(ErrorKind::Data, "a quoted cell does not end at its closing quote")
+    malformed("a quoted cell does not end at its closing quote")
 }

@@ -2,31 +2,32 @@
 
 use csv_core::ReadFieldResult;
 
-use super::cells::{Cells, misquoted};
-use crate::error::{Error, ErrorKind, Result};
-use crate::formats::lines::Lines;
+use super::cells::{RowCells, misquoted};
+use crate::Result;
+use crate::formats::{Lines, malformed, over_limit};
 use crate::limits::LINE_BYTES;
 
 /// Splits rows as RFC 4180 does, and drops the spaces around cells.
-pub struct Delimiter {
+pub struct CsvSplitter {
     separator: u8,
+    /// Only a cell with a doubled quote, a line break or padding goes through this parser, into `unquoted`.
     quoted: csv_core::Reader,
     unquoted: Vec<u8>,
 }
 
-impl Delimiter {
+impl CsvSplitter {
     pub fn new(separator: char) -> Result<Self> {
         if separator == '"' || !(separator.is_ascii_punctuation() || matches!(separator, ' ' | '\t')) {
-            let error = Error::new(ErrorKind::Data, format!("{separator:?} cannot separate cells"));
+            let error = malformed(format!("{separator:?} cannot separate cells"));
             return Err(error.with_hint("a separator is a tab, a space or ASCII punctuation other than a quote"));
         }
         let separator = separator as u8;
         let quoted = csv_core::ReaderBuilder::new().delimiter(separator).build();
-        Ok(Delimiter { separator, quoted, unquoted: Vec::new() })
+        Ok(CsvSplitter { separator, quoted, unquoted: Vec::new() })
     }
 
     /// Reads the row that starts on the current line.
-    pub fn split(&mut self, lines: &mut Lines, cells: &mut Cells) -> Result<()> {
+    pub fn split(&mut self, lines: &mut Lines, cells: &mut RowCells) -> Result<()> {
         if cells.split_plain(lines.line(), Some(self.separator)) {
             return Ok(());
         }
@@ -56,7 +57,7 @@ impl Delimiter {
     }
 
     /// Reads the cell that opens at byte `start`, and returns where the next begins in what is then the current line.
-    fn quoted_cell(&mut self, lines: &mut Lines, mut start: usize, cells: &mut Cells) -> Result<Option<usize>> {
+    fn quoted_cell(&mut self, lines: &mut Lines, mut start: usize, cells: &mut RowCells) -> Result<Option<usize>> {
         self.unquoted.clear();
         let mut quotes = 0;
         let (tail, next) = loop {
@@ -68,11 +69,11 @@ impl Delimiter {
                 break (written, ended.then_some(start + taken));
             }
             if cells.bytes() + self.unquoted.len() > LINE_BYTES {
-                let error = Error::new(ErrorKind::Limit, format!("a row can have {LINE_BYTES} bytes at most"));
+                let error = over_limit(format!("a row can have {LINE_BYTES} bytes at most"));
                 return Err(error.with_hint("a quote in this row may never be closed"));
             }
             if !lines.advance()? {
-                return Err(Error::new(ErrorKind::Data, "a quote in this row is never closed"));
+                return Err(malformed("a quote in this row is never closed"));
             }
             start = 0;
         };

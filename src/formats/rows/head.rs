@@ -1,43 +1,40 @@
-//! The top of a file: its separator, and the comments, title and units that are no part of the data.
+//! The top of a file: its dialect, and the comments, title and units that are no part of the data.
 
-use super::candidate::{Evidence, is_number};
+use super::candidate::HeaderCandidate;
 use super::header::{end_columns, find_column};
-use super::reader::{FENCE, Layout, Records, is_comment, is_remark};
-use super::sample::{Row, Sample};
-use crate::error::Result;
-use crate::formats::lines::{Lines, excerpt};
-use crate::formats::options::{Loaded, ReadOptions};
+use super::reader::{Dialect, FENCE, RowFilter, RowReader, is_comment, is_spaced_comment};
+use super::sample::{Sample, SampleRow};
+use super::separator::{declared_separator, find_separator};
+use super::title::{is_title_above, title_rows};
+use crate::Result;
+use crate::formats::{Lines, ReadOptions, excerpt};
 
-/// The separators that are recognised. One that is seldom part of a name comes before one that often is.
-const SEPARATORS: [char; 4] = ['\t', '|', ';', ','];
-
-/// The first rows of the data, from the one that may be its header.
-pub struct Opening {
-    pub layout: Layout,
-    pub rows: Vec<Row>,
-    /// Where the data would start if there are no rows.
-    start: u64,
-    is_fenced: bool,
+/// What reading ahead has found at the top of a file. The lines stay where they are until [`body`](Self::body).
+pub struct FileHead {
+    pub dialect: Dialect,
+    /// The first rows of the data, from the one that may be its header.
+    pub rows: Vec<SampleRow>,
+    preamble: Preamble,
 }
 
-/// The lines above the first row.
+/// The lines above the first row: comments, a `sep=` line and a Markdown fence.
+#[derive(Default)]
 struct Preamble {
-    declared: Option<char>,
+    separator: Option<char>,
     is_fenced: bool,
     first_comment: Option<u64>,
     last_comment: Option<u64>,
-    /// The line after it.
+    /// The number of the line after the preamble.
     end: u64,
 }
 
 impl Preamble {
     fn read(lines: &mut Lines, is_comment: impl Fn(&str) -> bool) -> Result<Self> {
-        let end = lines.number() + 1;
-        let mut preamble = Preamble { declared: None, is_fenced: false, first_comment: None, last_comment: None, end };
+        let mut preamble = Preamble { end: lines.number() + 1, ..Preamble::default() };
         while lines.advance_past(|_| false)? {
             let line = lines.line().trim_start();
             if let Some(separator) = declared_separator(line) {
-                preamble.declared = Some(separator);
+                preamble.separator = Some(separator);
             } else if line.starts_with(FENCE) {
                 preamble.is_fenced = true;
             } else if is_comment(line) {
@@ -52,75 +49,76 @@ impl Preamble {
     }
 }
 
-impl Opening {
-    /// For a graph. With no `layout`, it is delimited and the separator is found.
-    pub fn of_graph(
-        lines: &mut Lines,
-        layout: Option<Layout>,
-        options: &ReadOptions,
-        loaded: &mut Loaded,
-    ) -> Result<Self> {
-        let has_comments = layout == Some(Layout::Spaced) || options.skip.is_none();
-        let preamble = lines.peek(|lines| Preamble::read(lines, |line| has_comments && is_comment(line)))?;
-        let mut opening = Opening::after(&preamble, lines, layout, loaded)?;
-        opening.rows.retain(|row| !(has_comments && is_remark(&row.text)));
-        if let Some(line) = preamble.last_comment
-            && let Some(header) = opening.commented_header(lines, line, options)?
-        {
-            if end_columns(&header).is_none() && options.ends.is_none() {
-                let message = "took this comment as the header, not the row below it (`--skip` settles it)";
-                loaded.notice(&lines.place(line), message);
-            }
-            opening.rows.insert(0, header);
-            return Ok(opening);
-        }
-        let named = opening.rows.iter().position(|row| end_columns(row).is_some());
-        let is_title = |&place: &usize| {
-            opening.rows[..place].iter().all(|row| {
-                !is_number(row.cells.get(0)) && row.filled() < opening.rows[place].filled()
-                    || opening.rows[place].follows_gap && place < 3 && !is_number(row.cells.get(1))
-            })
+impl FileHead {
+    /// With no `dialect`, the file is delimited and its separator is found.
+    fn read(lines: &mut Lines, dialect: Option<Dialect>, is_comment: impl Fn(&str) -> bool) -> Result<Self> {
+        let preamble = lines.peek(|lines| Preamble::read(lines, is_comment))?;
+        let dialect = match dialect.or(preamble.separator.map(Dialect::Delimited)) {
+            Some(dialect) => dialect,
+            None => Dialect::Delimited(find_separator(lines, preamble.end)?),
         };
-        let title =
-            named.filter(is_title).or_else(|| opening.title_rows().filter(|_| opening.layout != Layout::Spaced));
-        opening.skip_title(title, lines, options, loaded);
-        if named.is_none()
-            && let Some(line) = lines.peek(|lines| opening.comment_like_a_row(lines))?
-        {
-            let message = "took this line as a comment, not as an edge (`--skip` settles it: `--skip 0` keeps all)";
-            loaded.notice(&lines.place(line), message);
-        }
-        Ok(opening)
+        Ok(FileHead { dialect, rows: Sample::take(lines, preamble.end, dialect)?.rows, preamble })
     }
 
-    /// The comment on this line, if it heads the edges and their first row does not.
-    fn commented_header(&self, lines: &mut Lines, line: u64, options: &ReadOptions) -> Result<Option<Row>> {
-        let is_headless = |first: &Evidence<'_>| {
-            options.header != Some(false) && end_columns(first.row).is_none() && !first.names_any_quantities()
-        };
-        let Some(first) = Evidence::of(&self.rows).filter(is_headless) else { return Ok(None) };
+    /// The first row, as a candidate for the header.
+    pub fn first(&self) -> Option<HeaderCandidate<'_>> {
+        HeaderCandidate::of(&self.rows)
+    }
+
+    /// The head of an edge list. With no `dialect`, it is delimited.
+    pub fn of_graph(lines: &mut Lines, dialect: Option<Dialect>, options: &ReadOptions) -> Result<Self> {
+        let has_comments = dialect == Some(Dialect::Spaced) || options.skip.is_none();
+        let mut head = FileHead::read(lines, dialect, |line| has_comments && is_comment(line))?;
+        head.rows.retain(|row| !(has_comments && is_spaced_comment(&row.text)));
+        if let Some(header) = head.commented_header(lines, options)? {
+            if end_columns(&header.cells).is_none() && options.ends.is_none() {
+                lines
+                    .notice(header.line, "took this comment as the header, not the row below it (`--skip` settles it)");
+            }
+            head.rows.insert(0, header);
+            return Ok(head);
+        }
+        let named = head.rows.iter().position(|row| end_columns(&row.cells).is_some());
+        let title = named.filter(|&index| is_title_above(&head.rows, index));
+        let title = title.or_else(|| title_rows(&head.rows).filter(|_| head.dialect != Dialect::Spaced));
+        head.skip_title(title, lines, options);
+        if named.is_none()
+            && let Some(line) = lines.peek(|lines| head.comment_like_a_row(lines))?
+        {
+            let message = "took this line as a comment, not as an edge (`--skip` settles it: `--skip 0` keeps all)";
+            lines.notice(line, message);
+        }
+        Ok(head)
+    }
+
+    /// The last comment as a row, if it is the header of the edges and their first row is not.
+    fn commented_header(&self, lines: &mut Lines, options: &ReadOptions) -> Result<Option<SampleRow>> {
+        let (Some(line), Some(first)) = (self.preamble.last_comment, self.first()) else { return Ok(None) };
+        if options.header == Some(false) || end_columns(&first.row.cells).is_some() || first.names_any_quantities() {
+            return Ok(None);
+        }
         let comment = lines.peek(|lines| -> Result<_> {
             lines.skip_to(line)?;
             lines.advance()?;
-            Ok(Row::of_comment(lines.line().trim_start(), line, self.layout))
+            Ok(SampleRow::of_comment(lines.line().trim_start(), line, self.dialect))
         })?;
-        let has_asked_ends = |row: &Row| {
-            let has = |end: &String| find_column(end, Some(row), 0).is_ok();
+        let has_asked_ends = |row: &SampleRow| {
+            let has = |end: &String| find_column(end, Some(&row.cells), 0).is_ok();
             options.ends.as_ref().is_some_and(|ends| ends.iter().all(has))
         };
         Ok(comment.filter(|comment| {
-            let is_named = end_columns(comment).is_some() || has_asked_ends(comment);
+            let is_named = end_columns(&comment.cells).is_some() || has_asked_ends(comment);
             // An edge list may leave its weights unnamed.
-            let is_short = self.layout == Layout::Spaced && comment.filled() < first.row.filled();
+            let is_short = self.dialect == Dialect::Spaced && comment.filled() < first.row.filled();
             !has_asked_ends(first.row)
                 && (comment.admits(first.row) && (is_named || options.header == Some(true)) || is_named && is_short)
         }))
     }
 
-    /// The first comment above delimited rows that has as many cells as they do.
+    /// The line of the first comment above delimited rows that has as many cells as they do.
     fn comment_like_a_row(&self, lines: &mut Lines) -> Result<Option<u64>> {
-        let (Layout::Delimited(separator), Some(first)) = (self.layout, self.rows.first()) else { return Ok(None) };
-        while lines.advance()? && lines.number() < self.start {
+        let (Dialect::Delimited(separator), Some(first)) = (self.dialect, self.rows.first()) else { return Ok(None) };
+        while lines.advance()? && lines.number() < self.preamble.end {
             let line = lines.line().trim_start();
             let outside = line.split('"').step_by(2).map(|part| part.matches(separator).count());
             if is_comment(line) && outside.sum::<usize>() + 1 == first.cells.width() {
@@ -130,152 +128,64 @@ impl Opening {
         Ok(None)
     }
 
-    /// For a table, in which `#1` and `#tag` are values.
-    pub fn of_table(lines: &mut Lines, options: &ReadOptions, loaded: &mut Loaded) -> Result<Self> {
-        let is_comment = |line: &str| options.skip.is_none() && is_remark(line);
-        let mut preamble = lines.peek(|lines| Preamble::read(lines, is_comment))?;
-        let mut opening = Opening::after(&preamble, lines, options.separator.map(Layout::Delimited), loaded)?;
-        if let Some(line) = preamble.last_comment.filter(|_| options.header != Some(false))
-            && !Evidence::of(&opening.rows).is_some_and(Evidence::names_any_quantities)
-            && let sample = Sample::take(lines, line, opening.layout)?
+    /// The head of a table, in which `#1` and `#tag` are values.
+    pub fn of_table(lines: &mut Lines, options: &ReadOptions) -> Result<Self> {
+        let is_comment = |line: &str| options.skip.is_none() && is_spaced_comment(line);
+        let mut head = FileHead::read(lines, options.separator.map(Dialect::Delimited), is_comment)?;
+        if let Some(line) = head.preamble.last_comment.filter(|_| options.header != Some(false))
+            && !head.first().is_some_and(HeaderCandidate::names_any_quantities)
+            && let sample = Sample::take(lines, line, head.dialect)?
             && sample.is_even()
-            && !Evidence::of(&opening.rows).is_some_and(|first| {
+            && !head.first().is_some_and(|first| {
                 first.is_all_words() && !first.recurs() && first.row.usual_names() > sample.rows[0].usual_names()
             })
         {
             // The last comment is the header.
-            opening.rows = sample.rows;
-            preamble.first_comment.take_if(|first| *first == line);
+            head.rows = sample.rows;
+            head.preamble.first_comment.take_if(|first| *first == line);
         }
-        if let Some(line) = preamble.first_comment {
-            loaded.notice(&lines.place(line), "skipped the comments above the table (`--skip` settles it)");
+        if let Some(line) = head.preamble.first_comment {
+            lines.notice(line, "skipped the comments above the table (`--skip` settles it)");
         }
-        opening.skip_title(opening.title_rows(), lines, options, loaded);
-        Ok(opening)
+        head.skip_title(title_rows(&head.rows), lines, options);
+        Ok(head)
     }
 
-    fn after(preamble: &Preamble, lines: &mut Lines, layout: Option<Layout>, loaded: &mut Loaded) -> Result<Self> {
-        let layout = match layout.or(preamble.declared.map(Layout::Delimited)) {
-            Some(layout) => layout,
-            None => Layout::Delimited(find_separator(lines, preamble.end, loaded)?),
-        };
-        let rows = Sample::take(lines, preamble.end, layout)?.rows;
-        Ok(Opening { layout, rows, start: preamble.end, is_fenced: preamble.is_fenced })
-    }
-
-    /// How many rows are above a fuller one that shows some sign of being the header.
-    fn title_rows(&self) -> Option<usize> {
-        let rows = &self.rows;
-        let (mut widest, is_named) = (0, |row: &Row| row.usual_names() > 0);
-        (1..rows.len()).find(|&place| {
-            let (header, next) = (&rows[place], rows.get(place + 1));
-            widest = rows[place - 1].filled().max(widest);
-            let Some(evidence) = Evidence::of(&rows[place..]).filter(|evidence| evidence.is_all_words()) else {
-                return false;
-            };
-            let stands_apart = header.follows_gap && next.is_none_or(|next| !next.follows_gap);
-            if header.filled() <= widest {
-                let is_lone = widest == 1 && place == 1 && !is_named(&rows[0]);
-                // A title may hold the separator.
-                let is_prose = |row: &Row| !is_named(row) && !is_number(row.cells.get(0));
-                let is_title = place <= 3 && header.filled() == widest && rows[..place].iter().all(is_prose);
-                return is_lone && evidence.header_signs() > 1 || is_title && evidence.header_signs() > 2;
-            }
-            // `name` above `Smith, Al` is a header.
-            let is_caption = widest == 1
-                && !header.text.contains(", ")
-                && (header.filled() > 2 || rows[0].cells.get(0).contains(' ') || rows[0].cells.width() > 1);
-            let are_captions = rows[..place].iter().all(|row| !is_number(row.cells.get(0)));
-            are_captions
-                && (stands_apart || is_named(header) || !is_named(&rows[0]))
-                && next.is_none_or(|next| header.admits(next))
-                && (stands_apart || is_caption || evidence.names_any_quantities() && self.is_unlike_a_header(place))
-        })
-    }
-
-    /// Would the rows from `place` on fail to fit the first row, or does that leave more than one column unnamed?
-    fn is_unlike_a_header(&self, place: usize) -> bool {
-        !self.rows[0].admits(&self.rows[place]) || self.rows[0].filled() + 1 < self.rows[place].filled()
-    }
-
-    fn skip_title(&mut self, title: Option<usize>, lines: &Lines, options: &ReadOptions, loaded: &mut Loaded) {
+    /// Drops the rows of a title, unless `options` say where the data starts.
+    fn skip_title(&mut self, title: Option<usize>, lines: &mut Lines, options: &ReadOptions) {
         if let Some(rows) = title.filter(|&rows| rows > 0 && options.skip.is_none() && options.header != Some(false)) {
-            let header = &self.rows[rows];
-            let message = format!(
-                "took {} as the header, and skipped the title above it (`--skip` settles it)",
-                excerpt(&header.text)
-            );
-            loaded.notice(&lines.place(header.line), &message);
             self.rows.drain(..rows);
+            let text = excerpt(&self.rows[0].text);
+            let message = format!("took {text} as the header, and skipped the title above it (`--skip` settles it)");
+            lines.notice(self.rows[0].line, &message);
         }
     }
 
-    /// The rows of the data, placed before the first.
-    pub fn body<'a>(
-        &self,
-        lines: &'a mut Lines,
-        has_header: bool,
-        options: &ReadOptions,
-        loaded: &mut Loaded,
-    ) -> Result<Records<'a>> {
+    /// The number of columns, in a file that has rows. A separator at the end of every row starts no column.
+    pub fn width(&self, has_header: bool) -> usize {
+        let rows = match self.dialect {
+            // An edge list may have a caption for a header, with any number of words.
+            Dialect::Spaced if has_header && self.rows.len() > 1 => &self.rows[1..2],
+            // With no header, the first row may end in cells that are empty only there.
+            Dialect::Delimited(_) if !has_header => &self.rows[..],
+            _ => &self.rows[..1],
+        };
+        rows.iter().map(|row| row.cells.extent()).max().unwrap_or(0).min(rows[0].cells.width())
+    }
+
+    /// A reader for the rows of the data, which start after any header and row of units.
+    pub fn body<'a>(&self, lines: &'a mut Lines, has_header: bool, options: &ReadOptions) -> Result<RowReader<'a>> {
         let header = self.rows.first().filter(|_| has_header);
-        let below = header.and_then(|_| Evidence::of(&self.rows[1..])).filter(|_| options.header.is_none());
-        let has_null = |row: &Row| row.cells.iter().any(|cell| !cell.is_empty() && options.is_null(cell));
+        let below = header.and_then(|_| HeaderCandidate::of(&self.rows[1..])).filter(|_| options.header.is_none());
+        let has_null = |row: &SampleRow| row.cells.iter().any(|cell| !cell.is_empty() && options.is_null(cell));
         let units = below.filter(|below| below.is_units() && !has_null(below.row)).map(|below| below.row);
         if let Some(row) = units {
-            let message =
-                format!("took {} as a row of units, and skipped it (`--header yes` keeps it)", excerpt(&row.text));
-            loaded.notice(&lines.place(row.line), &message);
+            let text = excerpt(&row.text);
+            lines.notice(row.line, &format!("took {text} as a row of units, and skipped it (`--header yes` keeps it)"));
         }
-        let first = self.rows.first().map_or(self.start, |row| row.line);
+        let first = self.rows.first().map_or(self.preamble.end, |row| row.line);
         lines.skip_to(units.or(header).map_or(first, |row| row.last_line + 1))?;
-        Ok(Records::new(lines, self.layout)?
-            .skipping(header, self.is_fenced)
-            .keeping_repeats(options.header == Some(true)))
+        let (header, keeps_repeats) = (header.map(|row| row.cells.clone()), options.header == Some(true));
+        RowReader::new(lines, self.dialect, RowFilter { header, keeps_repeats, is_fenced: self.preamble.is_fenced })
     }
-}
-
-/// The separator of a line such as `sep=;`, which a spreadsheet may have quoted or padded.
-pub fn declared_separator(line: &str) -> Option<char> {
-    let line = line.trim_start_matches('"');
-    let mut rest = line.get(..4).filter(|start| start.eq_ignore_ascii_case("sep=")).map(|_| line[4..].chars())?;
-    rest.next()
-        .filter(|&separator| !separator.is_alphanumeric() && rest.all(|c| c == separator || c == '"' || c == ' '))
-}
-
-/// The separators that `line` has outside quotes.
-pub fn separators_in(line: &str) -> impl Iterator<Item = char> {
-    let outside = move || line.trim().split('"').step_by(2);
-    SEPARATORS.into_iter().filter(move |&separator| outside().any(|part| part.contains(separator)))
-}
-
-/// Do the rows have this separator only between quotes, and another outside them?
-fn is_only_quoted(separator: char, rows: &[Row]) -> bool {
-    let lacks = |row: &Row| {
-        row.line == row.last_line
-            && row.text.matches('"').count().is_multiple_of(2)
-            && separators_in(&row.text).all(|found| found != separator)
-    };
-    rows.iter().all(lacks)
-        && rows.iter().any(|row| row.text.contains(separator) && separators_in(&row.text).count() > 0)
-}
-
-/// The first separator that splits all rows evenly, or else the one that splits most, or else a comma.
-fn find_separator(lines: &mut Lines, from: u64, loaded: &mut Loaded) -> Result<char> {
-    let (mut best, mut even) = ((0, ','), None);
-    for separator in SEPARATORS {
-        let sample = Sample::take(lines, from, Layout::Delimited(separator))?;
-        match even {
-            _ if is_only_quoted(separator, &sample.rows) => {}
-            None if sample.is_even() => even = Some(separator),
-            Some(taken) if sample.is_even() => {
-                let message = format!("took {taken:?} as the separator, not {separator:?} (`--separator` settles it)");
-                loaded.notice(&lines.place(sample.rows[0].line), &message);
-                break;
-            }
-            _ if sample.support() > best.0 => best = (sample.support(), separator),
-            _ => {}
-        }
-    }
-    Ok(even.unwrap_or(best.1))
 }

@@ -1,11 +1,10 @@
-//! What the first row of a file says about its columns.
+//! What the cells of a header mean: names of columns, and the ends of an edge.
 
 use hashbrown::HashSet;
 
-use super::sample::Row;
+use super::cells::RowCells;
 use crate::error::{Error, ErrorKind, Result, counted, unknown};
-use crate::formats::lines::excerpt;
-use crate::formats::options::Loaded;
+use crate::formats::excerpt;
 
 /// What can follow the colon in a header of Neo4j's import format.
 const NEO4J_TYPES: &str = "id start_id end_id label type ignore int long float double boolean byte short char string \
@@ -22,7 +21,7 @@ const END_NAMES: [[&str; 2]; 7] = [
     ["_start", "_end"],
 ];
 
-/// Words that are far more often the name of a column than a value, also at the end as in `stop_id`.
+/// LineScanner that are far more often the name of a column than a value, also at the end as in `stop_id`.
 const USUAL_NAMES: &str = "id ids key code name names title label type kind value node nodes vertex vertices source \
                            target from to weight user person city country category tag description text email url";
 
@@ -47,9 +46,9 @@ impl<'a> Heading<'a> {
     }
 }
 
-/// Names for the first `width` columns, distinct in any letter case.
-pub fn column_names(header: &Row, width: usize, place: &str, loaded: &mut Loaded) -> Vec<String> {
-    let headings: Vec<Heading> = header.cells.iter().take(width).map(Heading::new).collect();
+/// Names for the first `width` columns, distinct in any letter case. `notice` is told of each that is made up.
+pub fn column_names(header: &RowCells, width: usize, mut notice: impl FnMut(&str)) -> Vec<String> {
+    let headings: Vec<Heading> = header.iter().take(width).map(Heading::new).collect();
     let written: Vec<String> = headings.iter().map(|heading| heading.name.to_lowercase()).collect();
     let mut taken = HashSet::new();
     let mut name = |column: usize, heading: &Heading| {
@@ -62,28 +61,27 @@ pub fn column_names(header: &Row, width: usize, place: &str, loaded: &mut Loaded
         while written.contains(&made_up.to_lowercase()) || !taken.insert(made_up.to_lowercase()) {
             made_up.push('_');
         }
-        let message = format!("column {} has no name of its own, and is called {}", column + 1, excerpt(&made_up));
-        loaded.notice(place, &message);
+        notice(&format!("column {} has no name of its own, and is called {}", column + 1, excerpt(&made_up)));
         made_up
     };
     headings.iter().enumerate().map(|(column, heading)| name(column, heading)).collect()
 }
 
 /// The columns that hold the ends of each edge, if the row names them. Of several pairs it is the leftmost.
-pub fn end_columns(row: &Row) -> Option<[usize; 2]> {
+pub fn end_columns(row: &RowCells) -> Option<[usize; 2]> {
     end_pairs(row).min_by_key(|&[from, to]| from.min(to))
 }
 
 /// Could the ends be elsewhere? `start` and `end` often bound a period, and so may `from` and `to` after two keys.
-pub fn ends_are_in_doubt(row: &Row, [from, to]: [usize; 2]) -> bool {
-    let is_called = |name: &str| Heading::new(row.cells.get(from)).name.eq_ignore_ascii_case(name);
+pub fn ends_are_in_doubt(row: &RowCells, [from, to]: [usize; 2]) -> bool {
+    let is_called = |name: &str| Heading::new(row.get(from)).name.eq_ignore_ascii_case(name);
     end_pairs(row).count() > 1 || is_called("start") && from.max(to) > 1 || is_called("from") && from.max(to) > 2
 }
 
-fn end_pairs(row: &Row) -> impl Iterator<Item = [usize; 2]> {
+fn end_pairs(row: &RowCells) -> impl Iterator<Item = [usize; 2]> {
     let find = move |end: &str| {
         let with_suffix = |suffixed: bool| {
-            row.cells.iter().map(Heading::new).position(|heading| {
+            row.iter().map(Heading::new).position(|heading| {
                 let role = heading.neo4j_type.filter(|role| role.ends_with("_id"));
                 let name = role.unwrap_or_else(|| heading.name.to_lowercase());
                 name.strip_prefix(end).is_some_and(|suffix| {
@@ -107,8 +105,8 @@ pub fn is_usual_name(cell: &str) -> bool {
 }
 
 /// The column that a user means, by its name in any letter case or else by its position from 1.
-pub fn find_column(wanted: &str, header: Option<&Row>, width: usize) -> Result<usize> {
-    let (lower, cells) = (wanted.to_lowercase(), || header.into_iter().flat_map(|header| header.cells.iter()));
+pub fn find_column(wanted: &str, header: Option<&RowCells>, width: usize) -> Result<usize> {
+    let (lower, cells) = (wanted.to_lowercase(), || header.into_iter().flat_map(|header| header.iter()));
     let is_called = |cell: &str| {
         let Heading { name, neo4j_type } = Heading::new(cell);
         name.to_lowercase() == lower || cell.to_lowercase() == lower || neo4j_type.is_some_and(|role| role == lower)

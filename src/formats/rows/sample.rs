@@ -1,20 +1,20 @@
-//! A look at the first rows of a file.
+//! Copies of the first rows of a file, read ahead in some dialect.
 
 use std::io::Cursor;
 
-use super::cells::Cells;
+use super::cells::RowCells;
 use super::header::is_usual_name;
-use super::reader::{FENCE, Layout, Records};
-use crate::error::Result;
-use crate::formats::lines::Lines;
+use super::reader::{Dialect, FENCE, RowFilter, RowReader};
+use crate::Result;
+use crate::formats::Lines;
 
 pub const SAMPLE_ROWS: usize = 40;
 
 /// Long rows make for a shorter sample.
 const SAMPLE_BYTES: usize = 1 << 20;
 
-pub struct Row {
-    pub cells: Cells,
+pub struct SampleRow {
+    pub cells: RowCells,
     /// Its last line, trimmed.
     pub text: String,
     pub line: u64,
@@ -23,13 +23,13 @@ pub struct Row {
     pub follows_gap: bool,
 }
 
-impl Row {
+impl SampleRow {
     /// What the comment on this line says, as a row.
-    pub(super) fn of_comment(comment: &str, line: u64, layout: Layout) -> Option<Row> {
+    pub(super) fn of_comment(comment: &str, line: u64, dialect: Dialect) -> Option<SampleRow> {
         let text = comment.trim_start_matches(['#', '%']).trim_start().to_owned();
         let mut lines = Lines::new(String::new(), Cursor::new(text)).ok()?;
-        let row = Sample::take(&mut lines, 1, layout).ok()?.rows.pop()?;
-        Some(Row { line, last_line: line, ..row })
+        let row = Sample::take(&mut lines, 1, dialect).ok()?.rows.pop()?;
+        Some(SampleRow { line, last_line: line, ..row })
     }
 
     /// The number of cells that are usual names of columns.
@@ -43,31 +43,34 @@ impl Row {
     }
 
     /// Could `other` be a row of the table that this heads?
-    pub fn admits(&self, other: &Row) -> bool {
+    pub fn admits(&self, other: &SampleRow) -> bool {
         (other.cells.extent()..=other.cells.width()).contains(&self.cells.extent())
     }
 }
 
 pub struct Sample {
-    pub rows: Vec<Row>,
-    /// It ended at a row that is malformed in this layout.
+    pub rows: Vec<SampleRow>,
+    /// The sample ended at a row that is malformed in its dialect.
     pub is_broken: bool,
 }
 
 impl Sample {
-    /// The rows from the line `from` on. It leaves `lines` where they are.
-    pub fn take(lines: &mut Lines, from: u64, layout: Layout) -> Result<Self> {
+    /// Reads the rows from the line `from` on, and leaves `lines` where they are.
+    pub fn take(lines: &mut Lines, from: u64, dialect: Dialect) -> Result<Self> {
         lines.peek(|lines| {
             lines.skip_to(from)?;
-            let (mut records, mut rows, mut bytes) = (Records::new(lines, layout)?, Vec::<Row>::new(), 0);
+            let (mut reader, mut rows, mut bytes) =
+                (RowReader::new(lines, dialect, RowFilter::default())?, Vec::<SampleRow>::new(), 0);
             while rows.len() < SAMPLE_ROWS && (bytes < SAMPLE_BYTES || rows.len() < 2) {
-                match records.advance() {
-                    Ok(true) if records.line().trim() != FENCE => {}
+                match reader.advance() {
+                    Ok(true) if reader.line().trim() != FENCE => {}
                     outcome => return Ok(Sample { rows, is_broken: outcome.is_err() }),
                 }
-                let row = records.to_row(rows.last().map_or(from - 1, |row| row.last_line));
-                bytes += row.cells.bytes();
-                rows.push(row);
+                let (cells, text) = (reader.cells.clone(), reader.line().trim().to_owned());
+                let (line, last_line) = (reader.first_line, reader.lines.number());
+                let follows_gap = line > rows.last().map_or(from, |row| row.last_line + 1);
+                bytes += cells.bytes();
+                rows.push(SampleRow { cells, text, line, last_line, follows_gap });
             }
             Ok(Sample { rows, is_broken: false })
         })
@@ -75,16 +78,17 @@ impl Sample {
 
     /// Does the first row have several cells, and do all others fit it?
     pub fn is_even(&self) -> bool {
-        let fits = |first: &Row| {
+        let fits = |first: &SampleRow| {
             first.cells.width() > 1
                 && self.rows.iter().all(|row| row.cells.width() == first.cells.width() || first.admits(row))
         };
         !self.is_broken && self.rows.first().is_some_and(fits)
     }
 
-    /// The greatest number of rows that have the same several cells, if they are most of those from the first on.
+    /// How many rows agree on a width above one. Rows that disagree with the first count only if they are several, and
+    /// most of those below a title.
     pub fn support(&self) -> usize {
-        let support = |(place, first): (usize, &Row)| {
+        let support = |(place, first): (usize, &SampleRow)| {
             let rest = &self.rows[place..];
             let alike = rest.iter().filter(|row| row.cells.width() == first.cells.width()).count();
             let counts = first.cells.width() > 1 && (place == 0 || alike > 1 && 2 * alike > rest.len());

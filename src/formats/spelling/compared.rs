@@ -2,12 +2,12 @@
 
 use hashbrown::HashSet;
 
-use crate::catalog::{Query, Relation, Source};
+use crate::catalog::{Relation, Source};
 use crate::state::Reader;
 use crate::syntax::{self, Argument, Definition, Expr, ExprKind, Name, Operand, Sign};
 
 /// A column whose values are compared with `<` or its like.
-pub struct Ordered {
+pub struct ComparedColumn {
     pub relation: Relation,
     pub column: usize,
     /// The constant on the other side, if it is one.
@@ -16,57 +16,54 @@ pub struct Ordered {
 
 /// What a definition does with its variables, which are numbered as they are bound: the head first.
 #[derive(Default)]
-struct Uses<'a> {
+struct VariableUses<'a> {
     scope: Vec<(&'a str, usize)>,
-    bound: usize,
+    variables: usize,
+    /// Each variable in an atom, with that atom's source and the column.
     cells: Vec<(usize, Source, usize)>,
+    /// Each variable in an order comparison, with the constant on the other side if there is one.
     comparisons: Vec<(usize, Option<String>)>,
 }
 
-impl Reader {
-    /// Follows each compared variable to the relations that bind it, through earlier queries too.
-    pub(crate) fn ordered_columns(&self, text: &str) -> Vec<Ordered> {
-        let Ok(definition) = syntax::parse(text) else { return Vec::new() };
-        let uses = Uses::of(&definition, self);
-        let mut open = Vec::new();
-        for (variable, bound) in &uses.comparisons {
-            open.extend(uses.cells_of(*variable).map(|cell| (cell, bound)));
-        }
-        open.reverse();
-        // One constant stands for all, so that a column is read once.
-        let (mut seen, mut found) = (HashSet::new(), Vec::new());
-        while let Some(((source, column), bound)) = open.pop() {
-            match source {
-                _ if !seen.insert((source, column, bound.is_some())) => {}
-                Source::Relation(relation) => found.push(Ordered { relation, column, bound: bound.clone() }),
-                Source::Query(query) => {
-                    open.extend(self.head_cells(query, column).into_iter().map(|cell| (cell, bound)))
+/// Follows each variable that `text` compares to the relations that bind it, through earlier queries too.
+pub fn compared_columns(reader: &Reader, text: &str) -> Vec<ComparedColumn> {
+    let Ok(definition) = syntax::parse(text) else { return Vec::new() };
+    let uses = VariableUses::of(&definition, reader);
+    let mut open = Vec::new();
+    for (variable, bound) in &uses.comparisons {
+        open.extend(uses.columns_of(*variable).map(|column| (column, bound)));
+    }
+    open.reverse();
+    // The first constant that a column is compared with stands for all, so that the column is read once.
+    let (mut seen, mut found) = (HashSet::new(), Vec::new());
+    while let Some(((source, column), bound)) = open.pop() {
+        match source {
+            _ if !seen.insert((source, column, bound.is_some())) => {}
+            Source::Relation(relation) => found.push(ComparedColumn { relation, column, bound: bound.clone() }),
+            Source::Query(query) => {
+                if let Some(inner) = reader.catalog.query(query).and_then(|entry| syntax::parse(&entry.text).ok()) {
+                    open.extend(VariableUses::of(&inner, reader).columns_of(column).map(|column| (column, bound)));
                 }
             }
         }
-        found
     }
-
-    fn head_cells(&self, query: Query, column: usize) -> Vec<(Source, usize)> {
-        let definition = self.catalog.query(query).and_then(|entry| syntax::parse(&entry.text).ok());
-        definition.map_or_else(Vec::new, |definition| Uses::of(&definition, self).cells_of(column).collect())
-    }
+    found
 }
 
-impl<'a> Uses<'a> {
+impl<'a> VariableUses<'a> {
     fn of(definition: &'a Definition, reader: &Reader) -> Self {
-        let mut uses = Uses::default();
+        let mut uses = VariableUses::default();
         uses.bind(&definition.head, &definition.body, reader);
         uses
     }
 
-    fn cells_of(&self, variable: usize) -> impl Iterator<Item = (Source, usize)> {
+    fn columns_of(&self, variable: usize) -> impl Iterator<Item = (Source, usize)> {
         self.cells.iter().filter(move |cell| cell.0 == variable).map(|&(_, source, column)| (source, column))
     }
 
     fn bind(&mut self, names: &'a [Name], body: &'a Expr, reader: &Reader) {
-        self.scope.extend(names.iter().map(|name| &name.text[..]).zip(self.bound..));
-        self.bound += names.len();
+        self.scope.extend(names.iter().map(|name| &name.text[..]).zip(self.variables..));
+        self.variables += names.len();
         self.visit(body, reader);
         self.scope.truncate(self.scope.len() - names.len());
     }

@@ -1,23 +1,12 @@
-//! Dates that do not sort as text.
+//! Dates and times of day in spellings that do not sort as text.
 
-use super::numbers::is_digits;
-use crate::error::{Error, ErrorKind, Result};
-use crate::formats::lines::excerpt;
+use chrono::NaiveDate;
 
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
+use crate::Result;
+use crate::formats::{excerpt, malformed};
+use crate::value::is_digits;
+
+const MONTHS: &str = "january february march april may june july august september october november december";
 
 /// As in POSIX, a year of two digits is in the 1900s from this on.
 const PIVOT_YEAR: u32 = 69;
@@ -32,6 +21,7 @@ pub enum DateOrder {
     MonthFirst,
 }
 
+/// A date as it was written, whose day and month may not be told apart yet.
 pub struct Date {
     year: u32,
     /// The other two numbers, as they were written.
@@ -47,7 +37,7 @@ pub fn is_date(text: &str) -> bool {
     is_iso(text) || Date::parse(text).is_some()
 }
 
-/// Does it start as `2024-02-01` does?
+/// Does the text start as `2024-02-01` does?
 pub fn is_iso(text: &str) -> bool {
     let fits = |(byte, pattern): (u8, u8)| if pattern == b'-' { byte == b'-' } else { byte.is_ascii_digit() };
     text.len() >= 10 && text.bytes().zip(*b"yyyy-mm-dd").all(fits)
@@ -85,21 +75,14 @@ impl Date {
         rest.iter().any(|&number| number <= 12).then_some(Date { year, rest, order, time })
     }
 
-    /// As ISO 8601 has it. `written` is for the error.
+    /// The date in ISO 8601. `order` applies if the spelling shows none, and an error quotes `written`.
     pub fn iso(&self, order: DateOrder, written: &str) -> Result<String> {
         let Date { year, rest: [first, second], time, .. } = self;
         let (month, day) =
             if self.order.unwrap_or(order) == DateOrder::DayFirst { (second, first) } else { (first, second) };
-        let is_leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-        let days = match month {
-            2 => 28 + u32::from(is_leap),
-            4 | 6 | 9 | 11 => 30,
-            1..=12 => 31,
-            _ => 0,
-        };
-        if *day > days {
+        if NaiveDate::from_ymd_opt(year.cast_signed(), *month, *day).is_none() {
             let message = format!("{} is no date: there is no day {day} in month {month}", excerpt(written));
-            return Err(Error::new(ErrorKind::Data, message).with_hint("`--dates` may be the wrong way round"));
+            return Err(malformed(message).with_hint("`--dates` may be the wrong way round"));
         }
         Ok(format!("{year:04}-{month:02}-{day:02}{time}"))
     }
@@ -109,7 +92,7 @@ impl Date {
 fn month(word: &str) -> Option<u32> {
     let is_named =
         |name: &str| word.len() >= 3 && name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
-    MONTHS.into_iter().zip(1..).find(|(name, _)| is_named(name)).map(|(_, number)| number)
+    MONTHS.split(' ').zip(1..).find(|(name, _)| is_named(name)).map(|(_, number)| number)
 }
 
 /// Is this a time of day that does not sort as text, such as `9:30` or `10:15 PM`?

@@ -1,7 +1,6 @@
 //! Numbers with a decimal comma, thousands marks, an exponent or an accountant's sign.
 
-/// The greatest exponent that is written out. A double has none above 324.
-const EXPONENT: isize = 400;
+use crate::value::{Expansion, expand_exponent, is_digits};
 
 /// Spaces and apostrophes, which group digits whatever the decimal mark is.
 const GROUPERS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
@@ -16,7 +15,12 @@ pub enum DecimalMark {
     Comma,
 }
 
-/// Is this a number with either mark?
+/// Is this a number as programs write one, such as `-1.5e3`? `inf` and `NaN` are words.
+pub fn is_float(cell: &str) -> bool {
+    cell.bytes().any(|byte| byte.is_ascii_digit()) && cell.parse::<f64>().is_ok()
+}
+
+/// Is this a number as people write one, with either mark?
 pub fn is_number(text: &str) -> bool {
     plain(text, DecimalMark::Point).is_some() || plain(text, DecimalMark::Comma).is_some()
 }
@@ -49,16 +53,15 @@ pub fn plain(text: &str, mark: DecimalMark) -> Option<String> {
         unsigned.split_once(['e', 'E']).map_or((unsigned, None), |(left, right)| (left, Some(right)));
     let (whole, fraction) = mantissa.split_once(point).map_or((mantissa, None), |(left, right)| (left, Some(right)));
     let whole = if whole.is_empty() && fraction.is_some() { "0".to_owned() } else { ungrouped(whole, grouper)? };
-    match (fraction, exponent) {
-        (Some(fraction), _) if !is_digits(fraction) => None,
-        (Some(fraction), None) => Some(format!("{sign}{whole}.{fraction}")),
-        (None, None) => Some(format!("{sign}{whole}")),
+    let mantissa = match fraction {
+        Some(fraction) => is_digits(fraction).then(|| format!("{sign}{whole}.{fraction}"))?,
+        None => format!("{sign}{whole}"),
+    };
+    match exponent {
+        None => Some(mantissa),
         // `12e45` is more often a code.
-        (None, Some(exponent)) if is_digits(exponent) => None,
-        (_, Some(exponent)) => {
-            let exponent = exponent.parse().ok().filter(|exponent| (-EXPONENT..=EXPONENT).contains(exponent))?;
-            Some(format!("{sign}{}", shifted(&whole, fraction.unwrap_or(""), exponent)))
-        }
+        Some(exponent) if fraction.is_none() && is_digits(exponent) => None,
+        Some(exponent) => expand_exponent(&mantissa, exponent.parse().ok()?, Expansion::Shortest),
     }
 }
 
@@ -71,25 +74,10 @@ fn narrow(c: char) -> char {
     }
 }
 
-pub fn is_digits(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
-}
-
+/// The digits of a whole number, if any marks among them stand between groups of three.
 fn ungrouped(whole: &str, grouper: char) -> Option<String> {
     let groups: Vec<&str> = whole.split(|c| c == grouper || GROUPERS.contains(&c)).collect();
     let (first, rest) = groups.split_first()?;
     let is_grouped = first.len() <= 3 && !first.starts_with('0') && rest.iter().all(|group| group.len() == 3);
     (groups.iter().all(|group| is_digits(group)) && (rest.is_empty() || is_grouped)).then(|| groups.concat())
-}
-
-/// Moves the point, and drops the zeros that say nothing.
-fn shifted(whole: &str, fraction: &str, exponent: isize) -> String {
-    let zeros = "0".repeat(exponent.unsigned_abs());
-    let digits = [&zeros, whole, fraction, &zeros].concat();
-    let (whole, fraction) = digits.split_at((zeros.len() + whole.len()).saturating_add_signed(exponent));
-    let whole = Some(whole.trim_start_matches('0')).filter(|whole| !whole.is_empty()).unwrap_or("0");
-    match fraction.trim_end_matches('0') {
-        "" => whole.to_owned(),
-        fraction => format!("{whole}.{fraction}"),
-    }
 }

@@ -1,9 +1,9 @@
-//! Values that a query orders, and that are not spelled as that order needs.
+//! Notices about values that a query compares by order, and whose spelling gives the wrong order.
 
-use super::compared::Ordered;
+use super::compared::{ComparedColumn, compared_columns};
 use super::dates::{Date, is_iso, is_loose_time};
 use super::numbers::{DecimalMark, plain};
-use crate::formats::lines::excerpt;
+use crate::formats::excerpt;
 use crate::{Reader, Value};
 
 /// Looks at the columns that `definition` compares with `<`, `<=`, `>` or `>=`, and says where a value will not compare
@@ -22,22 +22,22 @@ use crate::{Reader, Value};
 /// ```
 pub fn order_notices(db: &Reader, definition: &str) -> Vec<String> {
     let mut notices = Vec::new();
-    for Ordered { relation, column, bound } in db.ordered_columns(definition) {
+    for ComparedColumn { relation, column, bound } in compared_columns(db, definition) {
         let mut values = db.answers(relation).filter_map(|row| row.get(column)).filter(|value| !value.is_null());
         let bound = bound.as_deref().map(Value::from);
-        // A value that a flag would mend is worth more words than a stray one.
+        // A value that a reading option would mend is reported before one that is merely unlike the constant.
         let mut stray = None;
         let spelled = values.find_map(|value| {
             if stray.is_none() {
-                stray = bound.and_then(|bound| mismatch(value, bound)).map(|doubt| (value, doubt));
+                stray = bound.and_then(|bound| mismatch(value, bound)).map(|problem| (value, problem));
             }
-            Some((value, spelling(value)?))
+            Some((value, misspelling(value)?))
         });
-        let Some((value, doubt)) = spelled.or(stray) else { continue };
+        let Some((value, problem)) = spelled.or(stray) else { continue };
         let name =
             db.columns(relation).get(column).map_or_else(|| (column + 1).to_string(), |name| format!("`{name}`"));
         let (value, relation) = (excerpt(&value.text()), db.name(relation).unwrap_or_default());
-        let notice = format!("{value} in column {name} of `{relation}` {doubt}");
+        let notice = format!("{value} in column {name} of `{relation}` {problem}");
         if !notices.contains(&notice) {
             notices.push(notice);
         }
@@ -49,7 +49,8 @@ fn is_number(value: Value<'_>) -> bool {
     value.compare(Value::from(0)).is_some()
 }
 
-fn spelling(value: Value<'_>) -> Option<String> {
+/// What to say of a number, date or time that is compared as text.
+fn misspelling(value: Value<'_>) -> Option<String> {
     if is_number(value) {
         return None;
     }
@@ -71,6 +72,7 @@ fn spelling(value: Value<'_>) -> Option<String> {
     Some(format!("is compared as text, not as a number ({remedy})"))
 }
 
+/// What to say of a value that is of another kind than the constant that it is compared with.
 fn mismatch(value: Value<'_>, bound: Value<'_>) -> Option<String> {
     let shown = || excerpt(&bound.text());
     match (is_number(value), is_number(bound)) {

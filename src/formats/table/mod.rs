@@ -1,3 +1,7 @@
-mod delimited;
+//! Table files as relations: `load` picks a file's reader, and the reader fills a `sink`.
 
-pub use delimited::load_table;
+mod delimited;
+mod load;
+mod sink;
+
+pub use load::load_table;

@@ -1,11 +1,11 @@
-//! Change data capture: Debezium's JSON events as updates.
+//! The public reader of change events.
 
 use hashbrown::{HashMap, HashSet};
 
-use super::envelope::{self, Event};
-use super::table::Table;
+use super::envelope::{self, ChangeEvent};
+use super::table::CapturedTable;
 use crate::stream::Batch;
-use crate::{Error, ErrorKind, Reader, Result};
+use crate::{Reader, Result};
 
 /// Reads the JSON events of [Debezium](https://debezium.io), with or without the `payload` wrapper.
 ///
@@ -30,10 +30,10 @@ use crate::{Error, ErrorKind, Reader, Result};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Debezium {
-    /// By the relation's name in lower case.
+    /// The key columns of each relation, by its name in lower case.
     keys: HashMap<String, Vec<String>>,
-    /// The notices given so far.
-    said: HashSet<String>,
+    /// A notice is given once only.
+    given_notices: HashSet<String>,
 }
 
 impl Debezium {
@@ -56,12 +56,12 @@ impl Debezium {
     ///
     /// There is none for a tombstone, a heartbeat, a message, a transaction's boundary or a change of schema.
     pub fn read(&mut self, db: &Reader, event: &str) -> Result<Option<Batch>> {
-        envelope::open(event, &mut |event: Event<'_>| {
+        envelope::open(event, &mut |event: ChangeEvent<'_>| {
             let name = relation_name(&event.table);
             let key = self.keys.get(&name.to_lowercase()).map_or(&[][..], Vec::as_slice);
-            let mut batch = Table::change(db, &name, key, &event)?;
-            batch.notices.retain(|notice| !self.said.contains(notice));
-            self.said.extend(batch.notices.iter().cloned());
+            let mut batch = CapturedTable::change(db, &name, key, &event)?;
+            batch.notices.retain(|notice| !self.given_notices.contains(notice));
+            self.given_notices.extend(batch.notices.iter().cloned());
             Ok(batch)
         })
     }
@@ -69,8 +69,4 @@ impl Debezium {
 
 fn relation_name(table: &str) -> String {
     table.replace(|c: char| !c.is_alphanumeric(), "_")
-}
-
-pub fn malformed(message: impl Into<String>) -> Error {
-    Error::new(ErrorKind::Data, message)
 }

@@ -1,4 +1,4 @@
-//! What stands for a value which the source did not log, in the forms that column types give it.
+//! The placeholders for a value that the source did not log. Their form depends on the type of the column.
 
 use serde_json::Value;
 
@@ -6,7 +6,7 @@ use crate::stream::Datum;
 
 const PLAIN: &str = "__debezium_unavailable_value";
 
-/// As text, as bytes in Base64 and in hexadecimal, and as the UUID that is derived from it.
+/// The placeholder as text, as bytes in Base64 and in hexadecimal, and as the UUID that is derived from it.
 const TEXTS: [&str; 4] = [
     PLAIN,
     "X19kZWJleml1bV91bmF2YWlsYWJsZV92YWx1ZQ==",
@@ -14,9 +14,9 @@ const TEXTS: [&str; 4] = [
     "b68a35a7-17ad-35b3-af2a-ae46edb4545a",
 ];
 
-/// `text` is the content of a string, or any other JSON as it is written.
+/// Does this mark an unchanged large value? `text` is the content of a string, or any other JSON as it is written.
 pub fn is_placeholder(text: &str) -> bool {
-    /// More than any of its forms takes.
+    /// No placeholder is longer, so longer JSON need not be parsed.
     const LONGEST: usize = 512;
     if !text.starts_with(['[', '{']) || text.len() > LONGEST {
         return TEXTS.contains(&text);
@@ -32,9 +32,10 @@ pub fn is_placeholder(text: &str) -> bool {
     }
 }
 
-/// Could this stand in `before` for a column outside the key? That is null, or the zero of its type if it cannot be null.
+/// Could this be the filler for a column outside the key, where `before` holds only the key? The filler is null, or
+/// the zero of the column's type.
 pub fn is_blank(datum: &Datum) -> bool {
-    /// A binary decimal whose schema is not sent, in Base64.
+    /// The binary decimal zero, which stays in Base64 if no schema is sent.
     const DECIMAL: &str = "AA==";
     const ZEROS: [&str; 7] =
         ["false", "[]", "{}", DECIMAL, "00:00:00Z", "1970-01-01T00:00:00Z", "1970-01-01T00:00:00.000000Z"];

@@ -2,34 +2,33 @@
 //!
 //! DIMACS starts an edge with `e` or `a`, and may give it a weight. PACE has the two ends alone.
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::formats::graph::numbered::{Numbered, Promise, Words};
-use crate::formats::graph::sink::Sink;
-use crate::formats::lines::Lines;
-use crate::formats::options::Loaded;
-use crate::formats::rows;
+use crate::Result;
+use crate::formats::graph::numbered::{DeclaredCount, LineScanner, Numbering};
+use crate::formats::graph::sink::GraphSink;
+use crate::formats::spelling::is_float;
+use crate::formats::{Lines, malformed, rows};
 
 /// The problems that mark a `p` line in a file of any name. In a file that is known to be of this format any word does.
 const PROBLEMS: [&str; 12] = ["tw", "td", "tdp", "tww", "cep", "ds", "vc", "edge", "edges", "col", "sp", "max"];
 
 /// What the `p` line declares.
-struct Problem<'a> {
+struct ProblemLine<'a> {
     name: &'a str,
     vertices: u64,
     edges: u64,
 }
 
-impl<'a> Problem<'a> {
+impl<'a> ProblemLine<'a> {
     fn parse(line: &'a str) -> Option<Self> {
-        let mut words = Words::new(line);
+        let mut words = LineScanner::new(line);
         let name = words.next().filter(|&word| word == "p").and_then(|_| words.next())?;
         let [vertices, edges] = words.numbers()?.try_into().ok()?;
-        Some(Problem { name, vertices, edges })
+        Some(ProblemLine { name, vertices, edges })
     }
 }
 
 pub fn is_problem_line(line: &str) -> bool {
-    Problem::parse(line).is_some_and(|problem| PROBLEMS.contains(&problem.name))
+    ProblemLine::parse(line).is_some_and(|problem| PROBLEMS.contains(&problem.name))
 }
 
 #[inline]
@@ -37,19 +36,18 @@ pub fn is_comment(line: &str) -> bool {
     line.starts_with('c') || rows::is_comment(line)
 }
 
-pub fn read(sink: &mut Sink<'_>, lines: &mut Lines, loaded: &mut Loaded) -> Result<()> {
+pub fn read(sink: &mut GraphSink<'_>, lines: &mut Lines) -> Result<()> {
     if !lines.advance_past(is_comment)? {
-        return Err(Error::new(ErrorKind::Data, "the file has no `p` line"));
+        return Err(malformed("the file has no `p` line"));
     }
-    let Some(Problem { vertices, edges, .. }) = Problem::parse(lines.line()) else {
-        return Err(lines
-            .expected("a line such as `p tw VERTICES EDGES`")
-            .with_hint("`--graph-format` names another format"));
+    let Some(ProblemLine { vertices, edges, .. }) = ProblemLine::parse(lines.line()) else {
+        let error = lines.expected("a line such as `p tw VERTICES EDGES`");
+        return Err(error.with_hint("`--graph-format` names another format"));
     };
-    let (vertices, edges) = (Numbered::declare(sink, lines, vertices)?, Promise::new(lines, edges, "edge"));
+    let (vertices, edges) = (Numbering::declare(sink, lines, vertices)?, DeclaredCount::new(lines, edges, "edge"));
     let (mut found, mut is_colouring) = (0, false);
     while lines.advance_past(is_comment)? {
-        let mut words = Words::new(lines.line());
+        let mut words = LineScanner::new(lines.line());
         let letter = if lines.line().starts_with(|c: char| c.is_ascii_digit()) { None } else { words.clone().next() };
         match letter {
             // The weight or the role of a vertex.
@@ -57,9 +55,9 @@ pub fn read(sink: &mut Sink<'_>, lines: &mut Lines, loaded: &mut Loaded) -> Resu
             Some("e" | "a") => is_colouring |= words.next() == Some("e"),
             _ => {}
         }
-        let ends = [vertices.read(sink, lines, &mut words)?, vertices.read(sink, lines, &mut words)?];
+        let ends = vertices.read_ends(sink, lines, &mut words)?;
         let may_have_weights = matches!(letter, Some("e" | "a"));
-        if !words.all(|word| may_have_weights && rows::is_number(word)) {
+        if !words.all(|word| may_have_weights && is_float(word)) {
             return Err(lines.expected("the two ends of an edge"));
         }
         sink.edge(ends, false)?;
@@ -67,9 +65,8 @@ pub fn read(sink: &mut Sink<'_>, lines: &mut Lines, loaded: &mut Loaded) -> Resu
     }
     // Collections of colouring problems disagree on whether an edge counts once or twice.
     if is_colouring && (2 * found == edges.count || Some(found) == edges.count.checked_mul(2)) {
-        loaded
-            .notice(&edges.place, &format!("{}; took one of these to count both directions", edges.difference(found)));
+        lines.notice(edges.line, &format!("{}; took one of these to count both directions", edges.difference(found)));
         return Ok(());
     }
-    edges.check(found)
+    edges.check(lines, found)
 }

@@ -1,15 +1,15 @@
-//! Files that load as edge lists, and are likely something else or a part of one.
+//! Signs that a file which loads as an edge list is something else, or only a part of one.
 
-use crate::error::Result;
-use crate::formats::lines::Lines;
-use crate::formats::rows::{Row, SAMPLE_ROWS, is_comment};
+use crate::Result;
+use crate::formats::Lines;
+use crate::formats::rows::{SAMPLE_ROWS, SampleRow, is_comment};
 
 const ARROWS: [&str; 9] = ["->", "-->", "--", "-", "=>", "<-", "<->", "→", "—"];
 
 /// What the first rows are if they are no edges in their first two columns, and what to do about it.
-pub fn lookalike(rows: &[Row]) -> Option<&'static str> {
+pub fn other_reading(rows: &[SampleRow]) -> Option<&'static str> {
     let width = rows.first()?.cells.extent();
-    let all = |test: fn(&Row) -> bool| rows.iter().all(test);
+    let all = |test: fn(&SampleRow) -> bool| rows.iter().all(test);
     let is_square = width > 2 && rows.len() == width || width > SAMPLE_ROWS;
     Some(if all(|row| ARROWS.contains(&row.cells.get(1)) && row.filled() > 2) {
         "the second looks like an arrow (`--ends 1,3` settles it)"
@@ -27,13 +27,13 @@ pub fn lookalike(rows: &[Row]) -> Option<&'static str> {
 }
 
 /// What a comment of SNAP's declares: `# Nodes: 5 Edges: 4`.
-pub struct Sizes {
+pub struct SnapSizes {
     pub line: u64,
     vertices: u64,
     pub edges: u64,
 }
 
-impl Sizes {
+impl SnapSizes {
     /// Looks through the comments at the top.
     pub fn find(lines: &mut Lines) -> Result<Option<Self>> {
         while lines.advance_past(|_| false)? && is_comment(lines.line().trim_start()) {
@@ -41,14 +41,21 @@ impl Sizes {
             if let ["Nodes:", vertices, "Edges:", edges] = words[..]
                 && let (Ok(vertices), Ok(edges)) = (vertices.parse(), edges.parse())
             {
-                return Ok(Some(Sizes { line: lines.number(), vertices, edges }));
+                return Ok(Some(SnapSizes { line: lines.number(), vertices, edges }));
             }
         }
         Ok(None)
     }
 
-    /// An undirected edge may be counted once and listed twice, or the reverse, but then no vertex is missing.
+    /// Do the sizes found agree with these? An undirected edge may be counted once and listed twice, or the reverse,
+    /// but then no vertex is missing.
     pub fn admit(&self, vertices: u64, edges: u64) -> bool {
         edges == self.edges || vertices == self.vertices && edges.max(self.edges) == 2 * edges.min(self.edges)
     }
+}
+
+/// Could the first of `count` rows, in which no end is above `highest`, be `VERTICES EDGES`?
+pub fn gives_sizes(first: &SampleRow, count: i64, highest: i64) -> bool {
+    let [Ok(vertices), Ok(edges)] = [0, 1].map(|column| first.cells.get(column).parse::<i64>()) else { return false };
+    edges > 2 && edges == count - 1 && highest == vertices.max(edges)
 }

@@ -1,21 +1,16 @@
 //! Edge lists: the two ends of an edge in each row, and any other columns ignored.
 
 use super::dimacs::is_problem_line;
-use super::edge_checks::{Sizes, lookalike};
+use super::edge_checks::{SnapSizes, gives_sizes, other_reading};
 use crate::Value;
 use crate::error::{Error, Result, counted};
-use crate::formats::graph::sink::Sink;
-use crate::formats::lines::{Lines, excerpt};
-use crate::formats::options::{Loaded, ReadOptions};
-use crate::formats::queue::Queue;
-use crate::formats::rows::{
-    Evidence, Layout, Opening, Records, Row, end_columns, ends_are_in_doubt, find_column, is_number, is_remark,
-    is_usual_name,
-};
-use crate::store::NULL;
+use crate::formats::graph::sink::{EdgeQueue, GraphSink};
+use crate::formats::rows::{self, Dialect, FileHead, HeaderCandidate, RowReader, is_spaced_comment, is_usual_name};
+use crate::formats::spelling::is_float;
+use crate::formats::{Lines, ReadOptions, excerpt, malformed};
 
-/// What the first rows say about all others.
-struct Plan {
+/// Where the parts of an edge are in a row, as the first rows show.
+struct EdgeColumns {
     has_header: bool,
     ends: [usize; 2],
     width: usize,
@@ -23,135 +18,90 @@ struct Plan {
     kind: Option<usize>,
 }
 
-/// Edges whose ends have not been looked up.
-#[derive(Default)]
-struct Waiting {
-    ends: Queue,
-    are_undirected: Vec<bool>,
-}
-
-impl Waiting {
-    #[inline]
-    fn push(&mut self, ends: [Value<'_>; 2], is_undirected: bool, sink: &mut Sink<'_>) -> Result<()> {
-        ends.into_iter().for_each(|end| self.ends.push(end));
-        self.are_undirected.push(is_undirected);
-        if self.ends.is_full() { self.flush(sink) } else { Ok(()) }
-    }
-
-    fn flush(&mut self, sink: &mut Sink<'_>) -> Result<()> {
-        let edges = self.ends.resolve(&mut sink.bulk)?.as_chunks::<2>().0;
-        for (&ends, is_undirected) in edges.iter().zip(self.are_undirected.drain(..)) {
-            ends.into_iter().filter(|&end| end != NULL).try_for_each(|end| sink.add_vertex(end))?;
-            if !ends.contains(&NULL) {
-                sink.edge(ends, is_undirected)?;
-            }
-        }
-        Ok(())
-    }
-}
-
-/// With no `layout`, the file is delimited.
+/// With no `dialect`, the file is delimited and its separator is found.
 pub fn read(
-    sink: &mut Sink<'_>,
+    sink: &mut GraphSink<'_>,
     lines: &mut Lines,
-    layout: Option<Layout>,
+    dialect: Option<Dialect>,
     options: &ReadOptions,
-    loaded: &mut Loaded,
 ) -> Result<()> {
-    let sizes = lines.peek(Sizes::find)?;
-    let opening = Opening::of_graph(lines, layout, options, loaded)?;
-    let Some(first) = Evidence::of(&opening.rows) else {
-        // If the first row is malformed, this says how.
-        return opening.body(lines, false, options, loaded)?.advance().map(drop);
-    };
-    let place = lines.place(first.row.line);
-    let plan = Plan::new(&opening, first, options, &place, loaded).map_err(|error| error.in_place(&place))?;
-    let mut rows = opening.body(lines, plan.has_header, options, loaded)?;
-    let (mut watch_extras, mut has_null) = (!rows.is_delimited(), false);
-    let (mut count, mut highest, mut waiting) = (0, 0, Waiting::default());
-    let (has_remarks, mut first_remark) = (rows.is_delimited() && options.skip.is_none(), None);
+    let sizes = lines.peek(SnapSizes::find)?;
+    let head = FileHead::of_graph(lines, dialect, options)?;
+    // If the first row is malformed, advancing to it says how.
+    let Some(first) = head.first() else { return head.body(lines, false, options)?.advance().map(drop) };
+    let line = first.row.line;
+    let columns = EdgeColumns::new(&head, first, lines, options).map_err(|error| error.in_place(lines.place(line)))?;
+    let mut rows = head.body(lines, columns.has_header, options)?;
+    let (mut watch_extras, mut watch_nulls) = (!rows.is_delimited(), true);
+    let (mut count, mut highest, mut queue) = (0, 0, EdgeQueue::default());
+    let (has_comments, mut first_comment) = (rows.is_delimited() && options.skip.is_none(), None);
     while rows.advance()? {
-        if has_remarks && rows.cell(0).starts_with('#') && is_remark(rows.line().trim()) {
-            first_remark.get_or_insert_with(|| rows.place());
+        if has_comments && rows.cell(0).starts_with('#') && is_spaced_comment(rows.line().trim()) {
+            first_comment.get_or_insert(rows.first_line);
             continue;
         }
-        let ends = plan.ends(&rows)?;
-        if watch_extras && plan.has_odd_extras(&rows) {
+        if watch_extras && columns.has_odd_extras(&rows) {
             watch_extras = false;
-            loaded.notice(
-                &rows.place(),
-                &format!("took {} as one edge, and ignored its other columns", excerpt(rows.line())),
-            );
+            rows.notice(&format!("took {} as one edge, and ignored its other columns", excerpt(rows.line())));
         }
+        let ends = columns.ends(&rows)?;
         let value = |end| if options.is_null(end) { Value::NULL } else { Value::from(end) };
         let (from, to) = (value(ends[0]), value(ends[1]));
-        if (from.is_null() || to.is_null()) && !std::mem::replace(&mut has_null, true) {
-            loaded.notice(&rows.place(), "left out this edge and any other with a null end");
-        }
         (count, highest) = (count + 1, highest.max(from.as_i64().max(to.as_i64()).unwrap_or(i64::MAX)));
-        let is_undirected = plan.kind.is_some_and(|column| rows.cell(column).eq_ignore_ascii_case("undirected"));
-        waiting.push([from, to], is_undirected, sink).map_err(|error| rows.blame(error))?;
+        let is_undirected = columns.kind.is_some_and(|column| rows.cell(column).eq_ignore_ascii_case("undirected"));
+        queue.push([from, to], is_undirected, sink).map_err(|error| rows.blame(error))?;
+        if (from.is_null() || to.is_null()) && std::mem::take(&mut watch_nulls) {
+            rows.notice("left out this edge and any other with a null end");
+        }
     }
-    waiting.flush(sink)?;
-    rows.finish(loaded);
-    if let Some(place) = first_remark {
-        loaded.notice(&place, "skipped this comment and any other among the edges (`--skip 0` keeps them)");
+    queue.flush(sink)?;
+    rows.finish();
+    if let Some(line) = first_comment {
+        lines.notice(line, "skipped this comment and any other among the edges (`--skip 0` keeps them)");
     }
     if let Some(sizes) = sizes.filter(|sizes| !sizes.admit(sink.vertices(), count as u64)) {
-        let message = format!("the file has {}, but declares {}", counted(count as usize, "edge"), sizes.edges);
-        loaded.notice(&lines.place(sizes.line), &message);
+        let found = counted(count as usize, "edge");
+        lines.notice(sizes.line, &format!("the file has {found}, but declares {}", sizes.edges));
     }
     if options.header.is_none() && gives_sizes(first.row, count, highest) {
-        loaded
-            .notice(&place, "took this row as an edge, though it may count vertices and edges (`--header` settles it)");
+        lines.notice(line, "took this row as an edge, though it may count vertices and edges (`--header` settles it)");
     }
     Ok(())
 }
 
-impl Plan {
-    fn new(
-        opening: &Opening,
-        first: Evidence<'_>,
-        options: &ReadOptions,
-        place: &str,
-        loaded: &mut Loaded,
-    ) -> Result<Self> {
-        let (row, is_delimited) = (first.row, opening.layout != Layout::Spaced);
-        let named = end_columns(row).filter(|_| options.header != Some(false));
+impl EdgeColumns {
+    fn new(head: &FileHead, first: HeaderCandidate<'_>, lines: &mut Lines, options: &ReadOptions) -> Result<Self> {
+        let (row, is_delimited) = (&first.row.cells, head.dialect != Dialect::Spaced);
+        let named = rows::end_columns(row).filter(|_| options.header != Some(false));
         let asks_by_name = options.ends.iter().flatten().any(|end| end.parse::<usize>().is_err());
         let has_header = match options.header {
             Some(has_header) => has_header,
-            None => named.is_some() || asks_by_name || judge_header(first, is_delimited, place, loaded),
+            None => named.is_some() || asks_by_name || judge_header(first, is_delimited, lines),
         };
-        let header = has_header.then_some(row);
-        // An edge list may have a caption for a header, with any number of words.
-        let model = if is_delimited || !has_header { row } else { opening.rows.get(1).unwrap_or(row) };
-        // With no header, the first row may end in cells that are empty only there.
-        let below = opening.rows.iter().filter(|_| is_delimited && !has_header);
-        let width = below.chain([model]).map(|row| row.cells.extent()).max().unwrap_or(0).min(model.cells.width());
+        let (header, width) = (has_header.then_some(row), head.width(has_header));
         let ends = match &options.ends {
-            Some([from, to]) => [find_column(from, header, width)?, find_column(to, header, width)?],
+            Some([from, to]) => [rows::find_column(from, header, width)?, rows::find_column(to, header, width)?],
             None => named.unwrap_or([0, 1]),
         };
         let doubt = match named {
             _ if options.ends.is_some() => None,
-            Some(ends) => ends_are_in_doubt(row, ends).then(|| {
-                let [from, to] = ends.map(|end| excerpt(row.cells.get(end)));
+            Some(ends) => rows::ends_are_in_doubt(row, ends).then(|| {
+                let [from, to] = ends.map(|end| excerpt(row.get(end)));
                 format!("took {from} and {to} as the ends of each edge (`--ends` settles it)")
             }),
-            None => match lookalike(&opening.rows[usize::from(has_header)..]) {
+            None => match other_reading(&head.rows[usize::from(has_header)..]) {
                 Some(doubt) => Some(format!("took the first two columns as the ends of each edge, though {doubt}")),
                 None => (has_header && width > 2)
                     .then(|| "took the first two columns as the ends of each edge (`--ends` settles it)".to_owned()),
             },
         };
-        doubt.iter().for_each(|doubt| loaded.notice(place, doubt));
-        let kind = header.and_then(|header| header.cells.iter().position(|cell| cell.eq_ignore_ascii_case("type")));
-        Ok(Plan { has_header, ends, width, kind })
+        doubt.iter().for_each(|doubt| lines.notice(first.row.line, doubt));
+        let kind = header.and_then(|header| header.iter().position(|cell| cell.eq_ignore_ascii_case("type")));
+        Ok(EdgeColumns { has_header, ends, width, kind })
     }
 
     #[inline]
-    fn ends<'a>(&self, row: &'a Records<'_>) -> Result<[&'a str; 2]> {
+    fn ends<'a>(&self, row: &'a RowReader<'_>) -> Result<[&'a str; 2]> {
         let ends = [row.cell(self.ends[0]), row.cell(self.ends[1])];
         if ends[0].is_empty() || ends[1].is_empty() {
             return Err(expected(row, "the two ends of an edge"));
@@ -159,7 +109,7 @@ impl Plan {
         if row.is_delimited() {
             row.check_width(self.width)?;
         } else if ends[0] == "p" && is_problem_line(row.line()) {
-            let error = row.malformed("found the `p` line of a PACE or DIMACS file in an edge list");
+            let error = row.blame(malformed("found the `p` line of a PACE or DIMACS file in an edge list"));
             return Err(error.with_hint("in such a file, only comments that start with `c` come before it"));
         } else if matches!(ends[0].as_bytes(), [.., b',' | b';' | b'|']) {
             return Err(expected(row, "white space between the ends as in the first row"));
@@ -167,10 +117,10 @@ impl Plan {
         Ok(ends)
     }
 
-    /// Further columns that are no weights and no NetworkX dictionary may be the rest of a name.
+    /// Has the row further columns that are no weights and no NetworkX dictionary? They may be the rest of a name.
     #[inline]
-    fn has_odd_extras(&self, row: &Records<'_>) -> bool {
-        if row.width() != self.width {
+    fn has_odd_extras(&self, row: &RowReader<'_>) -> bool {
+        if row.cells.width() != self.width {
             return !row.cell(2).starts_with('{');
         }
         !self.has_header && self.ends == [0, 1] && row.cell(2).starts_with(char::is_alphabetic)
@@ -178,14 +128,14 @@ impl Plan {
 }
 
 #[cold]
-fn expected(row: &Records<'_>, what: &str) -> Error {
-    row.malformed(format!("expected {what}, found {}", excerpt(row.line())))
+fn expected(row: &RowReader<'_>, what: &str) -> Error {
+    row.blame(malformed(format!("expected {what}, found {}", excerpt(row.line()))))
 }
 
 /// Says whether a first row that does not name the ends is a header, with a notice unless that is plain.
-fn judge_header(first: Evidence<'_>, is_delimited: bool, place: &str, loaded: &mut Loaded) -> bool {
-    let (cells, text) = (&first.row.cells, excerpt(&first.row.text));
-    if is_number(cells.get(0)) || is_number(cells.get(1)) {
+fn judge_header(first: HeaderCandidate<'_>, is_delimited: bool, lines: &mut Lines) -> bool {
+    let (cells, text, line) = (&first.row.cells, excerpt(&first.row.text), first.row.line);
+    if is_float(cells.get(0)) || is_float(cells.get(1)) {
         return false;
     }
     let names_quantities = first.names_quantities(0) && first.names_quantities(1)
@@ -193,15 +143,9 @@ fn judge_header(first: Evidence<'_>, is_delimited: bool, place: &str, loaded: &m
     let is_usual = if is_delimited { cells.iter().any(is_usual_name) } else { cells.iter().all(is_usual_name) };
     let has_header = !first.recurs() && (names_quantities || is_usual);
     if has_header {
-        loaded.notice(place, &format!("took {text} as the header, not as an edge (`--header` settles it)"));
+        lines.notice(line, &format!("took {text} as the header, not as an edge (`--header` settles it)"));
     } else if (is_delimited || first.row.text.contains('\t')) && !first.recurs() {
-        loaded.notice(place, &format!("took {text} as an edge, not as a header (`--header` settles it)"));
+        lines.notice(line, &format!("took {text} as an edge, not as a header (`--header` settles it)"));
     }
     has_header
-}
-
-/// Could the first of `count` rows, in which no end is above `highest`, be `VERTICES EDGES`?
-fn gives_sizes(first: &Row, count: i64, highest: i64) -> bool {
-    let [Ok(vertices), Ok(edges)] = [0, 1].map(|column| first.cells.get(column).parse::<i64>()) else { return false };
-    edges > 2 && edges == count - 1 && highest == vertices.max(edges)
 }

@@ -1,10 +1,9 @@
 //! Matrix Market: the matrix is that of adjacency, and each entry is an edge from its row to its column.
 
-use crate::error::Result;
-use crate::formats::graph::numbered::{Numbered, Promise, Words};
-use crate::formats::graph::sink::Sink;
-use crate::formats::lines::Lines;
-use crate::formats::options::Loaded;
+use crate::Result;
+use crate::formats::Lines;
+use crate::formats::graph::numbered::{DeclaredCount, LineScanner, Numbering};
+use crate::formats::graph::sink::GraphSink;
 use crate::formats::rows::is_comment;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -12,7 +11,7 @@ enum Symmetry {
     General,
     /// Only the lower triangle is written.
     Mirrored,
-    /// Likewise, and without the diagonal.
+    /// Only the lower triangle is written, without the diagonal.
     Skew,
 }
 
@@ -20,11 +19,11 @@ enum Symmetry {
 struct Banner {
     is_dense: bool,
     symmetry: Symmetry,
-    /// The numbers in the value of one entry, if that is known.
-    numbers: Option<usize>,
+    /// How many numbers the value of an entry has at least.
+    numbers: usize,
 }
 
-/// The banner after its first word.
+/// The rest of a line that starts with `%%MatrixMarket`.
 pub fn after_banner(line: &str) -> Option<&str> {
     let (start, rest) = line.trim_start().strip_prefix('%')?.trim_start_matches(['%', ' ']).split_at_checked(12)?;
     start.eq_ignore_ascii_case("MatrixMarket").then_some(rest)
@@ -33,7 +32,8 @@ pub fn after_banner(line: &str) -> Option<&str> {
 impl Banner {
     fn parse(rest: &str) -> Option<Self> {
         let lower = rest.to_lowercase();
-        let ["matrix", storage @ ("coordinate" | "array"), field, symmetry] = Vec::from_iter(Words::new(&lower))[..]
+        let ["matrix", storage @ ("coordinate" | "array"), field, symmetry] =
+            Vec::from_iter(LineScanner::new(&lower))[..]
         else {
             return None;
         };
@@ -49,10 +49,10 @@ impl Banner {
             "skew-symmetric" => Symmetry::Skew,
             _ => return None,
         };
-        Some(Banner { is_dense: storage == "array", symmetry, numbers: Some(numbers) })
+        Some(Banner { is_dense: storage == "array", symmetry, numbers })
     }
 
-    fn read(lines: &mut Lines, loaded: &mut Loaded) -> Result<Self> {
+    fn read(lines: &mut Lines) -> Result<Self> {
         let found = lines.advance_past(|line| is_comment(line) && after_banner(line).is_none())?;
         if let Some(rest) = after_banner(lines.line()) {
             let example = "a banner such as `%%MatrixMarket matrix coordinate real general`";
@@ -61,61 +61,57 @@ impl Banner {
         if found {
             lines.hold();
         }
-        loaded.notice(lines.name(), "there is no `%%MatrixMarket` line, so the matrix was taken as sparse and general");
-        Ok(Banner { is_dense: false, symmetry: Symmetry::General, numbers: None })
+        lines.notice_file("there is no `%%MatrixMarket` line, so the matrix was taken as sparse and general");
+        Ok(Banner { is_dense: false, symmetry: Symmetry::General, numbers: 0 })
     }
 
     /// Reads the rest of an entry, and says whether it is other than zero.
     #[inline]
-    fn value(&self, lines: &Lines, words: Words<'_>) -> Result<bool> {
+    fn value(&self, lines: &Lines, words: LineScanner<'_>) -> Result<bool> {
         let (mut count, mut is_nonzero) = (0, false);
         for word in words {
             // Fortran writes `1.5D+00`.
             let number = word.parse::<f64>().or_else(|_| word.replace(['d', 'D'], "e").parse());
             (count, is_nonzero) = (count + 1, number.map_err(|_| lines.expected("numbers"))? != 0.0 || is_nonzero);
         }
-        if self.numbers.is_some_and(|numbers| count < numbers) {
-            Err(lines.expected("an entry with its value"))
-        } else {
-            Ok(is_nonzero)
-        }
+        if count < self.numbers { Err(lines.expected("an entry with its value")) } else { Ok(is_nonzero) }
     }
 }
 
-pub fn read(sink: &mut Sink<'_>, lines: &mut Lines, loaded: &mut Loaded) -> Result<()> {
-    let banner = Banner::read(lines, loaded)?;
+pub fn read(sink: &mut GraphSink<'_>, lines: &mut Lines) -> Result<()> {
+    let banner = Banner::read(lines)?;
     let is_mirrored = banner.symmetry != Symmetry::General;
     lines.advance_past(is_comment)?;
-    let (rows, columns, entries) = match Words::new(lines.line()).numbers().as_deref() {
+    let (rows, columns, entries) = match LineScanner::new(lines.line()).numbers().as_deref() {
         Some(&[rows, columns]) if banner.is_dense => (rows, columns, None),
         Some(&[rows, columns, entries]) if !banner.is_dense => (rows, columns, Some(entries)),
         _ => return Err(lines.expected(if banner.is_dense { "`ROWS COLUMNS`" } else { "`ROWS COLUMNS ENTRIES`" })),
     };
-    let sides = match rows == columns {
-        true => [Numbered::declare(sink, lines, rows)?; 2],
+    let vertices = match rows == columns {
+        true => Numbering::declare(sink, lines, rows)?,
         false if is_mirrored => return Err(lines.expected("a square matrix, since it is symmetric")),
-        false => Numbered::sides(sink, lines, Some([rows, columns]), loaded)?,
+        false => Numbering::bipartite(sink, lines, Some([rows, columns]))?,
     };
     let (first_row, dense_entries): (fn(u64) -> u64, _) = match banner.symmetry {
         Symmetry::General => (|_| 1, rows * columns),
         Symmetry::Mirrored => (|column| column, rows * (rows + 1) / 2),
         Symmetry::Skew => (|column| column + 1, rows * rows.saturating_sub(1) / 2),
     };
-    let entries = Promise::new(lines, entries.unwrap_or(dense_entries), "value");
+    let entries = DeclaredCount::new(lines, entries.unwrap_or(dense_entries), "value");
     // A dense matrix is written column by column.
     let mut cells = (1..=columns).flat_map(|column| (first_row(column)..=rows).map(move |row| [row, column]));
     let mut found = 0;
     while lines.advance_past(is_comment)? {
-        let mut words = Words::new(lines.line());
+        let mut words = LineScanner::new(lines.line());
         found += 1;
         if !banner.is_dense {
-            let ends = [sides[0].read(sink, lines, &mut words)?, sides[1].read(sink, lines, &mut words)?];
+            let ends = vertices.read_ends(sink, lines, &mut words)?;
             banner.value(lines, words)?;
             sink.edge(ends, is_mirrored)?;
         } else if let (Some([row, column]), true) = (cells.next(), banner.value(lines, words)?) {
-            let ends = [sides[0].vertex(sink, row)?, sides[1].vertex(sink, column)?];
+            let ends = [vertices.vertex(sink, 0, row)?, vertices.vertex(sink, 1, column)?];
             sink.edge(ends, is_mirrored)?;
         }
     }
-    entries.check(found)
+    entries.check(lines, found)
 }

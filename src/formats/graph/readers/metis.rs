@@ -4,32 +4,32 @@ use std::hash::BuildHasher;
 
 use foldhash::quality::FixedState;
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::formats::graph::numbered::{Numbered, Promise, Words};
-use crate::formats::graph::sink::Sink;
-use crate::formats::lines::Lines;
-use crate::formats::options::Loaded;
-use crate::formats::rows::{is_comment, is_number};
+use crate::Result;
+use crate::formats::graph::numbered::{DeclaredCount, LineScanner, Numbering};
+use crate::formats::graph::sink::GraphSink;
+use crate::formats::rows::is_comment;
+use crate::formats::spelling::is_float;
+use crate::formats::{Lines, malformed};
 
 /// The lines that recognition looks at.
 const SAMPLE_LINES: usize = 200;
 
-/// So many edges that are listed at both their ends are no accident.
+/// This many edges that are listed at both their ends are no accident.
 const CONVINCING_EDGES: usize = 8;
 
 const OTHER_FORMAT: &str = "if this is no METIS file, `--graph-format` names its format";
 
-struct Header {
+struct MetisHeader {
     vertices: u64,
     edges: u64,
-    /// The sizes and weights that the line of a vertex starts with.
+    /// How many sizes and weights the line of a vertex starts with.
     leading: u64,
     has_edge_weights: bool,
 }
 
-impl Header {
+impl MetisHeader {
     fn parse(line: &str) -> Option<Self> {
-        let (vertices, edges, format, weights) = match Words::new(line).numbers()?[..] {
+        let (vertices, edges, format, weights) = match LineScanner::new(line).numbers()?[..] {
             [vertices, edges] => (vertices, edges, 0, 0),
             [vertices, edges, format] => (vertices, edges, format, 1),
             [vertices, edges, format, weights] => (vertices, edges, format, weights.max(1)),
@@ -37,20 +37,16 @@ impl Header {
         };
         let [sizes, vertex_weights, edge_weights] = [format / 100, format / 10 % 10, format % 10];
         let leading = sizes.saturating_add(vertex_weights.saturating_mul(weights));
-        (sizes.max(vertex_weights).max(edge_weights) <= 1).then_some(Header {
-            vertices,
-            edges,
-            leading,
-            has_edge_weights: edge_weights == 1,
-        })
+        let header = MetisHeader { vertices, edges, leading, has_edge_weights: edge_weights == 1 };
+        (sizes.max(vertex_weights).max(edge_weights) <= 1).then_some(header)
     }
 
     /// Puts the neighbours that a line lists in `found`, if it is well formed.
     #[inline]
     fn neighbours(&self, line: &str, found: &mut Vec<u64>) -> Option<()> {
-        let mut words = Words::new(line);
-        let weight = |words: &mut Words<'_>| {
-            words.number().map(drop).or_else(|| words.next().filter(|word| is_number(word)).map(drop))
+        let mut words = LineScanner::new(line);
+        let weight = |words: &mut LineScanner<'_>| {
+            words.number().map(drop).or_else(|| words.next().filter(|word| is_float(word)).map(drop))
         };
         found.clear();
         (0..self.leading).try_for_each(|_| weight(&mut words))?;
@@ -76,7 +72,9 @@ fn advance(lines: &mut Lines) -> Result<bool> {
 
 /// Do the lines after the current one agree with it as a header, and with each other, as no edge list would?
 pub fn is_likely(lines: &mut Lines) -> bool {
-    let (Some(header), width) = (Header::parse(lines.line()), Words::new(lines.line()).count()) else { return false };
+    let (Some(header), width) = (MetisHeader::parse(lines.line()), LineScanner::new(lines.line()).count()) else {
+        return false;
+    };
     let (mut lists, mut is_ragged) = (Vec::new(), false);
     while lists.len() < SAMPLE_LINES && advance(lines).is_ok_and(|more| more) {
         let mut list = Vec::new();
@@ -85,7 +83,7 @@ pub fn is_likely(lines: &mut Lines) -> bool {
         } else if header.neighbours(lines.line(), &mut list).is_none() {
             return false;
         }
-        is_ragged |= ![0, width].contains(&Words::new(lines.line()).count());
+        is_ragged |= ![0, width].contains(&LineScanner::new(lines.line()).count());
         list.sort_unstable();
         lists.push(list);
     }
@@ -94,25 +92,21 @@ pub fn is_likely(lines: &mut Lines) -> bool {
         Some(from != to && lists.get(to as usize - 1)?.binary_search(&from).is_ok())
     });
     let Some(mutual) = answers.map(|is_mutual| is_mutual.then_some(1)).sum::<Option<usize>>() else { return false };
-    if lists.len() < SAMPLE_LINES {
-        mutual > 0
-            && lists.len() as u64 <= header.vertices
-            && Some(arcs().count() as u64) == header.edges.checked_mul(2)
-    } else {
-        lists.len() as u64 <= header.vertices && (is_ragged || mutual >= 2 * CONVINCING_EDGES)
-    }
+    let is_whole = mutual > 0 && Some(arcs().count() as u64) == header.edges.checked_mul(2);
+    let is_convincing = is_ragged || mutual >= 2 * CONVINCING_EDGES;
+    lists.len() as u64 <= header.vertices && if lists.len() < SAMPLE_LINES { is_whole } else { is_convincing }
 }
 
-pub fn read(sink: &mut Sink<'_>, lines: &mut Lines, loaded: &mut Loaded) -> Result<()> {
+pub fn read(sink: &mut GraphSink<'_>, lines: &mut Lines) -> Result<()> {
     lines.advance_past(is_comment)?;
-    let header = Header::parse(lines.line())
+    let header = MetisHeader::parse(lines.line())
         .ok_or_else(|| lines.expected("`VERTICES EDGES [FORMAT [WEIGHTS]]`").with_hint(OTHER_FORMAT))?;
-    let vertices = Numbered::declare(sink, lines, header.vertices)?;
-    let edges = Promise::new(lines, header.edges, "edge");
+    let vertices = Numbering::declare(sink, lines, header.vertices)?;
+    let edges = DeclaredCount::new(lines, header.edges, "edge");
     // The hash of each edge is added at one end and taken off at the other, so that lists which agree leave zero.
     let (mut from, mut ends, mut loops, mut balance, mut list) = (0, 0u64, 0, 0u64, Vec::new());
     while advance(lines)? {
-        if from == vertices.count {
+        if from == header.vertices {
             if lines.line().trim().is_empty() {
                 continue;
             }
@@ -121,32 +115,27 @@ pub fn read(sink: &mut Sink<'_>, lines: &mut Lines, loaded: &mut Loaded) -> Resu
         from += 1;
         header.neighbours(lines.line(), &mut list).ok_or_else(|| {
             let weights = if header.leading > 0 || header.has_edge_weights { ", and weights" } else { "" };
-            lines.expected(&format!("vertices from 1 to {}{weights}", vertices.count)).with_hint(OTHER_FORMAT)
+            lines.expected(&format!("vertices from 1 to {}{weights}", header.vertices)).with_hint(OTHER_FORMAT)
         })?;
-        let source = vertices.vertex(sink, from)?;
+        let source = vertices.vertex(sink, 0, from)?;
         for &to in &list {
             let hash = FixedState::default().hash_one([from.min(to), from.max(to)]);
-            balance = balance.wrapping_add(if from < to {
-                hash
-            } else if from > to {
-                hash.wrapping_neg()
-            } else {
-                0
-            });
+            if from != to {
+                balance = balance.wrapping_add(if from < to { hash } else { hash.wrapping_neg() });
+            }
             (ends, loops) = (ends + 1, loops + u64::from(from == to));
-            let target = vertices.vertex(sink, to)?;
+            let target = vertices.vertex(sink, 1, to)?;
             sink.edge([source, target], false)?;
         }
     }
     if balance != 0 && ends == edges.count {
-        loaded.notice(&edges.place, "each edge is listed at one end only, so it was taken to start there");
+        lines.notice(edges.line, "each edge is listed at one end only, so it was taken to start there");
         return Ok(());
     }
-    edges
-        .check(if ends / 2 == edges.count { edges.count } else { (ends + loops) / 2 })
-        .map_err(|error| error.with_hint(OTHER_FORMAT))?;
+    let found = if ends / 2 == edges.count { edges.count } else { (ends + loops) / 2 };
+    edges.check(lines, found).map_err(|error| error.with_hint(OTHER_FORMAT))?;
     if balance != 0 {
-        return Err(Error::new(ErrorKind::Data, "some edge is listed at only one of its ends").with_hint(OTHER_FORMAT));
+        return Err(malformed("some edge is listed at only one of its ends").with_hint(OTHER_FORMAT));
     }
     Ok(())
 }

@@ -1,5 +1,7 @@
+//! One reader for each graph format, with the test by which the registry recognises its files.
+
 pub mod dimacs;
-pub mod edge_checks;
+mod edge_checks;
 pub mod edge_list;
 pub mod graphml;
 pub mod konect;
