@@ -54,20 +54,20 @@ impl Colour {
     }
 }
 
-/// Vertices are numbered from 1.
+/// A fact of the graph, whose vertices are numbered from 1.
 #[derive(Clone, Copy)]
 pub enum Fact {
     Edge(u32, u32),
     Coloured(Colour, u32),
 }
 
-/// It is displayed as a statement.
-pub struct Update {
+/// An insert or a delete, which is displayed as a statement.
+pub struct RandomUpdate {
     fact: Fact,
     is_insert: bool,
 }
 
-impl fmt::Display for Update {
+impl fmt::Display for RandomUpdate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sign = if self.is_insert { '+' } else { '-' };
         match self.fact {
@@ -78,15 +78,15 @@ impl fmt::Display for Update {
 }
 
 #[derive(Clone, Copy)]
-struct Slot {
+struct FactSlot {
     /// Counted from 0.
     vertex: u32,
     number: u8,
 }
 
-impl Slot {
-    fn all_of(vertex: u32) -> impl Iterator<Item = Slot> {
-        (0..EDGE_SLOTS + Colour::ALL.len() as u8).map(move |number| Slot { vertex, number })
+impl FactSlot {
+    fn all_of(vertex: u32) -> impl Iterator<Item = FactSlot> {
+        (0..EDGE_SLOTS + Colour::ALL.len() as u8).map(move |number| FactSlot { vertex, number })
     }
 
     fn bit(self) -> u8 {
@@ -100,28 +100,30 @@ pub struct Graph {
     /// The square root of the number of vertices, rounded up: the side of a lattice, and the number of hubs.
     root: u32,
     seed: u64,
+    /// For each vertex, a bit for each slot whose fact holds.
     filled: Vec<u8>,
 }
 
 impl Graph {
-    /// There is one vertex at least.
+    /// `vertices` must be one at least.
     pub fn new(family: Family, vertices: u32, seed: u64) -> Self {
         let graph = Graph { family, vertices, root: (vertices - 1).isqrt() + 1, seed, filled: Vec::new() };
         let mut rng = Rng::with_seed(seed);
-        let mut is_filled = |slot: &Slot| graph.content(*slot).is_some_and(|(_, chance)| rng.f64() < chance);
-        let filled = (0..vertices).map(|vertex| Slot::all_of(vertex).filter(&mut is_filled).map(Slot::bit).sum());
+        let mut is_filled = |slot: &FactSlot| graph.content(*slot).is_some_and(|(_, chance)| rng.f64() < chance);
+        let filled =
+            (0..vertices).map(|vertex| FactSlot::all_of(vertex).filter(&mut is_filled).map(FactSlot::bit).sum());
         Graph { filled: filled.collect(), ..graph }
     }
 
     pub fn facts(&self) -> impl Iterator<Item = Fact> {
-        let slots = (0..self.vertices).flat_map(Slot::all_of).filter(|&slot| self.is_filled(slot));
+        let slots = (0..self.vertices).flat_map(FactSlot::all_of).filter(|&slot| self.is_filled(slot));
         slots.filter_map(|slot| Some(self.content(slot)?.0))
     }
 
     /// Updates without end, each of which changes the graph. In the long run, half of them undo an earlier one.
-    pub fn updates(mut self) -> impl Iterator<Item = Update> {
+    pub fn updates(mut self) -> impl Iterator<Item = RandomUpdate> {
         let mut rng = Rng::with_seed(!self.seed);
-        let mut outstanding: Vec<Option<Slot>> = vec![None; self.filled.len().div_ceil(VERTICES_PER_CHANGE)];
+        let mut outstanding: Vec<Option<FactSlot>> = vec![None; self.filled.len().div_ceil(VERTICES_PER_CHANGE)];
         let attempts = std::iter::repeat_with(move || {
             let place = rng.u32(..outstanding.len() as u32) as usize;
             let undone = outstanding[place].take();
@@ -129,27 +131,27 @@ impl Graph {
             let (fact, _) = self.content(slot)?;
             outstanding[place] = undone.is_none().then_some(slot);
             self.filled[slot.vertex as usize] ^= slot.bit();
-            Some(Update { fact, is_insert: self.is_filled(slot) })
+            Some(RandomUpdate { fact, is_insert: self.is_filled(slot) })
         });
         attempts.flatten()
     }
 
-    fn any_slot(&self, rng: &mut Rng) -> Slot {
+    fn any_slot(&self, rng: &mut Rng) -> FactSlot {
         let number = if rng.f64() < COLOUR_UPDATES {
             EDGE_SLOTS + rng.u8(..Colour::ALL.len() as u8)
         } else {
             rng.u8(..EDGE_SLOTS)
         };
-        Slot { vertex: rng.u32(..self.vertices), number }
+        FactSlot { vertex: rng.u32(..self.vertices), number }
     }
 
-    fn is_filled(&self, slot: Slot) -> bool {
+    fn is_filled(&self, slot: FactSlot) -> bool {
         self.filled[slot.vertex as usize] & slot.bit() != 0
     }
 
     /// The fact of a slot, which no other slot has, and the chance that it holds at first.
-    fn content(&self, slot: Slot) -> Option<(Fact, f64)> {
-        let Slot { vertex, number } = slot;
+    fn content(&self, slot: FactSlot) -> Option<(Fact, f64)> {
+        let FactSlot { vertex, number } = slot;
         if let Some(colour) = number.checked_sub(EDGE_SLOTS).map(|place| Colour::ALL[usize::from(place)]) {
             return Some((Fact::Coloured(colour, vertex + 1), colour.share()));
         }
@@ -159,23 +161,24 @@ impl Graph {
             (Family::Lattice, 0) if has_left => (vertex - 1, 0.7),
             (Family::Lattice, 1) if has_above => (vertex - self.root, 0.7),
             (Family::Lattice, 2) if has_left && has_above => (vertex - self.root - 1, 0.05),
-            (Family::Tree, 0) => (self.dice(slot).u32(..vertex), 1.0),
+            (Family::Tree, 0) => (self.rng_of(slot).u32(..vertex), 1.0),
             (Family::Hubs, 0) => (self.hub(slot), 1.0),
-            (Family::Hubs, 1) if self.hub(slot) != self.hub(Slot { vertex, number: 0 }) => (self.hub(slot), 0.1),
+            (Family::Hubs, 1) if self.hub(slot) != self.hub(FactSlot { vertex, number: 0 }) => (self.hub(slot), 0.1),
             (Family::Hubs, 2) if vertex > self.root => (vertex - 1, 0.5),
             _ => return None,
         };
         Some((Fact::Edge(earlier + 1, vertex + 1), chance))
     }
 
-    /// An earlier hub. Each doubling of the rank is as likely as any other, which is close to Zipf's law.
-    fn hub(&self, slot: Slot) -> u32 {
-        let (hubs, mut dice) = (self.root.min(slot.vertex), self.dice(slot));
-        let least = 1 << dice.u32(..=hubs.ilog2());
-        dice.u32(least..=hubs.min(2 * least - 1)) - 1
+    /// Picks a hub before the slot's vertex. Each doubling of the rank is as likely as any other, which is close to Zipf's law.
+    fn hub(&self, slot: FactSlot) -> u32 {
+        let (hubs, mut rng) = (self.root.min(slot.vertex), self.rng_of(slot));
+        let least = 1 << rng.u32(..=hubs.ilog2());
+        rng.u32(least..=hubs.min(2 * least - 1)) - 1
     }
 
-    fn dice(&self, Slot { vertex, number }: Slot) -> Rng {
+    /// The random numbers of one slot, which are the same each time they are asked for.
+    fn rng_of(&self, FactSlot { vertex, number }: FactSlot) -> Rng {
         let place = u64::from(vertex) << u8::BITS | u64::from(number);
         Rng::with_seed(self.seed.wrapping_mul(SPREAD[0]) ^ place.wrapping_mul(SPREAD[1]))
     }

@@ -2,18 +2,18 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use super::model::{LinkKind, NodeRole, Panel, PanelNode, Picture, short_line, short_name};
 use super::palette::{FADED, HIGHLIGHT, INK, Palette};
-use super::{LINE_LENGTH, LinkKind, NAME_LENGTH, Node, Panel, Picture, Role, shortened};
 
 pub struct Dot<'p, 'a>(pub &'p Picture<'a>);
 
 impl Display for Dot<'_, '_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let (Picture { title, panels }, palette) = (self.0, Palette::of(self.0));
-        // The force-directed layout that draws clusters.
+        // Of the two force-directed layouts, only `fdp` draws clusters.
         let layout = if panels.len() > 1 { "fdp" } else { "neato" };
         writeln!(f, "digraph {{")?;
-        write!(f, "  graph [label={}, labelloc=t, fontname=Helvetica, ", Quoted(&[shortened(title, LINE_LENGTH)]))?;
+        write!(f, "  graph [label={}, labelloc=t, fontname=Helvetica, ", Quoted(&[short_line(title)]))?;
         writeln!(f, "layout={layout}, overlap=false, splines=true, sep=\"+12\"]")?;
         writeln!(f, r#"  node [fontname=Helvetica, fontsize=11, style=filled, color="{INK}", width=0.3, height=0.3]"#)?;
         writeln!(f, r#"  edge [fontname=Helvetica, fontsize=9, fontcolor="{FADED}", arrowsize=0.7, len=1.3]"#)?;
@@ -35,12 +35,12 @@ impl Display for Dot<'_, '_> {
     }
 }
 
-/// There is no legend, so a node names its colours.
-fn attributes(f: &mut Formatter<'_>, node: &Node<'_>, palette: &Palette<'_>) -> fmt::Result {
-    if let Role::Fact(relation) = node.role {
-        return writeln!(f, "[label={}, shape=box, style=solid]", Quoted(&[shortened(relation, NAME_LENGTH)]));
+/// Writes a node's attributes. DOT has no legend, so the label names the node's colours.
+fn attributes(f: &mut Formatter<'_>, node: &PanelNode<'_>, palette: &Palette<'_>) -> fmt::Result {
+    if let NodeRole::Fact(relation) = node.role {
+        return writeln!(f, "[label={}, shape=box, style=solid]", Quoted(&[short_name(relation)]));
     }
-    let mut lines = vec![node.label(), shortened(&node.colours.join(", "), LINE_LENGTH)];
+    let mut lines = vec![node.label(), short_line(&node.colours.join(", "))];
     lines.retain(|line| !line.is_empty());
     // Half transparent, so that the label can be read.
     let slices = Vec::from_iter(palette.slices(node).iter().map(|paint| format!("{paint}80")));
@@ -49,8 +49,8 @@ fn attributes(f: &mut Formatter<'_>, node: &Node<'_>, palette: &Palette<'_>) -> 
         write!(f, ", style=wedged")?;
     }
     match node.role {
-        Role::Centre => writeln!(f, r#", color="{HIGHLIGHT}", penwidth=7]"#),
-        Role::Evidence => writeln!(f, r#", color="{HIGHLIGHT}", penwidth=3]"#),
+        NodeRole::Centre => writeln!(f, r#", color="{HIGHLIGHT}", penwidth=7]"#),
+        NodeRole::Witness => writeln!(f, r#", color="{HIGHLIGHT}", penwidth=3]"#),
         _ => writeln!(f, "]"),
     }
 }
@@ -59,7 +59,7 @@ fn links(f: &mut Formatter<'_>, number: usize, panel: &Panel<'_>, palette: &Pale
     panel.links.iter().try_for_each(|link| {
         let label = match link.kind {
             LinkKind::Column(_) => link.label(),
-            _ if palette.strokes.len() > 1 => shortened(link.relation, NAME_LENGTH),
+            _ if palette.strokes.len() > 1 => short_name(link.relation),
             _ => String::new(),
         };
         let direction = if let LinkKind::Directed = link.kind { "forward" } else { "none" };

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use unicode_width::UnicodeWidthStr;
 
 use super::geometry::{Point, Rectangle, point};
-use super::{Link, LinkKind, NAME_LENGTH, Node, Panel, Role, layout, shortened};
+use super::layout;
+use super::model::{Link, NodeRole, Panel, PanelNode};
 
 pub const NODE_RADIUS: f64 = 9.0;
 pub const HALO_RADIUS: f64 = 16.0;
@@ -16,7 +17,7 @@ pub const COLUMN_SIZE: f64 = 10.0;
 const BARE_LINK: f64 = 44.0;
 const MOST_FOR_LABELS: f64 = 70.0;
 
-/// Between the middles of links that join the same nodes.
+/// The distance between the middles of links that join the same nodes.
 const LANE: f64 = 14.0;
 
 /// Where a label may lie from its node, the best first.
@@ -31,14 +32,15 @@ const SIDES: [Point; 8] = [
     point(-1.0, -1.0),
 ];
 
-/// Text that covers a node or other text is as bad as text across so many links.
-const COVERING: usize = 5;
+/// Text that covers a node or other text is as bad as text across this many links.
+const OVERLAP_PENALTY: usize = 5;
 
 pub struct Figure {
-    /// For each node.
+    /// The centre of each node.
     pub points: Vec<Point>,
+    /// The frame of each node's label.
     pub labels: Vec<Rectangle>,
-    /// For each link.
+    /// The curve of each link.
     pub curves: Vec<Curve>,
     pub bounds: Rectangle,
 }
@@ -56,8 +58,8 @@ impl Curve {
     fn new([from, to]: [Point; 2], lane: usize, lanes: usize) -> Self {
         let span = to - from;
         let [first, second] = if span.length() == 0.0 {
-            let reach = 3.2 * NODE_RADIUS + LANE * lane as f64;
-            [from + point(-0.8, -1.2) * reach, from + point(0.8, -1.2) * reach]
+            let radius = 3.2 * NODE_RADIUS + LANE * lane as f64;
+            [from + point(-0.8, -1.2) * radius, from + point(0.8, -1.2) * radius]
         } else {
             // Both directions count their lanes from the same side.
             let side = span.direction().normal() * if (span.x, span.y) < (0.0, 0.0) { -LANE } else { LANE };
@@ -69,7 +71,7 @@ impl Curve {
     }
 }
 
-/// An estimate, since the viewer chooses the font.
+/// The width and height of a text. It is an estimate, since the viewer chooses the font.
 pub fn text_size(text: &str, font_size: f64) -> Point {
     point(0.62 * text.width() as f64, 1.15) * font_size
 }
@@ -91,12 +93,12 @@ impl Figure {
             Curve::new(link.ends.map(|end| points[end]), bundle.partition_point(|&it| it < place), bundle.len())
         }));
 
-        let discs = panel.nodes.iter().zip(&points).map(|(node, &at)| Rectangle::square(at, 2.0 * node.reach()));
+        let discs = panel.nodes.iter().zip(&points).map(|(node, &at)| Rectangle::square(at, 2.0 * node.radius()));
         let mut taken = Vec::from_iter(discs);
         let middles = curves.iter().zip(columns).map(|(curve, size)| Rectangle { centre: curve.middle(), size });
         taken.extend(middles.clone().filter(|it| it.size.x > 0.0));
         let labels = Vec::from_iter(sizes.into_iter().enumerate().map(|(node, size)| {
-            let label = beside(taken[node], size, &taken, &curves);
+            let label = place_label(taken[node], size, &taken, &curves);
             taken.extend((size.x > 0.0).then_some(label));
             label
         }));
@@ -105,28 +107,22 @@ impl Figure {
     }
 }
 
-fn beside(node: Rectangle, size: Point, taken: &[Rectangle], curves: &[Curve]) -> Rectangle {
+fn place_label(node: Rectangle, size: Point, taken: &[Rectangle], curves: &[Curve]) -> Rectangle {
     let at = |side: Point| {
         let centre = node.centre + side.direction() * (node.size.x / 2.0 + 2.0);
         Rectangle { centre: centre + point(side.x * size.x, side.y * size.y) * 0.5, size }
     };
-    let harm = |label: &Rectangle| {
+    let penalty = |label: &Rectangle| {
         let crosses = |curve: &&Curve| curve.0.windows(2).any(|ends| label.is_crossed_by([ends[0], ends[1]]));
         let covers = |other: &&Rectangle| (other.centre - node.centre).length() > 0.0 && label.overlaps(**other);
-        COVERING * taken.iter().filter(covers).count() + curves.iter().filter(crosses).count()
+        OVERLAP_PENALTY * taken.iter().filter(covers).count() + curves.iter().filter(crosses).count()
     };
-    SIDES.into_iter().map(at).min_by_key(harm).unwrap_or(node)
+    SIDES.into_iter().map(at).min_by_key(penalty).unwrap_or(node)
 }
 
-impl Node<'_> {
-    /// The radius of all that is drawn for it.
-    fn reach(&self) -> f64 {
-        if self.role == Role::Centre { HALO_RADIUS } else { NODE_RADIUS + 1.0 }
-    }
-}
-
-impl Link<'_> {
-    pub fn label(&self) -> String {
-        if let LinkKind::Column(name) = &self.kind { shortened(name, NAME_LENGTH) } else { String::new() }
+impl PanelNode<'_> {
+    /// The radius of the node with its halo or outline.
+    fn radius(&self) -> f64 {
+        if self.role == NodeRole::Centre { HALO_RADIUS } else { NODE_RADIUS + 1.0 }
     }
 }

@@ -2,7 +2,7 @@
 
 use nearfar::{Census, Reader, Type};
 
-use super::{NAME_LENGTH, Node, Panel, Picture, Role, is_vertex, shortened};
+use super::model::{NodeRole, Panel, PanelNode, Picture, is_vertex, short_name};
 use crate::terminal::grouped;
 
 /// A ball with more nodes would be a blot at the size of a panel.
@@ -21,7 +21,7 @@ pub fn gallery<'a>(db: &'a Reader, census: Census<'a>, most: usize) -> Picture<'
     let mut picture = Picture { title, panels: types.iter().take(most).map(|it| panel(db, it, elements)).collect() };
     // If only some elements are vertices, that may be all that tells two types apart.
     let drawn = picture.panels.iter().filter(|panel| !panel.caption.iter().any(|line| line == TOO_LARGE));
-    let mut nodes = drawn.flat_map(|panel| &panel.nodes).filter(|node| !matches!(node.role, Role::Fact(_)));
+    let mut nodes = drawn.flat_map(|panel| &panel.nodes).filter(|node| !matches!(node.role, NodeRole::Fact(_)));
     if nodes.all(|node| node.colours.iter().any(|colour| is_vertex(colour))) {
         picture.panels.iter_mut().for_each(Panel::hide_vertex);
     }
@@ -29,9 +29,9 @@ pub fn gallery<'a>(db: &'a Reader, census: Census<'a>, most: usize) -> Picture<'
 }
 
 fn panel<'a>(db: &'a Reader, its_type: &Type<'_>, elements: usize) -> Panel<'a> {
-    let centre = || Node { role: Role::Centre, ..Node::default() };
+    let centre = || PanelNode { role: NodeRole::Centre, ..PanelNode::default() };
     let whole = its_type.ball().map(|ball| {
-        let nodes = [centre()].into_iter().chain((1..ball.elements).map(|_| Node::default())).collect();
+        let nodes = [centre()].into_iter().chain((1..ball.elements).map(|_| PanelNode::default())).collect();
         let mut panel = Panel { nodes, ..Panel::default() };
         ball.facts.iter().for_each(|fact| panel.add_fact(db, fact.relation.into(), &fact.cells));
         panel
@@ -39,7 +39,7 @@ fn panel<'a>(db: &'a Reader, its_type: &Type<'_>, elements: usize) -> Panel<'a> 
     let too_large = || Panel { nodes: vec![centre()], links: Vec::new(), caption: vec![TOO_LARGE.into()] };
     let mut panel = whole.filter(|panel| panel.nodes.len() <= MOST_NODES).unwrap_or_else(too_large);
     let share = 100.0 * its_type.size() as f64 / elements as f64;
-    let example = shortened(&its_type.example().text(), NAME_LENGTH);
+    let example = short_name(&its_type.example().text());
     panel.caption.splice(..0, [format!("{} ({share:.1}%)", grouped(its_type.size())), format!("such as {example}")]);
     panel
 }

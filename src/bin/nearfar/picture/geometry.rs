@@ -22,12 +22,12 @@ impl Point {
         self.dot(self).sqrt()
     }
 
-    /// Of length one. It points right if this is the origin.
+    /// The unit vector, which points right for the origin.
     pub fn direction(self) -> Point {
         if self.length() > 1e-9 { self * self.length().recip() } else { point(1.0, 0.0) }
     }
 
-    /// Turned by a right angle.
+    /// The vector turned by a right angle.
     pub fn normal(self) -> Point {
         point(-self.y, self.x)
     }
@@ -57,7 +57,7 @@ impl Mul<f64> for Point {
     }
 }
 
-/// As in the data of a path.
+/// Writes the point as the data of an SVG path has it.
 impl fmt::Display for Point {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:.1} {:.1}", self.x, self.y)
@@ -75,7 +75,7 @@ impl Rectangle {
         Rectangle { centre, size: point(side, side) }
     }
 
-    /// The least that holds them all.
+    /// The bounding box of `rectangles`.
     pub fn around(rectangles: impl Iterator<Item = Rectangle>) -> Self {
         let join = |one: Rectangle, other: Rectangle| {
             let low = point(one.corner().x.min(other.corner().x), one.corner().y.min(other.corner().y));
@@ -86,7 +86,7 @@ impl Rectangle {
         rectangles.reduce(join).unwrap_or_default()
     }
 
-    /// The upper left one.
+    /// The upper left corner.
     pub fn corner(self) -> Point {
         self.centre - self.size * 0.5
     }

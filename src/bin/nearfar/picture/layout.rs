@@ -8,10 +8,10 @@ use fastrand::Rng;
 use super::geometry::{Point, Rectangle, in_rows, point};
 
 /// Lengths here are in ordinary links. No two nodes should be closer than this.
-const CLEARANCE: f64 = 0.62;
+const NODE_CLEARANCE: f64 = 0.62;
 
 /// A node closer than this to a link would seem to be on it.
-const BERTH: f64 = 0.22;
+const LINK_CLEARANCE: f64 = 0.22;
 
 /// A node with more links than this gets longer ones, to make room for its neighbours.
 const UNCROWDED_DEGREE: f64 = 6.0;
@@ -44,7 +44,7 @@ pub fn arrange(nodes: usize, links: &[[usize; 2]]) -> Vec<Point> {
         let springs = pairs.map(|ends| Spring { ends, length: distances[part[ends[0]]][part[ends[1]]] });
         let place = |node: usize| part.binary_search(&node).ok();
         let inside = links.iter().filter_map(|&[one, other]| Some([place(one)?, place(other)?]));
-        level(settle(part.len(), springs.collect(), &Vec::from_iter(inside)))
+        align(descend(part.len(), springs.collect(), &Vec::from_iter(inside)))
     }));
 
     let bounds = |shape: &Vec<Point>| Rectangle::around(shape.iter().map(|&at| Rectangle::square(at, 1.5)));
@@ -58,7 +58,7 @@ pub fn arrange(nodes: usize, links: &[[usize; 2]]) -> Vec<Point> {
     points
 }
 
-/// Between all pairs, by the algorithm of Floyd and Warshall.
+/// The distances between all pairs of nodes, by the algorithm of Floyd and Warshall.
 fn distances(nodes: usize, links: &[[usize; 2]]) -> Vec<Vec<f64>> {
     let mut degrees = vec![0.0_f64; nodes];
     links.as_flattened().iter().for_each(|&end| degrees[end] += 1.0);
@@ -78,7 +78,8 @@ fn distances(nodes: usize, links: &[[usize; 2]]) -> Vec<Vec<f64>> {
     table
 }
 
-fn settle(nodes: usize, mut springs: Vec<Spring>, links: &[[usize; 2]]) -> Vec<Point> {
+/// Lays out one connected part from several random starts, and keeps the layout with the least stress.
+fn descend(nodes: usize, mut springs: Vec<Spring>, links: &[[usize; 2]]) -> Vec<Point> {
     let (mut rng, mut best) = (Rng::with_seed(1), (f64::INFINITY, Vec::new()));
     let longest = springs.iter().map(|spring| spring.length).fold(0.0, f64::max);
     for _ in 0..(PAIRS_TRIED / springs.len().max(1)).clamp(1, MOST_TRIES) {
@@ -90,12 +91,12 @@ fn settle(nodes: usize, mut springs: Vec<Spring>, links: &[[usize; 2]]) -> Vec<P
             rate *= COOLING;
         }
         for _ in 0..SEPARATIONS {
-            for strut in springs.iter().map(|spring| Spring { length: CLEARANCE, ..*spring }) {
-                if strut.span(&points).length() < CLEARANCE {
+            for strut in springs.iter().map(|spring| Spring { length: NODE_CLEARANCE, ..*spring }) {
+                if strut.span(&points).length() < NODE_CLEARANCE {
                     strut.pull(&mut points, 0.5);
                 }
             }
-            links.iter().for_each(|&link| sweep(&mut points, link));
+            links.iter().for_each(|&link| clear_link(&mut points, link));
         }
         let strains = springs.iter().map(|spring| spring.span(&points).length() / spring.length - 1.0);
         let stress = strains.map(|strain| strain * strain).sum();
@@ -107,13 +108,13 @@ fn settle(nodes: usize, mut springs: Vec<Spring>, links: &[[usize; 2]]) -> Vec<P
 }
 
 /// Moves the nodes that lie on a link, between its ends, toward its sides.
-fn sweep(points: &mut [Point], ends: [usize; 2]) {
+fn clear_link(points: &mut [Point], ends: [usize; 2]) {
     let [from, to] = ends.map(|end| points[end]);
     let (length, along) = ((to - from).length(), (to - from).direction());
     for at in points {
         let aside = along.normal().dot(*at - from);
-        if aside.abs() < BERTH && (BERTH..length - BERTH).contains(&along.dot(*at - from)) {
-            *at = *at + along.normal() * ((BERTH.copysign(aside) - aside) / 2.0);
+        if aside.abs() < LINK_CLEARANCE && (LINK_CLEARANCE..length - LINK_CLEARANCE).contains(&along.dot(*at - from)) {
+            *at = *at + along.normal() * ((LINK_CLEARANCE.copysign(aside) - aside) / 2.0);
         }
     }
 }
@@ -123,7 +124,7 @@ impl Spring {
         points[self.ends[1]] - points[self.ends[0]]
     }
 
-    /// Moves both ends, by this share of the way to its length.
+    /// Moves both ends, by this share of the way to the spring's length.
     fn pull(&self, points: &mut [Point], share: f64) {
         let (span, [one, other]) = (self.span(points), self.ends);
         let step = span.direction() * ((span.length() - self.length) * share / 2.0);
@@ -132,7 +133,7 @@ impl Spring {
 }
 
 /// Turns a shape so that its long axis lies flat, with its first node to the left.
-fn level(points: Vec<Point>) -> Vec<Point> {
+fn align(points: Vec<Point>) -> Vec<Point> {
     let mean = points.iter().fold(Point::default(), |sum, &at| sum + at) * (points.len() as f64).recip();
     let moment = |of: fn(Point) -> f64| points.iter().map(|&at| of(at - mean)).sum::<f64>();
     // The direction of the moments has twice the angle of the axis, so the axis halves it.

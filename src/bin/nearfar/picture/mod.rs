@@ -1,3 +1,8 @@
+//! Pictures of data, for `nearfar draw`.
+//!
+//! `neighbourhood` and `gallery` choose what a `model` holds. `dot` writes it as it is, and `svg` once `layout` and
+//! `figure` have placed it.
+
 mod dot;
 mod figure;
 mod gallery;
@@ -12,7 +17,6 @@ mod svg;
 pub use dot::Dot;
 pub use gallery::gallery;
 pub use model::Picture;
-use model::*;
 pub use neighbourhood::{Extent, neighbourhood};
 pub use subject::Subject;
 pub use svg::Svg;

@@ -1,14 +1,8 @@
-//! Pictures of data. `neighbourhood` and `gallery` say what is in one, and `svg` and `dot` write it.
+//! What a picture shows, with no positions and no paint: panels of nodes and links, and their texts.
 
 use nearfar::{Reader, Source};
 
 use crate::format::visible;
-
-/// The characters of a name that are drawn.
-pub const NAME_LENGTH: usize = 24;
-
-/// The characters of a title or a tooltip.
-pub const LINE_LENGTH: usize = 100;
 
 pub struct Picture<'a> {
     pub title: String,
@@ -16,7 +10,7 @@ pub struct Picture<'a> {
 }
 
 impl<'a> Picture<'a> {
-    pub fn nodes(&self) -> impl Iterator<Item = &Node<'a>> {
+    pub fn nodes(&self) -> impl Iterator<Item = &PanelNode<'a>> {
         self.panels.iter().flat_map(|panel| &panel.nodes)
     }
 }
@@ -25,37 +19,38 @@ impl<'a> Picture<'a> {
 #[derive(Default)]
 pub struct Panel<'a> {
     pub caption: Vec<String>,
-    pub nodes: Vec<Node<'a>>,
+    pub nodes: Vec<PanelNode<'a>>,
     pub links: Vec<Link<'a>>,
 }
 
 /// An element, or a fact that is no line between two elements.
 #[derive(Default)]
-pub struct Node<'a> {
+pub struct PanelNode<'a> {
     /// Empty in a type, whose elements have no names.
     pub name: String,
-    pub role: Role<'a>,
+    pub role: NodeRole<'a>,
     /// The variables that have this value in the answer.
     pub variables: Vec<&'a str>,
+    /// The unary relations and queries that hold for it.
     pub colours: Vec<&'a str>,
-    /// Its facts within the radius for which there was no room.
+    /// How many of its facts within the radius are not drawn, for lack of room.
     pub left_out: usize,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Role<'a> {
+pub enum NodeRole<'a> {
     /// What the picture is of.
     Centre,
     /// A witness, a counterexample or a step of a path.
-    Evidence,
+    Witness,
     #[default]
-    Bystander,
+    Other,
     /// A fact of this relation.
     Fact(&'a str),
 }
 
 pub struct Link<'a> {
-    /// Places among the nodes of the panel.
+    /// Indexes in the panel's `nodes`.
     pub ends: [usize; 2],
     pub relation: &'a str,
     pub kind: LinkKind,
@@ -69,7 +64,7 @@ pub enum LinkKind {
 }
 
 impl<'a> Panel<'a> {
-    /// A fact is a colour, a line or a node of its own. Each cell is the place of a node, or null.
+    /// Adds a fact as a colour, a line or a node of its own. Each cell is the index of a node, or null.
     pub fn add_fact(&mut self, db: &'a Reader, source: Source, cells: &[Option<usize>]) {
         let relation = db.name(source).unwrap_or_default();
         match *cells {
@@ -81,7 +76,7 @@ impl<'a> Panel<'a> {
             }
             _ => {
                 let (fact, names) = (self.nodes.len(), db.columns(source));
-                self.nodes.push(Node { role: Role::Fact(relation), ..Node::default() });
+                self.nodes.push(PanelNode { role: NodeRole::Fact(relation), ..PanelNode::default() });
                 self.links.extend(cells.iter().enumerate().filter_map(|(column, cell)| {
                     let name = names.get(column).map_or_else(|| (column + 1).to_string(), |name| name.clone());
                     Some(Link { ends: [fact, (*cell)?], relation, kind: LinkKind::Column(name) })
@@ -94,35 +89,51 @@ impl<'a> Panel<'a> {
         self.nodes.iter_mut().for_each(|node| node.colours.retain(|colour| !is_vertex(colour)));
     }
 
-    /// Does the link join two elements of the answer or of its evidence?
+    /// Does the link join two elements that are each a centre or a witness?
     pub fn is_highlighted(&self, link: &Link<'_>) -> bool {
-        let is_marked = |node: usize| matches!(self.nodes[node].role, Role::Centre | Role::Evidence);
+        let is_marked = |node: usize| matches!(self.nodes[node].role, NodeRole::Centre | NodeRole::Witness);
         link.ends[0] != link.ends[1] && link.ends.into_iter().all(is_marked)
     }
 }
 
-impl Node<'_> {
-    /// What stands beside it, such as `x = harbour (+3)`.
+impl PanelNode<'_> {
+    /// The text beside the node, such as `x = harbour (+3)`.
     pub fn label(&self) -> String {
-        let names = self.variables.iter().copied().chain([&*self.name]).map(|it| shortened(it, NAME_LENGTH));
+        let names = self.variables.iter().copied().chain([&*self.name]).map(short_name);
         let label = Vec::from_iter(names).join(" = ");
         if self.left_out == 0 { label } else { format!("{label} (+{})", self.left_out) }
     }
 
     pub fn tooltip(&self) -> String {
-        let name = shortened(if let Role::Fact(relation) = self.role { relation } else { &self.name }, LINE_LENGTH);
-        let colours = shortened(&self.colours.join(", "), LINE_LENGTH);
+        let name = short_line(if let NodeRole::Fact(relation) = self.role { relation } else { &self.name });
+        let colours = short_line(&self.colours.join(", "));
         if name.is_empty() || colours.is_empty() { name + &colours } else { format!("{name}: {colours}") }
     }
 }
 
-/// Every element of a graph has this colour, so it seldom tells anything.
+impl Link<'_> {
+    pub fn label(&self) -> String {
+        if let LinkKind::Column(name) = &self.kind { short_name(name) } else { String::new() }
+    }
+}
+
+/// Is this the colour `vertex`? Every element of a graph has it, so it is seldom worth drawing.
 pub fn is_vertex(colour: &str) -> bool {
     colour.eq_ignore_ascii_case("vertex")
 }
 
+/// A name, cut to what fits beside a node.
+pub fn short_name(text: &str) -> String {
+    shortened(text, 24)
+}
+
+/// A title or a tooltip, cut to one line.
+pub fn short_line(text: &str) -> String {
+    shortened(text, 100)
+}
+
 /// At most `length` characters of `text`, with those that cannot be drawn spelled out.
-pub fn shortened(text: &str, length: usize) -> String {
+fn shortened(text: &str, length: usize) -> String {
     let kept = match text.char_indices().nth(length) {
         Some(_) => text.chars().take(length - 1).chain(['…']).collect(),
         None => text.to_owned(),

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Node, Picture, Role};
+use super::model::{NodeRole, PanelNode, Picture};
 
 pub type Paint = &'static str;
 
@@ -28,7 +28,7 @@ const FILLS: [(&str, Paint); 10] = [
 
 const STROKES: [Paint; 8] = ["#8793a0", "#1b8f8f", "#c9622c", "#7c5cc4", "#5f9a2b", "#cc4f8f", "#2f66b3", "#a08618"];
 
-/// The colours and the other relations that a picture has. Paints are used again when they run out.
+/// The paints of a picture's unary relations (`fills`) and of its others (`strokes`). Paints are used again when they run out.
 pub struct Palette<'a> {
     pub fills: BTreeMap<&'a str, Paint>,
     pub strokes: BTreeMap<&'a str, Paint>,
@@ -53,10 +53,10 @@ impl<'a> Palette<'a> {
         self.strokes.get(relation).unwrap_or(&FADED)
     }
 
-    /// One for each slice of the node, so one at least.
-    pub fn slices(&self, node: &Node<'_>) -> Vec<Paint> {
+    /// The paint of each slice of a node. There is one at least.
+    pub fn slices(&self, node: &PanelNode<'_>) -> Vec<Paint> {
         match node.role {
-            Role::Fact(relation) => vec![self.stroke(relation)],
+            NodeRole::Fact(relation) => vec![self.stroke(relation)],
             _ if node.colours.is_empty() => vec![UNCOLOURED],
             _ => node.colours.iter().map(|name| self.fills[name]).collect(),
         }

@@ -5,14 +5,14 @@ use std::fmt::{self, Display, Formatter};
 
 use super::figure::{COLUMN_SIZE, Curve, Figure, HALO_RADIUS, LABEL_SIZE, NODE_RADIUS, text_size};
 use super::geometry::{Point, Rectangle, in_rows, point};
+use super::model::{LinkKind, NodeRole, Panel, PanelNode, Picture, short_line, short_name};
 use super::palette::{FADED, HIGHLIGHT, INK, PAPER, Paint, Palette};
-use super::{LINE_LENGTH, LinkKind, NAME_LENGTH, Node, Panel, Picture, Role, shortened};
 
 const MARGIN: f64 = 24.0;
 const TITLE_SIZE: f64 = 17.0;
 const LINE_HEIGHT: f64 = 18.0;
 
-/// The panels of a gallery are shrunk to this size, and set so many to a row.
+/// The panels of a gallery are shrunk to this size, and set this many to a row.
 const THUMBNAIL: Point = point(220.0, 170.0);
 const PANELS_PER_ROW: usize = 4;
 
@@ -24,7 +24,7 @@ pub struct Svg<'p, 'a>(pub &'p Picture<'a>);
 impl Display for Svg<'_, '_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Picture { title, panels } = self.0;
-        let (title, palette) = (shortened(title, LINE_LENGTH), Palette::of(self.0));
+        let (title, palette) = (short_line(title), Palette::of(self.0));
         let figures = Vec::from_iter(panels.iter().map(Figure::of));
         let mut room =
             Rectangle::around(figures.iter().map(|it| Rectangle { centre: Point::default(), ..it.bounds })).size;
@@ -50,7 +50,7 @@ impl Display for Svg<'_, '_> {
         write!(f, r#"<svg xmlns="http://www.w3.org/2000/svg" width="{x:.0}" height="{y:.0}" "#)?;
         writeln!(f, r#"viewBox="0 0 {x:.0} {y:.0}" font-family="Helvetica, Arial, sans-serif" role="img">"#)?;
         writeln!(f, r#"<title>{}</title><rect width="100%" height="100%" rx="8" fill="{PAPER}"/>"#, Escaped(&title))?;
-        let heading = Pen { size: TITLE_SIZE, is_bold: true, anchor: "start", ..LABEL };
+        let heading = TextStyle { size: TITLE_SIZE, is_bold: true, anchor: "start", ..LABEL };
         heading.write(f, &title, point(MARGIN, MARGIN + TITLE_SIZE / 2.0))?;
         for ((panel, figure), frame) in panels.iter().zip(&figures).zip(cells) {
             let top = body_corner + point(frame.centre.x, frame.corner().y);
@@ -60,8 +60,12 @@ impl Display for Svg<'_, '_> {
             graph(f, panel, figure, &palette)?;
             writeln!(f, "</g>")?;
             for (number, line) in panel.caption.iter().enumerate() {
-                let pen = if number == 0 { Pen { is_bold: true, ..LABEL } } else { Pen { paint: FADED, ..LABEL } };
-                pen.write(f, line, top + point(0.0, room.y + LINE_HEIGHT * (number as f64 + 0.8)))?;
+                let style = if number == 0 {
+                    TextStyle { is_bold: true, ..LABEL }
+                } else {
+                    TextStyle { paint: FADED, ..LABEL }
+                };
+                style.write(f, line, top + point(0.0, room.y + LINE_HEIGHT * (number as f64 + 0.8)))?;
             }
         }
         for (entry, frame) in legend.iter().zip(entries) {
@@ -71,7 +75,7 @@ impl Display for Svg<'_, '_> {
     }
 }
 
-/// From the back: highlights, links, nodes and text.
+/// Draws a panel from back to front: highlights, links, nodes and text.
 fn graph(f: &mut Formatter<'_>, panel: &Panel<'_>, figure: &Figure, palette: &Palette<'_>) -> fmt::Result {
     let (links, nodes) = (panel.links.iter().zip(&figure.curves), panel.nodes.iter().zip(&figure.points));
     for (_, curve) in links.clone().filter(|(link, _)| panel.is_highlighted(link)) {
@@ -79,8 +83,8 @@ fn graph(f: &mut Formatter<'_>, panel: &Panel<'_>, figure: &Figure, palette: &Pa
     }
     for (node, &at) in nodes.clone() {
         match node.role {
-            Role::Centre => disc(f, at, HALO_RADIUS, HIGHLIGHT, "none")?,
-            Role::Evidence => disc(f, at, NODE_RADIUS + 3.5, HIGHLIGHT, "none")?,
+            NodeRole::Centre => disc(f, at, HALO_RADIUS, HIGHLIGHT, "none")?,
+            NodeRole::Witness => disc(f, at, NODE_RADIUS + 3.5, HIGHLIGHT, "none")?,
             _ => {}
         }
     }
@@ -95,17 +99,17 @@ fn graph(f: &mut Formatter<'_>, panel: &Panel<'_>, figure: &Figure, palette: &Pa
     }
     nodes.into_iter().try_for_each(|(node, &at)| shape(f, node, at, &palette.slices(node)))?;
     for (link, curve) in links {
-        let pen = Pen { size: COLUMN_SIZE, paint: FADED, ..LABEL };
-        pen.write_over_lines(f, &link.label(), curve.middle())?;
+        let style = TextStyle { size: COLUMN_SIZE, paint: FADED, ..LABEL };
+        style.write_over_lines(f, &link.label(), curve.middle())?;
     }
     panel.nodes.iter().zip(&figure.labels).try_for_each(|(node, frame)| {
-        Pen { is_bold: node.role == Role::Centre, ..LABEL }.write_over_lines(f, &node.label(), frame.centre)
+        TextStyle { is_bold: node.role == NodeRole::Centre, ..LABEL }.write_over_lines(f, &node.label(), frame.centre)
     })
 }
 
-fn shape(f: &mut Formatter<'_>, node: &Node<'_>, at: Point, slices: &[Paint]) -> fmt::Result {
+fn shape(f: &mut Formatter<'_>, node: &PanelNode<'_>, at: Point, slices: &[Paint]) -> fmt::Result {
     writeln!(f, "<g><title>{}</title>", Escaped(&node.tooltip()))?;
-    if let Role::Fact(_) = node.role {
+    if let NodeRole::Fact(_) = node.role {
         writeln!(f, r#"<path d="M{}h16v16h-16z" fill="{}"/>"#, at - point(8.0, 8.0), slices[0])?;
     } else if let [paint] = slices {
         disc(f, at, NODE_RADIUS, paint, INK)?;
@@ -129,31 +133,29 @@ fn stroke(f: &mut Formatter<'_>, Curve([from, first, second, to]): &Curve, paint
 }
 
 /// A name in the legend.
-struct Entry {
+struct LegendEntry {
     name: String,
     paint: Paint,
     is_line: bool,
 }
 
-fn legend(palette: &Palette<'_>) -> Vec<Entry> {
-    let entry =
-        |is_line| move |(name, &paint): (&&str, &Paint)| Entry { name: shortened(name, NAME_LENGTH), paint, is_line };
+fn legend(palette: &Palette<'_>) -> Vec<LegendEntry> {
+    let entry = |is_line| move |(name, &paint): (&&str, &Paint)| LegendEntry { name: short_name(name), paint, is_line };
     palette.fills.iter().map(entry(false)).chain(palette.strokes.iter().map(entry(true))).collect()
 }
 
-impl Entry {
+impl LegendEntry {
     fn write(&self, f: &mut Formatter<'_>, left: Point) -> fmt::Result {
         match self.is_line {
             true => writeln!(f, r#"<path d="M{left}h20" stroke="{}" stroke-width="2.5"/>"#, self.paint)?,
             false => disc(f, left + point(12.0, 0.0), 7.0, self.paint, INK)?,
         }
-        Pen { anchor: "start", ..LABEL }.write(f, &self.name, left + point(SAMPLE_WIDTH, 0.0))
+        TextStyle { anchor: "start", ..LABEL }.write(f, &self.name, left + point(SAMPLE_WIDTH, 0.0))
     }
 }
 
-/// A way to write text.
 #[derive(Clone, Copy)]
-struct Pen {
+struct TextStyle {
     size: f64,
     paint: Paint,
     is_bold: bool,
@@ -162,12 +164,12 @@ struct Pen {
     outline: Option<f64>,
 }
 
-const LABEL: Pen = Pen { size: LABEL_SIZE, paint: INK, is_bold: false, anchor: "middle", outline: None };
+const LABEL: TextStyle = TextStyle { size: LABEL_SIZE, paint: INK, is_bold: false, anchor: "middle", outline: None };
 
-impl Pen {
-    /// `at` is halfway up the letters.
+impl TextStyle {
+    /// Writes `text` so that `at` is halfway up its letters.
     fn write(self, f: &mut Formatter<'_>, text: &str, at: Point) -> fmt::Result {
-        let (Pen { size, paint, anchor, .. }, Point { x, y }) = (self, at + point(0.0, 0.35 * self.size));
+        let (TextStyle { size, paint, anchor, .. }, Point { x, y }) = (self, at + point(0.0, 0.35 * self.size));
         write!(f, r#"<text x="{x:.1}" y="{y:.1}" font-size="{size}" text-anchor="{anchor}" fill="{paint}""#)?;
         if self.is_bold {
             write!(f, r#" font-weight="bold""#)?;
@@ -179,7 +181,7 @@ impl Pen {
     }
 
     fn write_over_lines(self, f: &mut Formatter<'_>, text: &str, at: Point) -> fmt::Result {
-        if text.is_empty() { Ok(()) } else { Pen { outline: Some(self.size / 3.0), ..self }.write(f, text, at) }
+        if text.is_empty() { Ok(()) } else { TextStyle { outline: Some(self.size / 3.0), ..self }.write(f, text, at) }
     }
 }
 
