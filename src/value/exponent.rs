@@ -3,7 +3,7 @@
 use super::number::Decimal;
 use crate::limits::DECIMAL_DIGITS;
 
-/// The greatest exponent of a [`Expansion::Shortest`] number. A double has none above 324.
+/// The greatest exponent that [`Expansion::Shortest`] writes out. A double has none above 324.
 const DOUBLE_EXPONENT: u64 = 400;
 
 /// How to write a number out. Values are compared as text, so each kind of input must keep to its spelling.
@@ -11,7 +11,7 @@ const DOUBLE_EXPONENT: u64 = 400;
 pub enum Expansion {
     /// For the cells of a file: `10e-1` is `1`, and `-0e0` is `-0`.
     Shortest,
-    /// For change events, where the zeros that pass the point give a column's scale: `10e-1` is `1.0`, and `-0e0` is `0`.
+    /// For change events, where zeros that pass the point are a column's scale: `10e-1` is `1.0`, and `-0e0` is `0`.
     KeepScale,
 }
 

@@ -10,11 +10,10 @@ mod scalar;
 mod time;
 
 pub use convert::ToValue;
+#[cfg(feature = "formats")]
+pub use exponent::{Expansion, expand_exponent};
+#[cfg(feature = "formats")]
+pub use number::is_digits;
 pub(crate) use scalar::Repr;
 pub use scalar::Value;
 pub use time::{Span, Time};
-#[cfg(feature = "formats")]
-pub use {
-    exponent::{Expansion, expand_exponent},
-    number::is_digits,
-};

@@ -1,7 +1,7 @@
 //! Random sparse graphs with colours, and their updates.
 //!
-//! Each vertex has a few *slots*, the facts that it can start. What a slot holds follows from the seed alone, so a graph
-//! takes one byte a vertex: which of its slots are filled.
+//! Each vertex has a few *slots*, the facts that it can start. What a slot holds follows from the seed alone, so a
+//! graph takes one byte a vertex: which of its slots are filled.
 
 use std::fmt;
 
@@ -10,6 +10,9 @@ use fastrand::Rng;
 
 /// The slots for edges come before those for colours.
 const EDGE_SLOTS: u8 = 3;
+
+/// The share of the vertices that start with each colour.
+const COLOUR_SHARES: [f64; 2] = [0.1, 0.05];
 
 /// The share of the updates that change a colour.
 const COLOUR_UPDATES: f64 = 0.2;
@@ -40,17 +43,7 @@ impl Colour {
     pub const ALL: [Colour; 2] = [Colour::Red, Colour::Blue];
 
     pub fn name(self) -> &'static str {
-        match self {
-            Colour::Red => "red",
-            Colour::Blue => "blue",
-        }
-    }
-
-    fn share(self) -> f64 {
-        match self {
-            Colour::Red => 0.1,
-            Colour::Blue => 0.05,
-        }
+        ["red", "blue"][self as usize]
     }
 }
 
@@ -153,7 +146,7 @@ impl Graph {
     fn content(&self, slot: FactSlot) -> Option<(Fact, f64)> {
         let FactSlot { vertex, number } = slot;
         if let Some(colour) = number.checked_sub(EDGE_SLOTS).map(|place| Colour::ALL[usize::from(place)]) {
-            return Some((Fact::Coloured(colour, vertex + 1), colour.share()));
+            return Some((Fact::Coloured(colour, vertex + 1), COLOUR_SHARES[colour as usize]));
         }
         let (has_left, has_above) = (vertex % self.root > 0, vertex >= self.root);
         let (earlier, chance) = match (self.family, number) {
@@ -170,7 +163,7 @@ impl Graph {
         Some((Fact::Edge(earlier + 1, vertex + 1), chance))
     }
 
-    /// Picks a hub before the slot's vertex. Each doubling of the rank is as likely as any other, which is close to Zipf's law.
+    /// Picks an earlier hub. Each doubling of the rank is as likely as any other, which is close to Zipf's law.
     fn hub(&self, slot: FactSlot) -> u32 {
         let (hubs, mut rng) = (self.root.min(slot.vertex), self.rng_of(slot));
         let least = 1 << rng.u32(..=hubs.ilog2());

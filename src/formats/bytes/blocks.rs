@@ -45,8 +45,8 @@ impl BlockReader {
 
     /// Names the encoding to use if the text turns out not to be UTF-8, unless its encoding is settled already.
     pub fn fall_back_on(&mut self, encoding: &'static Encoding) {
-        if matches!(self.charset, Charset::Undecided { .. }) && encoding.is_ascii_compatible() && encoding != UTF_8 {
-            self.charset = Charset::Undecided { fallback: Some(encoding) };
+        if matches!(self.charset, Charset::Undecided(_)) && encoding.is_ascii_compatible() && encoding != UTF_8 {
+            self.charset = Charset::Undecided(Some(encoding));
         }
     }
 

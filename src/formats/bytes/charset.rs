@@ -1,6 +1,6 @@
 //! Detecting and decoding the encodings that agree with ASCII.
 
-use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use encoding_rs::{Encoding, WINDOWS_1252};
 
 use crate::error::{Error, Result};
 use crate::formats::malformed;
@@ -15,10 +15,8 @@ const FOREIGN_RUN: usize = 4;
 /// The encoding of a file. The first line that is not ASCII settles it, and every later line must agree.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Charset {
-    /// There has only been ASCII. `otherwise` is for a text that turns out not to be UTF-8.
-    Undecided {
-        fallback: Option<&'static Encoding>,
-    },
+    /// There has only been ASCII. The encoding is the fallback for a text that turns out not to be UTF-8.
+    Undecided(Option<&'static Encoding>),
     Utf8,
     /// Windows-1252, for want of anything better.
     Assumed,
@@ -26,24 +24,16 @@ pub enum Charset {
 }
 
 impl Charset {
-    pub fn new(given: Option<&'static Encoding>) -> Self {
-        match given {
-            None => Charset::Undecided { fallback: None },
-            Some(encoding) if encoding == UTF_8 => Charset::Utf8,
-            Some(encoding) => Charset::Known(encoding),
-        }
-    }
-
     /// Adds some of the lines in `bytes` to `text`, and returns their length. An error is about the first of them.
     pub fn decode(&mut self, bytes: &[u8], ends: [u8; 2], text: &mut String) -> Result<usize> {
         let valid = match *self {
-            Charset::Undecided { .. } | Charset::Utf8 => str::from_utf8(bytes).map_err(|error| error.valid_up_to()),
+            Charset::Undecided(_) | Charset::Utf8 => str::from_utf8(bytes).map_err(|error| error.valid_up_to()),
             Charset::Assumed if bytes.is_ascii() => str::from_utf8(bytes).or(Err(0)),
             Charset::Assumed | Charset::Known(_) => Err(Encoding::ascii_valid_up_to(bytes)),
         };
         match valid {
             Ok(lines) => {
-                if matches!(self, Charset::Undecided { .. }) && !lines.is_ascii() {
+                if matches!(self, Charset::Undecided(_)) && !lines.is_ascii() {
                     *self = Charset::Utf8;
                 }
                 text.push_str(lines);
@@ -62,7 +52,7 @@ impl Charset {
 
     fn decode_line(&mut self, line: &[u8], text: &mut String) -> Result<usize> {
         let encoding = match *self {
-            Charset::Known(encoding) | Charset::Undecided { fallback: Some(encoding) } => {
+            Charset::Known(encoding) | Charset::Undecided(Some(encoding)) => {
                 *self = Charset::Known(encoding);
                 encoding
             }
@@ -71,13 +61,11 @@ impl Charset {
             }
             Charset::Assumed if !is_western(line) => return Err(not_in("Windows-1252 or UTF-8", line)),
             Charset::Assumed => WINDOWS_1252,
-            Charset::Undecided { .. }
-                if is_western(line) && line.utf8_chunks().all(|chunk| chunk.valid().is_ascii()) =>
-            {
+            Charset::Undecided(_) if is_western(line) && line.utf8_chunks().all(|chunk| chunk.valid().is_ascii()) => {
                 *self = Charset::Assumed;
                 WINDOWS_1252
             }
-            Charset::Undecided { .. } | Charset::Utf8 => return Err(not_in("UTF-8", line)),
+            Charset::Undecided(_) | Charset::Utf8 => return Err(not_in("UTF-8", line)),
         };
         let decoded = encoding.decode_without_bom_handling_and_without_replacement(line);
         text.push_str(&decoded.ok_or_else(|| refusal(format!("this line is not {}", encoding.name())))?);

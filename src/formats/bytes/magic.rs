@@ -6,12 +6,12 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::charset::Charset;
 use super::transcode::Transcoder;
-use super::unpack::Compression;
+use super::unpack::{BZIP2, Decompressor, GZIP, Unpacked, XZ, ZSTD};
 use crate::formats::progress::Meter;
 
 #[derive(Clone, Copy)]
 enum Magic {
-    Packed(Compression),
+    Packed(Decompressor),
     ByteOrder(&'static Encoding),
     /// A file that is refused, with what it is and what to do about it.
     Unreadable(&'static str),
@@ -21,12 +21,12 @@ enum Magic {
 const DIGIT: u8 = b'#';
 
 static MAGICS: &[(&[u8], Magic)] = &[
-    (b"\x1f\x8b", Magic::Packed(Compression::Gzip)),
-    (b"\xfd7zXZ\0", Magic::Packed(Compression::Xz)),
-    (b"BZh#1AY&SY", Magic::Packed(Compression::Bzip2)),
-    (b"BZh#\x17rE8P\x90", Magic::Packed(Compression::Bzip2)),
-    (b"\x28\xb5\x2f\xfd", Magic::Packed(Compression::Zstd)),
-    (b"P*M\x18", Magic::Packed(Compression::Zstd)),
+    (b"\x1f\x8b", Magic::Packed(GZIP)),
+    (b"\xfd7zXZ\0", Magic::Packed(XZ)),
+    (b"BZh#1AY&SY", Magic::Packed(BZIP2)),
+    (b"BZh#\x17rE8P\x90", Magic::Packed(BZIP2)),
+    (b"\x28\xb5\x2f\xfd", Magic::Packed(ZSTD)),
+    (b"P*M\x18", Magic::Packed(ZSTD)),
     (b"\xef\xbb\xbf", Magic::ByteOrder(UTF_8)),
     (b"\xff\xfe\0\0", Magic::Unreadable("UTF-32; save it as UTF-8")),
     (b"\xff\xfe", Magic::ByteOrder(UTF_16LE)),
@@ -53,16 +53,16 @@ pub fn decoded(
             Some(Magic::Packed(_)) if is_unpacked => {
                 return Err(io::Error::other("it is compressed twice; unpack it first"));
             }
-            Some(Magic::Packed(compression)) => {
-                (source, is_unpacked) = (Box::new(compression.unpack(source, meter.clone())), true);
+            Some(Magic::Packed(decompressor)) => {
+                source = Box::new(Unpacked { decoder: decompressor(source), meter: meter.clone(), bytes: 0 });
+                is_unpacked = true;
                 continue;
             }
         };
         return Ok(match encoding {
-            Some(wide) if !wide.is_ascii_compatible() => {
-                (Box::new(Transcoder::new(source, wide)), Charset::new(Some(UTF_8)))
-            }
-            _ => (source, Charset::new(encoding)),
+            Some(wide) if !wide.is_ascii_compatible() => (Box::new(Transcoder::new(source, wide)), Charset::Utf8),
+            Some(encoding) if encoding == UTF_8 => (source, Charset::Utf8),
+            _ => (source, encoding.map_or(Charset::Undecided(None), Charset::Known)),
         });
     }
 }
@@ -70,12 +70,8 @@ pub fn decoded(
 /// Returns the magic and the bytes read. It reads only while they could still match, so it never waits on a pipe that
 /// has sent a whole line.
 fn read_magic(source: &mut impl Read) -> io::Result<(Option<Magic>, Vec<u8>)> {
-    let agree = |magic: &[u8], head: &[u8]| {
-        magic
-            .iter()
-            .zip(head)
-            .all(|(&wanted, byte)| if wanted == DIGIT { byte.is_ascii_digit() } else { wanted == *byte })
-    };
+    let fits = |(&wanted, byte): (&u8, &u8)| if wanted == DIGIT { byte.is_ascii_digit() } else { wanted == *byte };
+    let agree = |magic: &[u8], head: &[u8]| magic.iter().zip(head).all(fits);
     let mut head = Vec::new();
     while MAGICS.iter().any(|(bytes, _)| bytes.len() > head.len() && agree(bytes, &head)) {
         if source.take(1).read_to_end(&mut head)? == 0 {

@@ -10,20 +10,14 @@ pub struct Transcoder {
     source: BufReader<Box<dyn Read>>,
     decoder: Decoder,
     decoded: Cursor<Vec<u8>>,
-    /// What follows the decoded bytes.
-    next: Next,
-}
-
-enum Next {
-    More,
-    End,
-    Malformed,
+    /// Why the decoder stopped after `decoded`, or `None` at the end of the input.
+    stop: Option<DecoderResult>,
 }
 
 impl Transcoder {
     pub fn new(source: Box<dyn Read>, encoding: &'static Encoding) -> Self {
         let (source, decoder) = (BufReader::new(source), encoding.new_decoder_without_bom_handling());
-        Transcoder { source, decoder, decoded: Cursor::default(), next: Next::More }
+        Transcoder { source, decoder, decoded: Cursor::default(), stop: Some(DecoderResult::InputEmpty) }
     }
 
     fn decode(&mut self) -> io::Result<()> {
@@ -34,11 +28,7 @@ impl Transcoder {
         let (outcome, read, written) = self.decoder.decode_to_utf8_without_replacement(input, output, is_last);
         output.truncate(written);
         self.source.consume(read);
-        self.next = match outcome {
-            DecoderResult::Malformed(..) => Next::Malformed,
-            DecoderResult::InputEmpty if is_last => Next::End,
-            _ => Next::More,
-        };
+        self.stop = Some(outcome).filter(|outcome| !is_last || *outcome != DecoderResult::InputEmpty);
         Ok(())
     }
 }
@@ -46,10 +36,10 @@ impl Transcoder {
 impl Read for Transcoder {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while self.decoded.fill_buf()?.is_empty() {
-            match self.next {
-                Next::More => self.decode()?,
-                Next::End => break,
-                Next::Malformed => {
+            match self.stop {
+                None => break,
+                Some(DecoderResult::InputEmpty | DecoderResult::OutputFull) => self.decode()?,
+                Some(DecoderResult::Malformed(..)) => {
                     return Err(io::Error::other(format!("it is not {} here", self.decoder.encoding().name())));
                 }
             }

@@ -16,31 +16,20 @@ use crate::limits::{UNPACKED_BYTES, UNPACKED_RATIO};
 /// The most memory that an xz header may ask for. `xz -9` asks for 65 MiB.
 const XZ_MEMORY_KIB: u32 = 512 << 10;
 
-#[derive(Clone, Copy)]
-pub enum Compression {
-    Gzip,
-    Xz,
-    Bzip2,
-    Zstd,
-}
+/// Wraps a source in the decoder of one kind of compression.
+pub type Decompressor = fn(Box<dyn Read>) -> Box<dyn Read>;
 
-impl Compression {
-    /// Decompresses `source`. The limit is reckoned from the bytes of it that `meter` has counted.
-    pub fn unpack(self, source: Box<dyn Read>, meter: Meter) -> Unpacked {
-        let decoder: Box<dyn Read> = match self {
-            Compression::Gzip => Box::new(MultiGzDecoder::new(source)),
-            Compression::Xz => Box::new(XzReader::new_mem_limit(BufReader::new(source), true, XZ_MEMORY_KIB)),
-            Compression::Bzip2 => Box::new(MultiBzDecoder::new(source)),
-            Compression::Zstd => Box::new(ZstdFrames { source: BufReader::new(source), frame: FrameDecoder::new() }),
-        };
-        Unpacked { decoder, meter, bytes: 0 }
-    }
-}
+pub const GZIP: Decompressor = |source| Box::new(MultiGzDecoder::new(source));
+pub const XZ: Decompressor = |source| Box::new(XzReader::new_mem_limit(BufReader::new(source), true, XZ_MEMORY_KIB));
+pub const BZIP2: Decompressor = |source| Box::new(MultiBzDecoder::new(source));
+pub const ZSTD: Decompressor =
+    |source| Box::new(ZstdFrames { source: BufReader::new(source), frame: FrameDecoder::new() });
 
+/// Fails once `decoder` has given too many `bytes` for the compressed ones that `meter` has counted.
 pub struct Unpacked {
-    decoder: Box<dyn Read>,
-    meter: Meter,
-    bytes: u64,
+    pub decoder: Box<dyn Read>,
+    pub meter: Meter,
+    pub bytes: u64,
 }
 
 impl Read for Unpacked {
@@ -48,10 +37,8 @@ impl Read for Unpacked {
         let length = self.decoder.read(buffer)?;
         self.bytes += length as u64;
         if self.bytes > UNPACKED_BYTES.max(self.meter.read().saturating_mul(UNPACKED_RATIO)) {
-            let message = format!(
-                "beyond {} MiB, a file can unpack to {UNPACKED_RATIO} times its size at most",
-                UNPACKED_BYTES >> 20
-            );
+            let mib = UNPACKED_BYTES >> 20;
+            let message = format!("beyond {mib} MiB, a file can unpack to {UNPACKED_RATIO} times its size at most");
             return Err(io::Error::other(over_limit(message).with_hint("unpack it first")));
         }
         Ok(length)
@@ -64,37 +51,33 @@ struct ZstdFrames {
     frame: FrameDecoder,
 }
 
-impl ZstdFrames {
-    fn start_frame(&mut self) -> io::Result<()> {
-        match self.frame.reset(&mut self.source) {
-            Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame { length, .. })) => {
-                let skipped = io::copy(&mut (&mut self.source).take(length.into()), &mut io::sink())?;
-                if skipped == u64::from(length) { Ok(()) } else { Err(io::ErrorKind::UnexpectedEof.into()) }
+impl Read for ZstdFrames {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let ZstdFrames { source, frame } = self;
+        while frame.can_collect() == 0 {
+            if !frame.is_finished() {
+                let one = BlockDecodingStrategy::UptoBlocks(1);
+                frame.decode_blocks(&mut *source, one).map_err(io::Error::other)?;
+            } else if frame.get_checksum_from_data().is_some_and(|sum| Some(sum) != frame.get_calculated_checksum()) {
+                return Err(io::Error::other("its checksum is wrong"));
+            } else if source.fill_buf()?.is_empty() {
+                return Ok(0);
+            } else {
+                start_frame(frame, source)?;
             }
-            outcome => outcome.map_err(io::Error::other),
         }
+        frame.read(buffer)
     }
 }
 
-impl Read for ZstdFrames {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.frame.can_collect() == 0 {
-            if !self.frame.is_finished() {
-                let one = BlockDecodingStrategy::UptoBlocks(1);
-                self.frame.decode_blocks(&mut self.source, one).map_err(io::Error::other)?;
-            } else if self
-                .frame
-                .get_checksum_from_data()
-                .is_some_and(|sum| Some(sum) != self.frame.get_calculated_checksum())
-            {
-                return Err(io::Error::other("its checksum is wrong"));
-            } else if self.source.fill_buf()?.is_empty() {
-                return Ok(0);
-            } else {
-                self.start_frame()?;
-            }
+/// Reads the header of the next frame, or all of it if it is one to skip.
+fn start_frame(frame: &mut FrameDecoder, source: &mut impl Read) -> io::Result<()> {
+    match frame.reset(&mut *source) {
+        Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame { length, .. })) => {
+            let skipped = io::copy(&mut source.take(length.into()), &mut io::sink())?;
+            if skipped == u64::from(length) { Ok(()) } else { Err(io::ErrorKind::UnexpectedEof.into()) }
         }
-        self.frame.read(buffer)
+        outcome => outcome.map_err(io::Error::other),
     }
 }
 

@@ -54,23 +54,23 @@ impl<'a> Iterator for LineScanner<'a> {
 
 /// The vertices that a header declares, as the rows (side 0) and columns (side 1) of an adjacency matrix.
 #[derive(Clone, Copy)]
-pub struct Numbering {
+pub struct NumberedVertices {
     /// The highest number on each side, or `u64::MAX` if the file does not say.
     counts: [u64; 2],
     /// The sides are different vertices, called `r1`, `r2`, … and `c1`, `c2`, ….
     is_bipartite: bool,
 }
 
-impl Numbering {
+impl NumberedVertices {
     /// Adds the vertices from 1 to `count`, which the current line declares.
     pub fn declare(sink: &mut GraphSink<'_>, lines: &Lines, count: u64) -> Result<Self> {
-        Numbering { counts: [count; 2], is_bipartite: false }.add_all(sink, lines)
+        NumberedVertices { counts: [count; 2], is_bipartite: false }.add_all(sink, lines)
     }
 
     /// Numbers the two sides of a bipartite graph, and adds their vertices if their sizes are known.
     pub fn bipartite(sink: &mut GraphSink<'_>, lines: &mut Lines, counts: Option<[u64; 2]>) -> Result<Self> {
         lines.notice(lines.number(), "the graph is bipartite, so its two sides are called r1, r2, … and c1, c2, …");
-        let numbering = Numbering { counts: counts.unwrap_or([u64::MAX; 2]), is_bipartite: true };
+        let numbering = NumberedVertices { counts: counts.unwrap_or([u64::MAX; 2]), is_bipartite: true };
         if counts.is_some() { numbering.add_all(sink, lines) } else { Ok(numbering) }
     }
 

@@ -1,7 +1,8 @@
 //! The list of graph formats: the reader of each, and how its files are recognised.
 //!
-//! To add a format, write its `read` in a file of `readers/` and give it a variant of [`GraphFormat`]. Then name it here
-//! in [`read`], and in [`recognise`] by its extension or in [`marked`] by its first line. Take it out of [`unsupported`].
+//! To add a format, write its `read` in a file of `readers/` and give it a variant of [`GraphFormat`]. Then name it
+//! here: in [`read`], and in [`recognise`] by its extension or in [`marked`] by its first line. If [`unsupported`]
+//! refuses it, take it out of there.
 
 use super::readers::{dimacs, edge_list, graphml, konect, matrix_market, metis};
 use super::sink::GraphSink;
@@ -42,20 +43,13 @@ fn recognise(lines: &mut Lines, extension: &str, options: &ReadOptions) -> Resul
         let error = malformed(format!("this looks like {name}, which cannot be read as a graph"));
         return Err(error.with_hint("convert it to GraphML or an edge list, or name its format with `--graph-format`"));
     }
-    let delimited = first.iter().filter(|line| is_delimited(line)).count();
     // These options are for edge lists, so they say that the file is one.
     let is_list = options.ends.is_some() || options.separator.is_some() || options.header.is_some();
     Ok(match extension {
         "mtx" | "mm" => GraphFormat::MatrixMarket,
         "graph" | "metis" | "chaco" => GraphFormat::Metis,
         "gr" | "col" | "clq" | "dimacs" => GraphFormat::Dimacs,
-        "csv" if first.is_empty() || first.iter().any(|line| separators_in(line).next().is_some()) => {
-            GraphFormat::Delimited
-        }
-        _ if 2 * delimited > first.len() => GraphFormat::Delimited,
-        _ if first.first().is_some_and(|line| is_delimited(line) || declared_separator(line).is_some()) => {
-            GraphFormat::Delimited
-        }
+        _ if looks_delimited(extension, &first) => GraphFormat::Delimited,
         _ if !is_list && lines.peek(|lines| lines.advance_past(is_comment).is_ok() && metis::is_likely(lines)) => {
             lines.notice_file("took this as METIS, not as an edge list (`--graph-format` settles it)");
             GraphFormat::Metis
@@ -73,10 +67,10 @@ fn marked(lines: &mut Lines) -> Result<Option<GraphFormat>> {
             break;
         }
         let line = lines.line().trim_start();
-        if matrix_market::after_banner(line).is_some_and(|rest| place == 0 || rest.trim_start().starts_with("matrix "))
-        {
+        let is_banner = |rest: &str| place == 0 || rest.trim_start().starts_with("matrix ");
+        if matrix_market::after_banner(line).is_some_and(is_banner) {
             return Ok(Some(GraphFormat::MatrixMarket));
-        } else if place == 0 && konect::NetworkKind::of(line).is_some() {
+        } else if place == 0 && konect::declared_kind(line).is_some() {
             return Ok(Some(GraphFormat::Konect));
         } else if !dimacs::is_comment(line) {
             return Ok(dimacs::is_problem_line(line).then_some(GraphFormat::Dimacs));
@@ -114,6 +108,13 @@ fn unsupported(extension: &str, first: &[String]) -> Option<&'static str> {
         _ if matches!(line, "{" | "[") || ["{\"", "[{", "[["].iter().any(|start| line.starts_with(start)) => "JSON",
         _ => return None,
     })
+}
+
+/// Are the first line or most of them delimited? In a `.csv` file, any separator is enough.
+fn looks_delimited(extension: &str, first: &[String]) -> bool {
+    extension == "csv" && (first.is_empty() || first.iter().any(|line| separators_in(line).next().is_some()))
+        || first.first().is_some_and(|line| is_delimited(line) || declared_separator(line).is_some())
+        || 2 * first.iter().filter(|line| is_delimited(line)).count() > first.len()
 }
 
 /// `a,b`, `a, b` and `New York,Boston` are delimited. In `0,0 0,1` the commas belong to the names, and in

@@ -19,7 +19,7 @@ fn is_quantity(cell: &str) -> bool {
 }
 
 fn is_null_marker(cell: &str) -> bool {
-    NULL_MARKERS.iter().any(|gap| gap.eq_ignore_ascii_case(cell))
+    NULL_MARKERS.iter().any(|marker| marker.eq_ignore_ascii_case(cell))
 }
 
 /// A row that may be a header, and the rows below it.
@@ -87,10 +87,8 @@ impl<'a> HeaderCandidate<'a> {
                 || self.below.iter().any(|row| row.cells.get(column) == self.cell(column) && !is_repeat(row))
         };
         let is_capitalised = |cell: &str| cell.starts_with(char::is_uppercase) && cell.contains(char::is_lowercase);
-        let blends_in =
-            |column: usize| is_capitalised(self.cell(column)) && self.cells_below(column).all(is_capitalised);
-        let is_aside =
-            |column: usize| self.cell(column).starts_with(char::is_lowercase) && self.names_quantities(column);
+        let blends_in = |column| is_capitalised(self.cell(column)) && self.cells_below(column).all(is_capitalised);
+        let is_aside = |column| self.cell(column).starts_with(char::is_lowercase) && self.names_quantities(column);
         self.columns().any(|column| !self.cell(column).is_empty() && is_value(column))
             || self.columns().any(is_aside) && self.columns().any(blends_in)
     }
@@ -140,12 +138,8 @@ impl<'a> HeaderCandidate<'a> {
             let cell = self.cell(column);
             matches!(cell, "" | "-") || cell.starts_with(['(', '[']) && cell.ends_with([')', ']']) && !is_quantity(cell)
         };
-        self.row.cells.width() > 1
-            && self.below.len() > 1
-            && self.columns().any(is_unit)
-            && self
-                .columns()
-                .all(|column| is_filler(column) || is_unit(column) && self.cells_below(column).all(is_quantity))
+        let fits = |column| is_filler(column) || is_unit(column) && self.cells_below(column).all(is_quantity);
+        self.row.cells.width() > 1 && self.below.len() > 1 && self.columns().any(is_unit) && self.columns().all(fits)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::candidate::HeaderCandidate;
 use super::header::{end_columns, find_column};
-use super::reader::{Dialect, FENCE, RowFilter, RowReader, is_comment, is_spaced_comment};
+use super::reader::{Dialect, FENCE, RowFilter, RowReader, is_comment, is_table_comment};
 use super::sample::{Sample, SampleRow};
 use super::separator::{declared_separator, find_separator};
 use super::title::{is_title_above, title_rows};
@@ -69,7 +69,7 @@ impl FileHead {
     pub fn of_graph(lines: &mut Lines, dialect: Option<Dialect>, options: &ReadOptions) -> Result<Self> {
         let has_comments = dialect == Some(Dialect::Spaced) || options.skip.is_none();
         let mut head = FileHead::read(lines, dialect, |line| has_comments && is_comment(line))?;
-        head.rows.retain(|row| !(has_comments && is_spaced_comment(&row.text)));
+        head.rows.retain(|row| !(has_comments && is_table_comment(&row.text)));
         if let Some(header) = head.commented_header(lines, options)? {
             if end_columns(&header.cells).is_none() && options.ends.is_none() {
                 lines
@@ -130,7 +130,7 @@ impl FileHead {
 
     /// The head of a table, in which `#1` and `#tag` are values.
     pub fn of_table(lines: &mut Lines, options: &ReadOptions) -> Result<Self> {
-        let is_comment = |line: &str| options.skip.is_none() && is_spaced_comment(line);
+        let is_comment = |line: &str| options.skip.is_none() && is_table_comment(line);
         let mut head = FileHead::read(lines, options.separator.map(Dialect::Delimited), is_comment)?;
         if let Some(line) = head.preamble.last_comment.filter(|_| options.header != Some(false))
             && !head.first().is_some_and(HeaderCandidate::names_any_quantities)

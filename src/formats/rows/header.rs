@@ -11,15 +11,7 @@ const NEO4J_TYPES: &str = "id start_id end_id label type ignore int long float d
                            point date localtime time localdatetime datetime duration";
 
 /// The names that mark the two ends of an edge, also with a suffix as in `from_bus` or `SourceId`.
-const END_NAMES: [[&str; 2]; 7] = [
-    ["source", "target"],
-    ["from", "to"],
-    ["src", "dst"],
-    ["start", "end"],
-    ["node1", "node2"],
-    ["id1", "id2"],
-    ["_start", "_end"],
-];
+const END_NAMES: &str = "source,target from,to src,dst start,end node1,node2 id1,id2 _start,_end";
 
 /// LineScanner that are far more often the name of a column than a value, also at the end as in `stop_id`.
 const USUAL_NAMES: &str = "id ids key code name names title label type kind value node nodes vertex vertices source \
@@ -93,7 +85,8 @@ fn end_pairs(row: &RowCells) -> impl Iterator<Item = [usize; 2]> {
         // `start_date` and `end_date` are not the ends of an edge, so any other suffix counts only at the front.
         with_suffix(false).or_else(|| with_suffix(true).filter(|&column| column < 2))
     };
-    END_NAMES.iter().filter_map(move |[from, to]| Some([find(from)?, find(to)?]))
+    let pairs = END_NAMES.split(' ').filter_map(|pair| pair.split_once(','));
+    pairs.filter_map(move |(from, to)| Some([find(from)?, find(to)?]))
 }
 
 /// Is this cell, whatever is below it, most likely the name of a column?
@@ -111,17 +104,13 @@ pub fn find_column(wanted: &str, header: Option<&RowCells>, width: usize) -> Res
         let Heading { name, neo4j_type } = Heading::new(cell);
         name.to_lowercase() == lower || cell.to_lowercase() == lower || neo4j_type.is_some_and(|role| role == lower)
     };
+    let absent = |message| Error::new(ErrorKind::Unknown, message);
     match (cells().position(is_called), wanted.parse::<usize>()) {
         (Some(column), _) => Ok(column),
         (None, Ok(position)) if (1..=width).contains(&position) => Ok(position - 1),
-        (None, Ok(position)) => Err(Error::new(
-            ErrorKind::Unknown,
-            format!("there is no column {position} in {}", counted(width, "column")),
-        )),
-        (None, Err(_)) if header.is_none() => {
-            let error = Error::new(ErrorKind::Unknown, format!("there is no header to have the column `{wanted}`"));
-            Err(error.with_hint("give positions from 1, such as `2`, or `id=2` to name the column of a table"))
-        }
+        (None, Ok(position)) => Err(absent(format!("there is no column {position} in {}", counted(width, "column")))),
+        (None, Err(_)) if header.is_none() => Err(absent(format!("there is no header to have the column `{wanted}`"))
+            .with_hint("give positions from 1, such as `2`, or `id=2` to name the column of a table")),
         (None, Err(_)) => Err(unknown("column", wanted, cells())),
     }
 }

@@ -17,6 +17,6 @@ pub use candidate::HeaderCandidate;
 pub use cells::RowCells;
 pub use head::FileHead;
 pub use header::{column_names, end_columns, ends_are_in_doubt, find_column, is_usual_name};
-pub use reader::{Dialect, RowReader, is_comment, is_spaced_comment};
+pub use reader::{Dialect, RowReader, is_comment, is_table_comment};
 pub use sample::{SAMPLE_ROWS, SampleRow};
 pub use separator::{declared_separator, separators_in};

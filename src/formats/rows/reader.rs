@@ -88,12 +88,11 @@ impl<'a> RowReader<'a> {
 
     /// Gives a notice if some row repeated the header.
     pub fn finish(self) {
-        let Some(line) = self.first_repeat else { return };
-        if !self.filter.keeps_repeats {
-            self.lines
-                .notice(line, "skipped this row and any other that repeats the header (`--header yes` keeps them)");
-        } else if self.filter.header.is_some_and(|header| header.extent() > 1) {
-            self.lines.notice(line, "kept this row, though it repeats the header (without `--header` it is skipped)");
+        let RowReader { lines, filter, first_repeat: Some(line), .. } = self else { return };
+        if !filter.keeps_repeats {
+            lines.notice(line, "skipped this row and any other that repeats the header (`--header yes` keeps them)");
+        } else if filter.header.is_some_and(|header| header.extent() > 1) {
+            lines.notice(line, "kept this row, though it repeats the header (without `--header` it is skipped)");
         }
     }
 
@@ -114,11 +113,8 @@ impl<'a> RowReader<'a> {
 
     #[cold]
     fn wrong_width(&self, width: usize) -> Error {
-        let (expected, found) = (counted(width, "cell"), self.cells.width());
-        let error = self.blame(malformed(format!(
-            "expected {expected} as in the first row, found {found} in {}",
-            excerpt(self.line())
-        )));
+        let (expected, found, text) = (counted(width, "cell"), self.cells.width(), excerpt(self.line()));
+        let error = self.blame(malformed(format!("expected {expected} as in the first row, found {found} in {text}")));
         if width == 1 {
             error.with_hint("`--skip N` skips the lines of a title, and `--separator` names what is between cells")
         } else if found > width {
@@ -146,7 +142,7 @@ impl<'a> RowReader<'a> {
 
 /// Is this trimmed line like `# text`, which is a comment even where `#1` and `#tag` are values?
 #[inline]
-pub fn is_spaced_comment(line: &str) -> bool {
+pub fn is_table_comment(line: &str) -> bool {
     matches!(line.as_bytes(), [b'#'] | [b'#', b' ' | b'#', ..])
 }
 

@@ -49,8 +49,8 @@ pub fn plain(text: &str, mark: DecimalMark) -> Option<String> {
         None => text.strip_prefix('+').map_or(("", &*text), |unsigned| ("+", unsigned)),
     };
     let (point, grouper) = if mark == DecimalMark::Comma { (',', '.') } else { ('.', ',') };
-    let (mantissa, exponent) =
-        unsigned.split_once(['e', 'E']).map_or((unsigned, None), |(left, right)| (left, Some(right)));
+    let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unzip();
+    let mantissa = mantissa.unwrap_or(unsigned);
     let (whole, fraction) = mantissa.split_once(point).map_or((mantissa, None), |(left, right)| (left, Some(right)));
     let whole = if whole.is_empty() && fraction.is_some() { "0".to_owned() } else { ungrouped(whole, grouper)? };
     let mantissa = match fraction {

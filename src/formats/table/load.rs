@@ -42,8 +42,8 @@ pub fn load_table(
     for file in &files {
         let relation = name.map_or_else(|| relation_name(file, file != path, &mut notices), str::to_owned);
         if let Some(earlier) = sources.insert(relation.clone(), file).filter(|_| name.is_none()) {
-            let (file, earlier, remedy) =
-                (file.display(), earlier.display(), "rename one, or load each with `--table NAME=FILE`");
+            let (file, earlier) = (file.display(), earlier.display());
+            let remedy = "rename one, or load each with `--table NAME=FILE`";
             notices.push(format!("{file}: shares the relation `{relation}` with {earlier} ({remedy})"));
         }
         notices.extend(reader_for(file).unwrap_or(delimited::read)(&mut bulk, &relation, file, options)?);

@@ -42,8 +42,8 @@ pub struct TableSink {
 impl TableSink {
     /// Declares the relation `name`, with the names of its columns unless there are none.
     pub fn new(bulk: &mut Bulk<'_>, name: &str, arity: usize, columns: &[String]) -> Result<Self> {
-        let declared =
-            if columns.is_empty() { bulk.tx.declare_arity(name, arity) } else { bulk.tx.declare(name, columns) };
+        let tx = &mut bulk.tx;
+        let declared = if columns.is_empty() { tx.declare_arity(name, arity) } else { tx.declare(name, columns) };
         let relation = declared.map_err(|error| match error.kind() {
             ErrorKind::Syntax => error.with_hint("`--table NAME=FILE` gives it a name that is a word but no keyword"),
             _ => error,

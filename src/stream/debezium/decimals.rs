@@ -12,15 +12,10 @@ use crate::formats::malformed;
 use crate::limits::DECIMAL_DIGITS;
 use crate::value::{Expansion, expand_exponent};
 
-/// The columns that hold binary decimals, according to an event's schema.
+/// The columns that hold binary decimals, according to an event's schema, each with its scale. In a column with none,
+/// each value is a [`VariableScale`].
 #[derive(Default)]
-pub struct DecimalColumns(Vec<DecimalColumn>);
-
-struct DecimalColumn {
-    column: String,
-    /// The digits after the point. With none, each value is a [`VariableScale`].
-    scale: Option<i32>,
-}
+pub struct DecimalColumns(Vec<(String, Option<i32>)>);
 
 #[derive(Deserialize)]
 struct VariableScale {
@@ -56,19 +51,17 @@ impl DecimalColumns {
                 "io.debezium.data.VariableScaleDecimal" => None,
                 _ => return None,
             };
-            Some(DecimalColumn { column: column.field, scale })
+            Some((column.field, scale))
         };
         Ok(DecimalColumns(row.into_iter().flat_map(|row| row.fields).filter_map(decimal).collect()))
     }
 
     /// The plain decimal that `text` encodes if `column` is one of these, and otherwise `text` itself.
     pub fn decode<'a>(&self, column: &str, text: Cow<'a, str>) -> Result<Cow<'a, str>> {
-        let Some(decimal) = self.0.iter().find(|decimal| decimal.column == column) else { return Ok(text) };
-        let plain = match decimal.scale {
+        let Some((_, scale)) = self.0.iter().find(|(name, _)| name == column) else { return Ok(text) };
+        let plain = match *scale {
             Some(scale) => from_base64(&text, scale),
-            None => {
-                serde_json::from_str(&text).ok().and_then(|VariableScale { scale, value }| from_base64(&value, scale))
-            }
+            None => serde_json::from_str(&text).ok().and_then(|it: VariableScale| from_base64(&it.value, it.scale)),
         };
         let bad = || malformed(format!("the column `{column}` holds no decimal of up to {DECIMAL_DIGITS} digits"));
         plain.map(Cow::Owned).ok_or_else(bad)

@@ -1,7 +1,7 @@
 //! Rows that have just been deleted, kept in a note of the database in case their key is changing.
 //!
-//! A change of key comes as a delete and a create at one position in the source's log, and the create may leave out large
-//! values. Delivery can go back between the two, so a row is kept until the log has moved past its position.
+//! A change of key comes as a delete and a create at one position in the source's log, and the create may leave out
+//! large values. Delivery can go back between the two, so a row is kept until the log has moved past its position.
 
 use serde::{Deserialize, Serialize};
 

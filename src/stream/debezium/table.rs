@@ -1,7 +1,7 @@
 //! What an event does to the facts of its table.
 //!
-//! Each event sets the rows that it is about, whatever they were, so the last event on a row decides it and a replay does
-//! no harm. The exception is a value that moves from one key to another without being sent, so a note keeps that row.
+//! Each event sets the rows that it is about, whatever they were, so the last event on a row decides it and a replay
+//! does no harm. The exception is a value that moves to another key without being sent, so a note keeps that row.
 
 use super::deleted::DeletedRows;
 use super::envelope::{ChangeEvent, LogPosition, Operation};
@@ -183,9 +183,8 @@ impl CapturedTable<'_> {
             values[column] = earlier.as_ref().and_then(|row| row.get(column)).or_else(sent);
             if values[column].is_none() {
                 let (name, column) = (self.name, &self.columns[column]);
-                batch
-                    .notices
-                    .push(format!("a value of `{name}.{column}` was left out and has no old one, so it is null"));
+                let notice = format!("a value of `{name}.{column}` was left out and has no old one, so it is null");
+                batch.notices.push(notice);
             }
         }
         let row = Fact::new(self.name, values);
@@ -200,10 +199,9 @@ impl CapturedTable<'_> {
             let error = Error::new(ErrorKind::Unknown, format!("this row has none of the columns of `{name}`"));
             return Err(error.with_hint(format!("they are {}", self.columns.join(", "))));
         }
-        let missing = self.columns.iter().zip(after).filter(|(_, cell)| **cell == ColumnValue::Missing);
-        batch
-            .notices
-            .extend(missing.map(|(column, _)| format!("a row of `{name}` has no `{column}`, so that is null")));
+        for (column, _) in self.columns.iter().zip(after).filter(|(_, cell)| **cell == ColumnValue::Missing) {
+            batch.notices.push(format!("a row of `{name}` has no `{column}`, so that is null"));
+        }
         if sent().count() > after.iter().filter(|cell| **cell != ColumnValue::Missing).count() {
             let others = Vec::from_iter(sent().filter(|it| !self.columns.iter().any(|column| same_name(column, it))));
             batch.notices.push(format!("ignoring the columns that `{name}` does not have: {}", others.join(", ")));

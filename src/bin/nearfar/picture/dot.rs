@@ -13,7 +13,7 @@ impl Display for Dot<'_, '_> {
         // Of the two force-directed layouts, only `fdp` draws clusters.
         let layout = if panels.len() > 1 { "fdp" } else { "neato" };
         writeln!(f, "digraph {{")?;
-        write!(f, "  graph [label={}, labelloc=t, fontname=Helvetica, ", Quoted(&[short_line(title)]))?;
+        write!(f, "  graph [label={}, labelloc=t, fontname=Helvetica, ", quoted(&[short_line(title)]))?;
         writeln!(f, "layout={layout}, overlap=false, splines=true, sep=\"+12\"]")?;
         writeln!(f, r#"  node [fontname=Helvetica, fontsize=11, style=filled, color="{INK}", width=0.3, height=0.3]"#)?;
         writeln!(f, r#"  edge [fontname=Helvetica, fontsize=9, fontcolor="{FADED}", arrowsize=0.7, len=1.3]"#)?;
@@ -21,7 +21,7 @@ impl Display for Dot<'_, '_> {
             match &panel.caption[..] {
                 [] => writeln!(f, "  {{")?,
                 lines => {
-                    writeln!(f, "  subgraph cluster_{number} {{\n    graph [label={}, labelloc=b]", Quoted(lines))?
+                    writeln!(f, "  subgraph cluster_{number} {{\n    graph [label={}, labelloc=b]", quoted(lines))?
                 }
             }
             for (place, node) in panel.nodes.iter().enumerate() {
@@ -38,13 +38,13 @@ impl Display for Dot<'_, '_> {
 /// Writes a node's attributes. DOT has no legend, so the label names the node's colours.
 fn attributes(f: &mut Formatter<'_>, node: &PanelNode<'_>, palette: &Palette<'_>) -> fmt::Result {
     if let NodeRole::Fact(relation) = node.role {
-        return writeln!(f, "[label={}, shape=box, style=solid]", Quoted(&[short_name(relation)]));
+        return writeln!(f, "[label={}, shape=box, style=solid]", quoted(&[short_name(relation)]));
     }
     let mut lines = vec![node.label(), short_line(&node.colours.join(", "))];
     lines.retain(|line| !line.is_empty());
     // Half transparent, so that the label can be read.
     let slices = Vec::from_iter(palette.slices(node).iter().map(|paint| format!("{paint}80")));
-    write!(f, r#"[label={}, fillcolor="{}""#, Quoted(&lines), slices.join(":"))?;
+    write!(f, r#"[label={}, fillcolor="{}""#, quoted(&lines), slices.join(":"))?;
     if slices.len() > 1 {
         write!(f, ", style=wedged")?;
     }
@@ -67,16 +67,12 @@ fn links(f: &mut Formatter<'_>, number: usize, panel: &Panel<'_>, palette: &Pale
             if panel.is_highlighted(link) { (HIGHLIGHT, 4) } else { (palette.stroke(link.relation), 1) };
         let [from, to] = link.ends;
         write!(f, "    n{number}_{from} -> n{number}_{to} ")?;
-        writeln!(f, r#"[label={}, dir={direction}, color="{paint}", penwidth={width}]"#, Quoted(&[label]))
+        writeln!(f, r#"[label={}, dir={direction}, color="{paint}", penwidth={width}]"#, quoted(&[label]))
     })
 }
 
-/// The lines of a label. Graphviz reads both backslashes and HTML entities in one.
-struct Quoted<'t>(&'t [String]);
-
-impl Display for Quoted<'_> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let escaped = |line: &String| line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
-        write!(f, "\"{}\"", Vec::from_iter(self.0.iter().map(escaped)).join("\\n"))
-    }
+/// These lines as one label. Graphviz reads both backslashes and HTML entities in one.
+fn quoted(lines: &[String]) -> String {
+    let escaped = |line: &String| line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+    format!("\"{}\"", Vec::from_iter(lines.iter().map(escaped)).join("\\n"))
 }

@@ -31,14 +31,8 @@ impl Extent {
 
 /// Draws the surroundings of `subject`. Only the facts of the elements that are drawn are read.
 pub fn neighbourhood<'a>(db: &'a Reader, subject: &Subject, extent: &Extent) -> Result<Picture<'a>, Problem> {
-    let mut builder = PanelBuilder {
-        db,
-        extent,
-        panel: Panel::default(),
-        elements: Vec::new(),
-        indexes: HashMap::new(),
-        drawn: HashSet::new(),
-    };
+    let (panel, elements, indexes, drawn) = Default::default();
+    let mut builder = PanelBuilder { db, extent, panel, elements, indexes, drawn };
     let variables = subject.query.map_or(&[][..], |query| db.columns(query));
     for (column, centre) in subject.centres.iter().enumerate() {
         db.cursor([centre]).map_err(|_| Problem::new(format!("`{centre}` is in no fact, so it cannot be drawn")))?;

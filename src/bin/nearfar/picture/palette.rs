@@ -28,7 +28,7 @@ const FILLS: [(&str, Paint); 10] = [
 
 const STROKES: [Paint; 8] = ["#8793a0", "#1b8f8f", "#c9622c", "#7c5cc4", "#5f9a2b", "#cc4f8f", "#2f66b3", "#a08618"];
 
-/// The paints of a picture's unary relations (`fills`) and of its others (`strokes`). Paints are used again when they run out.
+/// The paints of a picture's unary relations (`fills`) and of its others. They are used again when they run out.
 pub struct Palette<'a> {
     pub fills: BTreeMap<&'a str, Paint>,
     pub strokes: BTreeMap<&'a str, Paint>,
@@ -43,10 +43,8 @@ impl<'a> Palette<'a> {
         let mut left = all.clone().filter(|paint| !taken.contains(paint)).chain(all.cycle());
         let fills = colours.iter().filter_map(|&name| Some((name, own(name).or_else(|| left.next())?))).collect();
         let relations = picture.panels.iter().flat_map(|panel| &panel.links).map(|link| link.relation);
-        Palette {
-            fills,
-            strokes: BTreeSet::from_iter(relations).into_iter().zip(STROKES.into_iter().cycle()).collect(),
-        }
+        let strokes = BTreeSet::from_iter(relations).into_iter().zip(STROKES.into_iter().cycle()).collect();
+        Palette { fills, strokes }
     }
 
     pub fn stroke(&self, relation: &str) -> Paint {

@@ -49,7 +49,7 @@ impl Display for Svg<'_, '_> {
 
         write!(f, r#"<svg xmlns="http://www.w3.org/2000/svg" width="{x:.0}" height="{y:.0}" "#)?;
         writeln!(f, r#"viewBox="0 0 {x:.0} {y:.0}" font-family="Helvetica, Arial, sans-serif" role="img">"#)?;
-        writeln!(f, r#"<title>{}</title><rect width="100%" height="100%" rx="8" fill="{PAPER}"/>"#, Escaped(&title))?;
+        writeln!(f, r#"<title>{}</title><rect width="100%" height="100%" rx="8" fill="{PAPER}"/>"#, escaped(&title))?;
         let heading = TextStyle { size: TITLE_SIZE, is_bold: true, anchor: "start", ..LABEL };
         heading.write(f, &title, point(MARGIN, MARGIN + TITLE_SIZE / 2.0))?;
         for ((panel, figure), frame) in panels.iter().zip(&figures).zip(cells) {
@@ -108,7 +108,7 @@ fn graph(f: &mut Formatter<'_>, panel: &Panel<'_>, figure: &Figure, palette: &Pa
 }
 
 fn shape(f: &mut Formatter<'_>, node: &PanelNode<'_>, at: Point, slices: &[Paint]) -> fmt::Result {
-    writeln!(f, "<g><title>{}</title>", Escaped(&node.tooltip()))?;
+    writeln!(f, "<g><title>{}</title>", escaped(&node.tooltip()))?;
     if let NodeRole::Fact(_) = node.role {
         writeln!(f, r#"<path d="M{}h16v16h-16z" fill="{}"/>"#, at - point(8.0, 8.0), slices[0])?;
     } else if let [paint] = slices {
@@ -177,7 +177,7 @@ impl TextStyle {
         if let Some(width) = self.outline {
             write!(f, r#" stroke="{PAPER}" stroke-width="{width}" stroke-linejoin="round" paint-order="stroke""#)?;
         }
-        writeln!(f, ">{}</text>", Escaped(text))
+        writeln!(f, ">{}</text>", escaped(text))
     }
 
     fn write_over_lines(self, f: &mut Formatter<'_>, text: &str, at: Point) -> fmt::Result {
@@ -185,11 +185,7 @@ impl TextStyle {
     }
 }
 
-/// Text between tags. No text from the data goes into an attribute.
-struct Escaped<'t>(&'t str);
-
-impl Display for Escaped<'_> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;"))
-    }
+/// Escapes text for use between tags. No text from the data goes into an attribute.
+fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

@@ -3,7 +3,7 @@
 //! DIMACS starts an edge with `e` or `a`, and may give it a weight. PACE has the two ends alone.
 
 use crate::Result;
-use crate::formats::graph::numbered::{DeclaredCount, LineScanner, Numbering};
+use crate::formats::graph::numbered::{DeclaredCount, LineScanner, NumberedVertices};
 use crate::formats::graph::sink::GraphSink;
 use crate::formats::spelling::is_float;
 use crate::formats::{Lines, malformed, rows};
@@ -11,24 +11,15 @@ use crate::formats::{Lines, malformed, rows};
 /// The problems that mark a `p` line in a file of any name. In a file that is known to be of this format any word does.
 const PROBLEMS: [&str; 12] = ["tw", "td", "tdp", "tww", "cep", "ds", "vc", "edge", "edges", "col", "sp", "max"];
 
-/// What the `p` line declares.
-struct ProblemLine<'a> {
-    name: &'a str,
-    vertices: u64,
-    edges: u64,
-}
-
-impl<'a> ProblemLine<'a> {
-    fn parse(line: &'a str) -> Option<Self> {
-        let mut words = LineScanner::new(line);
-        let name = words.next().filter(|&word| word == "p").and_then(|_| words.next())?;
-        let [vertices, edges] = words.numbers()?.try_into().ok()?;
-        Some(ProblemLine { name, vertices, edges })
-    }
+/// The problem that a `p` line names, and its numbers of vertices and edges.
+fn parse_problem_line(line: &str) -> Option<(&str, [u64; 2])> {
+    let mut words = LineScanner::new(line);
+    let problem = words.next().filter(|&word| word == "p").and_then(|_| words.next())?;
+    Some((problem, words.numbers()?.try_into().ok()?))
 }
 
 pub fn is_problem_line(line: &str) -> bool {
-    ProblemLine::parse(line).is_some_and(|problem| PROBLEMS.contains(&problem.name))
+    parse_problem_line(line).is_some_and(|(problem, _)| PROBLEMS.contains(&problem))
 }
 
 #[inline]
@@ -40,11 +31,12 @@ pub fn read(sink: &mut GraphSink<'_>, lines: &mut Lines) -> Result<()> {
     if !lines.advance_past(is_comment)? {
         return Err(malformed("the file has no `p` line"));
     }
-    let Some(ProblemLine { vertices, edges, .. }) = ProblemLine::parse(lines.line()) else {
+    let Some((_, [vertices, edges])) = parse_problem_line(lines.line()) else {
         let error = lines.expected("a line such as `p tw VERTICES EDGES`");
         return Err(error.with_hint("`--graph-format` names another format"));
     };
-    let (vertices, edges) = (Numbering::declare(sink, lines, vertices)?, DeclaredCount::new(lines, edges, "edge"));
+    let vertices = NumberedVertices::declare(sink, lines, vertices)?;
+    let edges = DeclaredCount::new(lines, edges, "edge");
     let (mut found, mut is_colouring) = (0, false);
     while lines.advance_past(is_comment)? {
         let mut words = LineScanner::new(lines.line());

@@ -5,7 +5,7 @@ use super::edge_checks::{SnapSizes, gives_sizes, other_reading};
 use crate::Value;
 use crate::error::{Error, Result, counted};
 use crate::formats::graph::sink::{EdgeQueue, GraphSink};
-use crate::formats::rows::{self, Dialect, FileHead, HeaderCandidate, RowReader, is_spaced_comment, is_usual_name};
+use crate::formats::rows::{self, Dialect, FileHead, HeaderCandidate, RowReader, is_table_comment, is_usual_name};
 use crate::formats::spelling::is_float;
 use crate::formats::{Lines, ReadOptions, excerpt, malformed};
 
@@ -36,7 +36,7 @@ pub fn read(
     let (mut count, mut highest, mut queue) = (0, 0, EdgeQueue::default());
     let (has_comments, mut first_comment) = (rows.is_delimited() && options.skip.is_none(), None);
     while rows.advance()? {
-        if has_comments && rows.cell(0).starts_with('#') && is_spaced_comment(rows.line().trim()) {
+        if has_comments && rows.cell(0).starts_with('#') && is_table_comment(rows.line().trim()) {
             first_comment.get_or_insert(rows.first_line);
             continue;
         }

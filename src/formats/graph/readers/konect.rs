@@ -2,32 +2,19 @@
 
 use crate::Result;
 use crate::formats::Lines;
-use crate::formats::graph::numbered::{DeclaredCount, LineScanner, Numbering};
+use crate::formats::graph::numbered::{DeclaredCount, LineScanner, NumberedVertices};
 use crate::formats::graph::sink::GraphSink;
 use crate::formats::rows::is_comment;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum NetworkKind {
-    Undirected,
-    Directed,
-    Bipartite,
-}
-
-impl NetworkKind {
-    /// What the first line of a file declares.
-    pub fn of(line: &str) -> Option<Self> {
-        match LineScanner::new(line.trim_start().strip_prefix('%')?).next()? {
-            "sym" => Some(NetworkKind::Undirected),
-            "asym" => Some(NetworkKind::Directed),
-            "bip" => Some(NetworkKind::Bipartite),
-            _ => None,
-        }
-    }
+/// The kind of graph that a first line declares: undirected (`sym`), directed (`asym`) or bipartite (`bip`).
+pub fn declared_kind(line: &str) -> Option<&'static str> {
+    let word = LineScanner::new(line.trim_start().strip_prefix('%')?).next()?;
+    ["sym", "asym", "bip"].into_iter().find(|&kind| kind == word)
 }
 
 pub fn read(sink: &mut GraphSink<'_>, lines: &mut Lines) -> Result<()> {
     lines.advance_past(|_| false)?;
-    let kind = NetworkKind::of(lines.line()).ok_or_else(|| lines.expected("`% sym`, `% asym` or `% bip`"))?;
+    let kind = declared_kind(lines.line()).ok_or_else(|| lines.expected("`% sym`, `% asym` or `% bip`"))?;
     let sizes = lines.peek(|lines| {
         lines.advance().ok()?;
         <[u64; 3]>::try_from(LineScanner::new(lines.line().strip_prefix('%')?).numbers()?).ok()
@@ -37,11 +24,11 @@ pub fn read(sink: &mut GraphSink<'_>, lines: &mut Lines) -> Result<()> {
     }
     let edges = sizes.map(|[edges, ..]| DeclaredCount::new(lines, edges, "edge"));
     let vertices = match sizes.map(|[_, rows, columns]| [rows, columns]) {
-        counts if kind == NetworkKind::Bipartite => Some(Numbering::bipartite(sink, lines, counts)?),
-        Some([rows, columns]) => Some(Numbering::declare(sink, lines, rows.max(columns))?),
+        counts if kind == "bip" => Some(NumberedVertices::bipartite(sink, lines, counts)?),
+        Some([rows, columns]) => Some(NumberedVertices::declare(sink, lines, rows.max(columns))?),
         None => None,
     };
-    let mut found = 0;
+    let (mut found, is_undirected) = (0, kind == "sym");
     while lines.advance_past(is_comment)? {
         let mut words = LineScanner::new(lines.line());
         let mut named_end =
@@ -50,7 +37,7 @@ pub fn read(sink: &mut GraphSink<'_>, lines: &mut Lines) -> Result<()> {
             Some(vertices) => vertices.read_ends(sink, lines, &mut words)?,
             None => [named_end()?, named_end()?],
         };
-        sink.edge(ends, kind == NetworkKind::Undirected)?;
+        sink.edge(ends, is_undirected)?;
         found += 1;
     }
     // KONECT counts edges with or without their repeats, so a difference is no error.

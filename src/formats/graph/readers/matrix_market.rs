@@ -2,23 +2,15 @@
 
 use crate::Result;
 use crate::formats::Lines;
-use crate::formats::graph::numbered::{DeclaredCount, LineScanner, Numbering};
+use crate::formats::graph::numbered::{DeclaredCount, LineScanner, NumberedVertices};
 use crate::formats::graph::sink::GraphSink;
 use crate::formats::rows::is_comment;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Symmetry {
-    General,
-    /// Only the lower triangle is written.
-    Mirrored,
-    /// Only the lower triangle is written, without the diagonal.
-    Skew,
-}
 
 /// What the first line declares.
 struct Banner {
     is_dense: bool,
-    symmetry: Symmetry,
+    /// A symmetric matrix has only its lower triangle written, which starts this many rows below the diagonal.
+    triangle: Option<u64>,
     /// How many numbers the value of an entry has at least.
     numbers: usize,
 }
@@ -43,13 +35,13 @@ impl Banner {
             "complex" => 2,
             _ => return None,
         };
-        let symmetry = match symmetry {
-            "general" => Symmetry::General,
-            "symmetric" | "hermitian" => Symmetry::Mirrored,
-            "skew-symmetric" => Symmetry::Skew,
+        let triangle = match symmetry {
+            "general" => None,
+            "symmetric" | "hermitian" => Some(0),
+            "skew-symmetric" => Some(1),
             _ => return None,
         };
-        Some(Banner { is_dense: storage == "array", symmetry, numbers })
+        Some(Banner { is_dense: storage == "array", triangle, numbers })
     }
 
     fn read(lines: &mut Lines) -> Result<Self> {
@@ -62,7 +54,7 @@ impl Banner {
             lines.hold();
         }
         lines.notice_file("there is no `%%MatrixMarket` line, so the matrix was taken as sparse and general");
-        Ok(Banner { is_dense: false, symmetry: Symmetry::General, numbers: 0 })
+        Ok(Banner { is_dense: false, triangle: None, numbers: 0 })
     }
 
     /// Reads the rest of an entry, and says whether it is other than zero.
@@ -80,7 +72,7 @@ impl Banner {
 
 pub fn read(sink: &mut GraphSink<'_>, lines: &mut Lines) -> Result<()> {
     let banner = Banner::read(lines)?;
-    let is_mirrored = banner.symmetry != Symmetry::General;
+    let is_mirrored = banner.triangle.is_some();
     lines.advance_past(is_comment)?;
     let (rows, columns, entries) = match LineScanner::new(lines.line()).numbers().as_deref() {
         Some(&[rows, columns]) if banner.is_dense => (rows, columns, None),
@@ -88,15 +80,12 @@ pub fn read(sink: &mut GraphSink<'_>, lines: &mut Lines) -> Result<()> {
         _ => return Err(lines.expected(if banner.is_dense { "`ROWS COLUMNS`" } else { "`ROWS COLUMNS ENTRIES`" })),
     };
     let vertices = match rows == columns {
-        true => Numbering::declare(sink, lines, rows)?,
+        true => NumberedVertices::declare(sink, lines, rows)?,
         false if is_mirrored => return Err(lines.expected("a square matrix, since it is symmetric")),
-        false => Numbering::bipartite(sink, lines, Some([rows, columns]))?,
+        false => NumberedVertices::bipartite(sink, lines, Some([rows, columns]))?,
     };
-    let (first_row, dense_entries): (fn(u64) -> u64, _) = match banner.symmetry {
-        Symmetry::General => (|_| 1, rows * columns),
-        Symmetry::Mirrored => (|column| column, rows * (rows + 1) / 2),
-        Symmetry::Skew => (|column| column + 1, rows * rows.saturating_sub(1) / 2),
-    };
+    let dense_entries = banner.triangle.map_or(rows * columns, |gap| rows.saturating_sub(gap) * (rows + 1 - gap) / 2);
+    let first_row = |column| banner.triangle.map_or(1, |gap| column + gap);
     let entries = DeclaredCount::new(lines, entries.unwrap_or(dense_entries), "value");
     // A dense matrix is written column by column.
     let mut cells = (1..=columns).flat_map(|column| (first_row(column)..=rows).map(move |row| [row, column]));

@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use foldhash::quality::FixedState;
 
 use crate::Result;
-use crate::formats::graph::numbered::{DeclaredCount, LineScanner, Numbering};
+use crate::formats::graph::numbered::{DeclaredCount, LineScanner, NumberedVertices};
 use crate::formats::graph::sink::GraphSink;
 use crate::formats::rows::is_comment;
 use crate::formats::spelling::is_float;
@@ -72,9 +72,8 @@ fn advance(lines: &mut Lines) -> Result<bool> {
 
 /// Do the lines after the current one agree with it as a header, and with each other, as no edge list would?
 pub fn is_likely(lines: &mut Lines) -> bool {
-    let (Some(header), width) = (MetisHeader::parse(lines.line()), LineScanner::new(lines.line()).count()) else {
-        return false;
-    };
+    let Some(header) = MetisHeader::parse(lines.line()) else { return false };
+    let width = LineScanner::new(lines.line()).count();
     let (mut lists, mut is_ragged) = (Vec::new(), false);
     while lists.len() < SAMPLE_LINES && advance(lines).is_ok_and(|more| more) {
         let mut list = Vec::new();
@@ -101,7 +100,7 @@ pub fn read(sink: &mut GraphSink<'_>, lines: &mut Lines) -> Result<()> {
     lines.advance_past(is_comment)?;
     let header = MetisHeader::parse(lines.line())
         .ok_or_else(|| lines.expected("`VERTICES EDGES [FORMAT [WEIGHTS]]`").with_hint(OTHER_FORMAT))?;
-    let vertices = Numbering::declare(sink, lines, header.vertices)?;
+    let vertices = NumberedVertices::declare(sink, lines, header.vertices)?;
     let edges = DeclaredCount::new(lines, header.edges, "edge");
     // The hash of each edge is added at one end and taken off at the other, so that lists which agree leave zero.
     let (mut from, mut ends, mut loops, mut balance, mut list) = (0, 0u64, 0, 0u64, Vec::new());
