@@ -1,7 +1,7 @@
 //! Where to look for the values of a variable, so that a search stays near its tuple.
 
+use super::interpreter::{Found, Pattern, Search, pattern};
 use super::scope::Scope;
-use super::search::{Found, Pattern, Search, pattern};
 use crate::store::{IndexId, ViewId};
 use crate::syntax::{Expr, ExprKind, Name, Operand, Sign};
 use crate::{Reader, Source, Value};

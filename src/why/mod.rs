@@ -3,13 +3,13 @@
 //! Views keep counts and no witnesses, so the reason is found again from the text of the definition. The index gives the
 //! verdict. The `teller` hands it down the formula, and asks the `judge` wherever it must choose a part or name a value.
 
+mod explainer;
 mod guards;
-mod judge;
+mod interpreter;
 mod paths;
 mod reason;
 mod scope;
-mod search;
-mod teller;
+mod solver;
 
 use hashbrown::HashMap;
 
@@ -19,10 +19,10 @@ use crate::limits::RELATION_ARITY;
 use crate::state::Reader;
 use crate::syntax::{Definition, parse};
 use crate::{Error, ErrorKind, Result, ToValue, Value};
-pub use judge::Ask;
-use judge::Judge;
+use explainer::Teller;
 pub use reason::Reason;
-use teller::Teller;
+pub use solver::Ask;
+use solver::Judge;
 
 /// Says why a tuple is an answer or a fact, or why not. `reader` is the latest state of the database behind `db`.
 pub fn explain(

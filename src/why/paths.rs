@@ -3,7 +3,7 @@
 use hashbrown::hash_map::Entry;
 use hashbrown::{HashMap, HashSet};
 
-use super::search::{Found, Search};
+use super::interpreter::{Found, Search};
 use crate::syntax::Name;
 use crate::{Row, Source, Value};
 

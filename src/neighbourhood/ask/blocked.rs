@@ -5,8 +5,8 @@
 use hashbrown::HashSet;
 
 use super::evaluator::Evaluator;
+use super::operators::{Blocker, Listing};
 use super::planner::Planner;
-use super::probe::{Blocker, Listing};
 use crate::plan::{AntiJoin, Formula, Var};
 use crate::store::{Element, NULL, ViewId};
 

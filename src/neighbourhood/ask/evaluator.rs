@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 use smallvec::{SmallVec, smallvec};
 
 use super::memo::{Entries, Memo, Values};
-use super::probe::{Blocker, Call, FindingId, Goal, Listing, Probe, ProbeId, Stage, Supply, Test};
-use super::survey::Finding;
+use super::operators::{Blocker, Call, FindingId, Goal, Listing, Probe, ProbeId, Stage, Supply, Test};
+use super::type_scan::Finding;
 use crate::neighbourhood::index::TypeIndex;
 use crate::read::{Steps, gather, holds};
 use crate::store::{Element, List, NULL, Store, Weight};

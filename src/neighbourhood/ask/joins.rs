@@ -1,8 +1,8 @@
 //! Plans the join of one term. Unlike those of the dynamic engine, it needs no stored view and no new index on facts.
 
 use super::locality::width;
+use super::operators::{Goal, Join, Stage, Supply};
 use super::planner::Planner;
-use super::probe::{Goal, Join, Stage, Supply};
 use crate::join::schedule;
 use crate::plan::{Atom, Formula, Having, Lookup, Term, Var, Vars, View};
 use crate::read::Indexer;

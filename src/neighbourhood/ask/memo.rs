@@ -6,8 +6,8 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::probe::{FindingId, ProbeId};
-use super::survey::Window;
+use super::operators::{FindingId, ProbeId};
+use super::type_scan::Window;
 use crate::store::{Element, Weight};
 
 /// The memo is full with this many results and entries of lists, which is some tens of megabytes.

@@ -11,13 +11,13 @@ mod flatten;
 mod joins;
 mod locality;
 mod memo;
+mod operators;
 mod planner;
 mod precompute;
 mod prepared;
-mod probe;
 mod program;
-mod survey;
 mod tasks;
+mod type_scan;
 
 pub use locality::{Need, Obstacle};
 pub use planner::TypeContext;

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::blocked::Search;
 use super::locality::{Locality, Need, Obstacle, positive};
-use super::probe::{Call, FindingId, Goal, Listing, Probe, ProbeId, Test};
+use super::operators::{Call, FindingId, Goal, Listing, Probe, ProbeId, Test};
 use super::tasks::{Measure, Task};
 use crate::neighbourhood::graph::{DescribedTable, Signature};
 use crate::plan::{Atom, Formula, FormulaKind, Having, Lookup, Term, Var, View, Views, first_vars};

@@ -3,10 +3,10 @@
 use super::evaluator::Evaluator;
 use super::locality::{Inputs, lookups, width};
 use super::memo::Memo;
+use super::operators::Goal;
 use super::planner::{Planner, TypeContext};
-use super::probe::Goal;
-use super::survey::Wanted;
 use super::tasks::Measure;
+use super::type_scan::Wanted;
 use crate::maintain::{Precomputed, TermBuild};
 use crate::neighbourhood::index::TypeIndex;
 use crate::plan::Var;

@@ -1,8 +1,8 @@
 //! A plan, translated so that none of its views is stored.
 
 use super::locality::Obstacle;
+use super::operators::{Blocker, Listing, Probe, Test};
 use super::planner::{Planner, TypeContext};
-use super::probe::{Blocker, Listing, Probe, Test};
 use super::tasks::{Measure, Task};
 use crate::plan::{self, Formula, LevelSource, Lookup, Number, Plan, Polynomial, Var};
 use crate::store::Store;

@@ -3,9 +3,9 @@
 use super::blocked::Search;
 use super::flatten::flatten;
 use super::locality::{Inputs, Need, Obstacle, positive};
+use super::operators::Goal;
 use super::planner::Planner;
-use super::probe::Goal;
-use super::survey::Survey;
+use super::type_scan::Survey;
 use crate::plan::{Atom, Formula, Having, Lookup, Term, Var};
 use crate::store::{Shape, Table, ViewId};
 use crate::syntax::Sign;

@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 
 use super::evaluator::Evaluator;
 use super::locality::Inputs;
-use super::probe::ProbeId;
+use super::operators::ProbeId;
 use crate::Value;
 use crate::neighbourhood::graph::{FactGraph, Signature, Spread};
 use crate::neighbourhood::index::{Head, TypeId, TypeIndex};

@@ -2,10 +2,10 @@
 
 use hashbrown::HashMap;
 
-use super::judge::{Judge, Tally};
+use super::interpreter::{Goal, Search, pattern};
 use super::reason::Reason;
 use super::scope::{Scope, atom, constant, listed};
-use super::search::{Goal, Search, pattern};
+use super::solver::{Judge, Tally};
 use crate::error::counted;
 use crate::limits::{RADIUS, WHY_CLAIMS};
 use crate::syntax::{Argument, Definition, Expr, ExprKind, Name};

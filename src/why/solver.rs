@@ -1,7 +1,7 @@
 //! Settles the questions that an explanation asks: by a search if that is short, and otherwise by building views.
 
+use super::interpreter::{Found, Goal, Pattern, Search, Stop};
 use super::scope::{Scope, atom, constant, listed};
-use super::search::{Found, Goal, Pattern, Search, Stop};
 use crate::limits::WHY_STEPS;
 use crate::syntax::Expr;
 use crate::{Count, Error, ErrorKind, Query, Reader, Result, Source, Value};
