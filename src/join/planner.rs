@@ -1,53 +1,59 @@
-//! Prepares a join: the order of its variables, where each gets its values, and what is checked when.
+//! Plans a join: the order of its variables, where each gets its values, and what is checked when.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::convert::Infallible;
 
 use crate::plan::{Atom, Formula, Having, Lookup, Var};
 use crate::read::{IndexOrder, Indexer};
 use crate::store::ViewId;
 
-/// The most lists that one stage intersects directly. Further atoms are checks.
+/// The most lists that a step of a build or an update intersects. Further atoms are checks.
 pub const PAIRS: usize = 3;
 
-pub struct Join {
-    /// The variables that the given row has values for.
+/// A planned join. `A` is its client's own kind of access path, and `C` is what the client checks at one step.
+pub struct Join<A = Infallible, C = Vec<Check>> {
+    /// The variables that have values from the start.
     pub seed: Vec<Var>,
-    pub seed_checks: Vec<Check>,
-    pub stages: Vec<JoinStep>,
+    pub seed_checks: C,
+    pub steps: Vec<JoinStep<A, C>>,
 }
 
-pub struct JoinStep {
+pub struct JoinStep<A = Infallible, C = Vec<Check>> {
     pub var: Var,
-    pub supply: AccessPath,
-    /// The conjuncts that have all their values now, and that the supply does not answer for.
-    pub checks: Vec<Check>,
-    /// A list that the next stage reads for each of these values.
-    pub onward: Option<IndexOrder>,
+    pub access: AccessPath<A>,
+    /// The conjuncts whose last variable is bound here, less those that the access path ensures.
+    pub checks: C,
+    /// The index in which the next step looks up each value of `var`.
+    pub prefetch: Option<IndexOrder>,
 }
 
-pub enum AccessPath {
+pub enum AccessPath<A = Infallible> {
     /// The value of an earlier variable.
     Same(Var),
-    /// The usual case: binary atoms on earlier variables. The first is positive.
+    /// The intersection of binary atoms on earlier variables, which is the usual case. The first is positive.
     Pairs(Vec<Pair>),
-    /// Any one of these lists has all the values.
-    Sources(Vec<ListAccess>),
+    /// The shortest of these lists, any of which has all the values.
+    Shortest(Vec<ListAccess>),
+    Custom(A),
 }
 
-/// The value is in the list of `anchor`, or is not.
+/// A binary atom: whether the value is in the list of `anchor` must equal `truth`.
 pub struct Pair {
     pub order: IndexOrder,
     pub anchor: Var,
     pub truth: bool,
 }
 
+/// The values that follow those of `prefix` in an index.
 pub struct ListAccess {
     pub order: IndexOrder,
+    /// The view is read as it was before the last commit.
     pub before: bool,
     pub prefix: Vec<Var>,
 }
 
+/// A conjunct over stored tables. A `bool` is the truth that the atom must have.
 pub enum Check {
     Equal(Var, Var, bool),
     Member(ViewId, Var, bool),
@@ -55,149 +61,185 @@ pub enum Check {
     Other(Formula),
 }
 
-/// When each variable gets its value.
-type Times = BTreeMap<Var, usize>;
+/// The part of planning that depends on how a client reads its views.
+pub trait StepPlanner<A = Infallible, C = Vec<Check>> {
+    /// Chooses where `var` gets its values. `ties`, never empty, are the atoms that have it and an earlier variable.
+    fn access(&mut self, var: Var, ties: Vec<&Lookup>, join: &mut PartialJoin<'_>) -> AccessPath<A>;
 
-impl Join {
-    pub fn new(conjuncts: &[Formula], seed: &[Var], indexer: &mut Indexer<'_>) -> Self {
-        let order = schedule(conjuncts, seed);
-        let times: Times = seed.iter().map(|&var| (var, 0)).chain(order.iter().copied().zip(1..)).collect();
-        let due = |time| {
-            let is_due = |conjunct: &&Formula| conjunct.vars().iter().map(|var| times[var]).max().unwrap_or(0) == time;
-            conjuncts.iter().filter(is_due).collect::<Vec<_>>()
-        };
-        let mut stage = |(time, var): (usize, Var)| {
-            let is_earlier = |other: &Var| times[other] < time;
-            let ties =
-                conjuncts.iter().filter(|tie| tie.is_tie() && tie.mentions(var) && tie.vars().iter().any(is_earlier));
-            let (mut ties, mut due) = (Vec::from_iter(ties), due(time));
-            let supply = match ties.iter().find(|tie| tie.as_lookup().is_none()) {
-                Some(equal) => AccessPath::Same(equal.vars().iter().copied().find(is_earlier).unwrap_or(var)),
-                None => {
-                    // A wide view gets a further index only if nothing else can supply the values.
-                    let is_cheap = |tie: &&Formula| {
-                        tie.as_lookup().is_some_and(|it| it.args.len() == 2 || is_in_order(it, &times))
-                    };
-                    if ties.iter().any(is_cheap) {
-                        ties.retain(is_cheap)
-                    } else {
-                        ties.truncate(1)
-                    }
-                    lists(var, &ties, &mut due, &times, indexer)
-                }
-            };
-            JoinStep { var, supply, checks: checks(&due, &times), onward: None }
-        };
-        let mut stages: Vec<JoinStep> = (1..).zip(order.iter().copied()).map(&mut stage).collect();
-        for place in 1..stages.len() {
-            if let AccessPath::Pairs(pairs) = &stages[place].supply {
-                stages[place - 1].onward = pairs.iter().find(|it| it.anchor == order[place - 1]).map(|it| it.order);
-            }
-        }
-        Join { stages, seed_checks: checks(&due(0), &times), seed: seed.to_vec() }
+    fn checks(&mut self, due: Vec<&Formula>, join: &PartialJoin<'_>) -> C;
+}
+
+/// A join that is planned up to some step.
+pub struct PartialJoin<'a> {
+    /// The step that binds each variable. The seed is step 0.
+    bound_at: BTreeMap<Var, usize>,
+    step: usize,
+    unchecked: Vec<&'a Formula>,
+}
+
+impl PartialJoin<'_> {
+    /// Does an earlier step bind the variable?
+    pub fn is_known(&self, var: Var) -> bool {
+        self.bound_at[&var] < self.step
     }
 
-    /// Each list that it may walk, with the variable that anchors it and whether it is read in its earlier state.
+    /// Are all these variables bound once this step is?
+    pub fn is_due<'v>(&self, vars: impl IntoIterator<Item = &'v Var>) -> bool {
+        vars.into_iter().all(|var| self.bound_at[var] <= self.step)
+    }
+
+    /// Notes that this step binds all these variables, unless an earlier one does.
+    pub fn bind(&mut self, vars: &[Var]) {
+        vars.iter().for_each(|&var| _ = self.bound_at.insert(var, self.step.min(self.bound_at[&var])));
+    }
+
+    /// Notes that the access path ensures the truth of an atom, which then needs no check.
+    pub fn ensure(&mut self, lookup: &Lookup, truth: bool) {
+        self.unchecked.retain(|it| (it.signed().0.as_lookup(), it.signed().1) != (Some(lookup), truth));
+    }
+
+    /// Reads an atom through the index that has its columns in the order in which they are bound.
+    pub fn list(&self, lookup: &Lookup, indexer: &mut Indexer<'_>) -> ListAccess {
+        let (order, columns) = indexer.order_by(lookup.view, |column| self.bound_at[&lookup.args[column]]);
+        let prefix = columns.iter().map(|&column| lookup.args[column]).filter(|&arg| self.is_known(arg)).collect();
+        ListAccess { order, before: lookup.before, prefix }
+    }
+
+    pub fn pair(&mut self, lookup: &Lookup, truth: bool, indexer: &mut Indexer<'_>) -> Pair {
+        self.ensure(lookup, truth);
+        let ListAccess { order, prefix, .. } = self.list(lookup, indexer);
+        Pair { order, anchor: prefix[0], truth }
+    }
+
+    /// Can the atom be read through its primary index?
+    fn is_in_order(&self, lookup: &Lookup) -> bool {
+        lookup.args.is_sorted_by_key(|arg| self.bound_at[arg])
+    }
+
+    fn take_checks<A, C>(&mut self, planner: &mut impl StepPlanner<A, C>) -> C {
+        let due;
+        (due, self.unchecked) = self.unchecked.iter().partition(|conjunct| self.is_due(conjunct.vars()));
+        planner.checks(due, self)
+    }
+}
+
+impl<A, C> Join<A, C> {
+    /// `conjuncts` tie every variable to the seed. Each one in `checked` is checked as soon as its variables are bound.
+    pub fn plan(
+        conjuncts: &[Formula],
+        checked: &[Formula],
+        seed: &[Var],
+        planner: &mut impl StepPlanner<A, C>,
+    ) -> Self {
+        let order = schedule(conjuncts, seed);
+        let bound_at = seed.iter().map(|&var| (var, 0)).chain(order.iter().copied().zip(1..)).collect();
+        let mut join = PartialJoin { bound_at, step: 0, unchecked: checked.iter().collect() };
+        let (seed_checks, mut steps) = (join.take_checks(planner), Vec::new());
+        for var in order {
+            join.step += 1;
+            if join.is_known(var) {
+                continue;
+            }
+            let known = |tie: &Formula| tie.vars().iter().copied().find(|&other| join.is_known(other));
+            let ties = conjuncts.iter().filter(|tie| tie.is_tie() && tie.mentions(var) && known(tie).is_some());
+            let access = match ties.clone().find(|tie| tie.as_lookup().is_none()).and_then(known) {
+                Some(equal) => AccessPath::Same(equal),
+                None => planner.access(var, ties.filter_map(Formula::as_lookup).collect(), &mut join),
+            };
+            steps.push(JoinStep { var, access, checks: join.take_checks(planner), prefetch: None });
+        }
+        Join { seed: seed.to_vec(), seed_checks, steps }
+    }
+}
+
+impl Join {
+    /// Plans a join over stored tables, and builds the indexes that it reads.
+    pub fn new(conjuncts: &[Formula], seed: &[Var], indexer: &mut Indexer<'_>) -> Self {
+        let mut join = Join::plan(conjuncts, conjuncts, seed, indexer);
+        for place in 1..join.steps.len() {
+            if let [.., step, JoinStep { access: AccessPath::Pairs(pairs), .. }] = &mut join.steps[..=place] {
+                step.prefetch = pairs.iter().find(|pair| pair.anchor == step.var).map(|pair| pair.order);
+            }
+        }
+        join
+    }
+
+    /// Each list that the join may read, with the variable that anchors it and whether it is read in its earlier state.
     pub fn lists(&self) -> impl Iterator<Item = (IndexOrder, Var, bool)> {
-        self.stages.iter().flat_map(|stage| match &stage.supply {
-            AccessPath::Same(_) => Vec::new(),
+        self.steps.iter().flat_map(|step| match &step.access {
             AccessPath::Pairs(pairs) => pairs.iter().map(|pair| (pair.order, pair.anchor, false)).collect(),
-            AccessPath::Sources(sources) => sources.iter().map(|it| (it.order, it.prefix[0], it.before)).collect(),
+            AccessPath::Shortest(lists) => lists.iter().map(|it| (it.order, it.prefix[0], it.before)).collect(),
+            _ => Vec::new(),
         })
     }
 }
 
-fn is_in_order(lookup: &Lookup, times: &Times) -> bool {
-    lookup.args.is_sorted_by_key(|arg| times[arg])
-}
-
-/// Does it ask only whether a row is there now?
+/// Does the atom ask only whether a row is there now?
 fn is_membership(lookup: &Lookup) -> bool {
     lookup.having == Having::PRESENT && !lookup.before
 }
 
-/// The supply of a variable from the lookups that tie it. Takes out of `due` what that supply answers for.
-fn lists(var: Var, ties: &[&Formula], due: &mut Vec<&Formula>, times: &Times, indexer: &mut Indexer<'_>) -> AccessPath {
-    let mut source = |lookup: &Lookup| {
-        let (order, columns) = indexer.order_by(lookup.view, |column| times[&lookup.args[column]]);
-        let prefix = columns.iter().map(|&column| lookup.args[column]).filter(|arg| times[arg] < times[&var]).collect();
-        ListAccess { order, before: lookup.before, prefix }
-    };
-    let is_pair = |lookup: &Lookup| lookup.args.len() == 2 && lookup.args[0] != lookup.args[1] && is_membership(lookup);
-    if !ties.iter().all(|tie| tie.as_lookup().is_some_and(is_pair)) {
-        if let [only] = ties {
-            due.retain(|conjunct| conjunct != only || !only.as_lookup().is_some_and(|it| it.is_plain() && !it.before));
-        }
-        return AccessPath::Sources(ties.iter().filter_map(|tie| tie.as_lookup()).map(source).collect());
-    }
-    // A negated atom joins them if it needs no index for that.
-    let is_ready = |lookup: &Lookup| is_pair(lookup) && (lookup.symmetric || is_in_order(lookup, times));
-    let negated = due
-        .iter()
-        .copied()
-        .filter(|literal| matches!(literal.signed(), (core, false) if core.as_lookup().is_some_and(is_ready)));
-    let literals: Vec<&Formula> = ties.iter().copied().chain(negated).take(PAIRS).collect();
-    due.retain(|conjunct| !literals.contains(conjunct));
-    let pair = |literal: &&Formula| {
-        let ListAccess { order, prefix, .. } = source(literal.signed().0.as_lookup()?);
-        Some(Pair { order, anchor: prefix[0], truth: literal.signed().1 })
-    };
-    AccessPath::Pairs(literals.iter().filter_map(pair).collect())
-}
-
-/// The cheapest first.
-fn checks(conjuncts: &[&Formula], times: &Times) -> Vec<Check> {
-    let check = |conjunct: &&Formula| match (conjunct.signed().0.as_atom(), conjunct.signed().1) {
-        (Some(Atom::Equal(left, right)), truth) => Check::Equal(*left, *right, truth),
-        (Some(Atom::View(it)), truth) if it.args.len() == 1 && is_membership(it) => {
-            Check::Member(it.view, it.args[0], truth)
-        }
-        (Some(Atom::View(lookup)), truth) => {
-            let mut lookup = lookup.clone();
-            if lookup.symmetric {
-                // The list of the earlier variable stays in the cache while the later one changes.
-                lookup.args.sort_by_key(|arg| times[arg]);
+impl StepPlanner for Indexer<'_> {
+    fn access(&mut self, _: Var, mut ties: Vec<&Lookup>, join: &mut PartialJoin<'_>) -> AccessPath {
+        // A wide view gets a further index only if nothing else can give the values.
+        let is_cheap = |tie: &&Lookup| tie.args.len() == 2 || join.is_in_order(tie);
+        ties = if ties.iter().any(is_cheap) { ties.into_iter().filter(is_cheap).collect() } else { vec![ties[0]] };
+        let is_pair = |it: &&Lookup| it.args.len() == 2 && it.args[0] != it.args[1] && is_membership(it);
+        if !ties.iter().all(is_pair) {
+            if matches!(ties[..], [only] if only.is_plain() && !only.before && join.is_due(&only.args)) {
+                join.ensure(ties[0], true);
             }
-            Check::Lookup(lookup, truth)
+            return AccessPath::Shortest(ties.iter().map(|tie| join.list(tie, self)).collect());
         }
-        _ => Check::Other(Formula::clone(conjunct)),
-    };
-    let mut checks: Vec<Check> = conjuncts.iter().map(check).collect();
-    checks.sort_by_key(|check| match check {
-        Check::Equal(..) => 0,
-        Check::Member(..) => 1,
-        Check::Lookup(..) => 2,
-        Check::Other(_) => 3,
-    });
-    checks
+        // A negated atom is part of the intersection if that takes no further index.
+        let is_ready = |it: &&Lookup| is_pair(it) && join.is_due(&it.args) && (it.symmetric || join.is_in_order(it));
+        let negated = join.unchecked.iter().filter_map(|it| it.signed().0.as_lookup().filter(|_| !it.signed().1));
+        let literals = ties.into_iter().map(|it| (it, true)).chain(negated.filter(is_ready).map(|it| (it, false)));
+        let literals = Vec::from_iter(literals.take(PAIRS));
+        AccessPath::Pairs(literals.into_iter().map(|(lookup, truth)| join.pair(lookup, truth, self)).collect())
+    }
+
+    /// The cheapest kinds come first.
+    fn checks(&mut self, due: Vec<&Formula>, join: &PartialJoin<'_>) -> Vec<Check> {
+        let ranked = |conjunct: &Formula| match (conjunct.signed().0.as_atom(), conjunct.signed().1) {
+            (Some(Atom::Equal(left, right)), truth) => (0, Check::Equal(*left, *right, truth)),
+            (Some(Atom::View(it)), truth) if it.args.len() == 1 && is_membership(it) => {
+                (1, Check::Member(it.view, it.args[0], truth))
+            }
+            (Some(Atom::View(lookup)), truth) => {
+                let mut lookup = lookup.clone();
+                if lookup.symmetric {
+                    // The list of the earlier variable stays in the cache while the later one changes.
+                    lookup.args.sort_by_key(|arg| join.bound_at[arg]);
+                }
+                (2, Check::Lookup(lookup, truth))
+            }
+            _ => (3, Check::Other(conjunct.clone())),
+        };
+        let mut checks = Vec::from_iter(due.into_iter().map(ranked));
+        checks.sort_by_key(|(rank, _)| *rank);
+        checks.into_iter().map(|(_, check)| check).collect()
+    }
 }
 
-/// The variables beyond the seed. Next comes the one that is tied most tightly to those that have values, and so has
-/// the fewest of its own.
+/// Orders the variables beyond the seed. Next is always the one most tightly tied to those that are bound, since it is
+/// likely to have the fewest values.
 pub fn schedule(conjuncts: &[Formula], seed: &[Var]) -> Vec<Var> {
-    #[derive(Default, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-    struct Pull {
-        is_equal: bool,
-        closed: usize,
-        ties: usize,
-        latest: usize,
-    }
-    let (mut times, mut order): (Times, _) = (seed.iter().map(|&var| (var, 0)).collect(), Vec::new());
+    let (mut bound_at, mut order) = (BTreeMap::from_iter(seed.iter().map(|&var| (var, 0))), Vec::new());
     loop {
-        let mut pulls = BTreeMap::<Var, Pull>::new();
+        let mut scores = BTreeMap::<Var, (bool, usize, usize, usize)>::new();
         for tie in conjuncts.iter().filter(|conjunct| conjunct.is_tie()) {
-            let Some(&latest) = tie.vars().iter().filter_map(|var| times.get(var)).max() else { continue };
-            let open: Vec<Var> = tie.vars().iter().copied().filter(|var| !times.contains_key(var)).collect();
-            for &var in &open {
-                let pull = pulls.entry(var).or_default();
-                pull.is_equal |= tie.as_lookup().is_none();
-                pull.closed += usize::from(open.len() == 1);
-                pull.ties += 1;
-                pull.latest = pull.latest.max(latest);
+            let Some(&step) = tie.vars().iter().filter_map(|var| bound_at.get(var)).max() else { continue };
+            let unbound = Vec::from_iter(tie.vars().iter().copied().filter(|var| !bound_at.contains_key(var)));
+            for &var in &unbound {
+                let (has_equality, completed_ties, ties, latest_step) = scores.entry(var).or_default();
+                *has_equality |= tie.as_lookup().is_none();
+                *completed_ties += usize::from(unbound.len() == 1);
+                (*ties, *latest_step) = (*ties + 1, step.max(*latest_step));
             }
         }
-        let Some((var, _)) = pulls.into_iter().max_by_key(|&(var, pull)| (pull, Reverse(var))) else { return order };
+        let Some((var, _)) = scores.into_iter().max_by_key(|&(var, score)| (score, Reverse(var))) else { return order };
         order.push(var);
-        times.insert(var, order.len());
+        bound_at.insert(var, order.len());
     }
 }

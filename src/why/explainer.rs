@@ -1,49 +1,85 @@
-//! From a formula whose truth is known down to the facts that settle it.
+//! Builds a reason, from a formula whose truth is known down to the facts that settle it.
 
 use hashbrown::HashMap;
 
-use super::interpreter::{Goal, Search, pattern};
+use super::interpreter::Quantified;
+use super::metered::{MeteredSearch, is_element, pattern};
 use super::reason::Reason;
 use super::scope::{Scope, atom, constant, listed};
-use super::solver::{Judge, Tally};
+use super::solver::{Ask, Solutions, Solver};
 use crate::error::counted;
-use crate::limits::{RADIUS, WHY_CLAIMS};
-use crate::syntax::{Argument, Definition, Expr, ExprKind, Name};
-use crate::{Query, Result, Source, Value};
+use crate::limits::{RADIUS, RELATION_ARITY, WHY_CLAIMS};
+use crate::syntax::{Argument, Definition, Expr, ExprKind, Name, parse};
+use crate::{Error, ErrorKind, Query, Reader, Result, Source, ToValue, Value};
 
-/// The most values of one variable that are gone through.
+/// The most values of one variable that a reason names and explains.
 const EXAMPLES: usize = 5;
 
-/// Once there are so many claims, no further examples are gone through.
+/// Once there are so many claims, no further examples are explained.
 const CLAIMS_WITH_EXAMPLES: usize = 40;
 
-pub struct Teller<'a, 'd> {
-    pub judge: Judge<'a, 'd>,
-    /// Of the query and of all that it uses.
-    pub definitions: &'a HashMap<Query, Definition>,
-    pub claims: usize,
+/// Says why a tuple is an answer or a fact, or why not. `reader` is the latest state of the database behind `db`.
+pub fn explain(
+    reader: &Reader,
+    db: &mut dyn Ask,
+    source: Source,
+    values: impl IntoIterator<Item: ToValue>,
+) -> Result<Reason> {
+    let given = Vec::from_iter(values.into_iter().take(RELATION_ARITY + 1));
+    let values = Vec::from_iter(given.iter().map(ToValue::to_value));
+    let foreign = || Error::new(ErrorKind::Unknown, "this handle names nothing in this database");
+    let (name, arity) = (reader.name(source).ok_or_else(foreign)?, reader.arity(source));
+    if values.len() != arity {
+        let message = format!("`{name}` takes {}, not {}", counted(arity, "value"), values.len());
+        return Err(Error::new(ErrorKind::Arity, message));
+    }
+    let claim = atom(name, values.iter().copied().map(constant));
+    let (reason, definitions) = (Reason::new(claim, reader.contains(source, &values)), definitions(reader, source)?);
+    let mut explainer = Explainer { solver: Solver { reader, db }, definitions: &definitions, claims: 1 };
+    explainer.tuple(source, &values, reason)
 }
 
-impl<'a> Teller<'a, '_> {
-    /// Why a tuple is an answer or a fact, or is not.
-    pub fn tuple(&mut self, source: Source, values: &[Value<'a>], reason: Reason) -> Result<Reason> {
+/// The parsed definitions of a query and of all those that it uses.
+fn definitions(reader: &Reader, source: Source) -> Result<HashMap<Query, Definition>> {
+    let (mut definitions, mut unread) = (HashMap::new(), vec![source]);
+    while let Some(source) = unread.pop() {
+        if let Source::Query(query) = source
+            && !definitions.contains_key(&query)
+        {
+            let entry = reader.catalog.find_query(query)?;
+            definitions.insert(query, parse(&entry.text)?);
+            unread.extend(entry.plan.uses.iter().filter_map(|name| reader.catalog.source(name)));
+        }
+    }
+    Ok(definitions)
+}
+
+struct Explainer<'a, 'd> {
+    solver: Solver<'a, 'd>,
+    definitions: &'a HashMap<Query, Definition>,
+    claims: usize,
+}
+
+impl<'a> Explainer<'a, '_> {
+    /// Completes the `reason` for a claim that a tuple is an answer or a fact.
+    fn tuple(&mut self, source: Source, values: &[Value<'a>], reason: Reason) -> Result<Reason> {
         let Source::Query(query) = source else { return Ok(reason) };
-        if let Some(stranger) = values.iter().find(|value| !self.judge.reader.is_element(**value)) {
-            return Ok(reason.with_remark(format!("{} is in no fact, so it is in no answer", constant(*stranger))));
+        if let Some(unknown) = values.iter().find(|value| !is_element(self.solver.reader, **value)) {
+            return Ok(reason.with_remark(format!("{} is in no fact, so it is in no answer", constant(*unknown))));
         }
         let Definition { head, body, .. } = &self.definitions[&query];
         Ok(Reason { parts: self.spliced(body, &Scope::of(head, values), reason.holds)?, ..reason })
     }
 
-    /// A conjunction says nothing that its parts do not, so they take its place.
+    /// The reason for a formula or, since a conjunction says nothing more than they do, the reasons for its parts.
     fn spliced(&mut self, expr: &'a Expr, scope: &Scope<'a>, holds: bool) -> Result<Vec<Reason>> {
-        let reason = self.tell(expr, scope, holds)?;
+        let reason = self.explain(expr, scope, holds)?;
         let is_replaced = matches!(expr.kind, ExprKind::And(_)) && !reason.parts.is_empty();
         Ok(if is_replaced { reason.parts } else { vec![reason] })
     }
 
-    /// What is known of the whole is handed down, so a claim about every element takes no scan when it holds.
-    fn tell(&mut self, expr: &'a Expr, scope: &Scope<'a>, holds: bool) -> Result<Reason> {
+    /// The truth of the formula is given, so a claim about every element takes no scan when it holds.
+    fn explain(&mut self, expr: &'a Expr, scope: &Scope<'a>, holds: bool) -> Result<Reason> {
         let reason = Reason::new(scope.text(expr), holds);
         self.claims += 1;
         if self.claims > WHY_CLAIMS {
@@ -57,53 +93,54 @@ impl<'a> Teller<'a, '_> {
                 return self.distance(over, ends, *bound, reason);
             }
             ExprKind::Not(inner) => {
-                let inside = self.tell(inner, scope, !holds)?;
+                let inside = self.explain(inner, scope, !holds)?;
                 return Ok(Reason { claim: reason.claim, holds, ..inside });
             }
-            ExprKind::Exists(names, body) => return self.quantifier(Goal { names, body, wanted: true }, scope, reason),
-            ExprKind::Forall(names, body) => {
-                return self.quantifier(Goal { names, body, wanted: false }, scope, reason);
+            ExprKind::Exists(names, body) | ExprKind::Forall(names, body) => {
+                let wanted = matches!(expr.kind, ExprKind::Exists(..));
+                return self.quantifier(Quantified { names, body, wanted }, scope, reason);
             }
             ExprKind::Count { variable, body, .. } => {
-                return self.count(Goal { names: std::slice::from_ref(variable), body, wanted: true }, scope, reason);
+                let names = std::slice::from_ref(variable);
+                return self.count(Quantified { names, body, wanted: true }, scope, reason);
             }
-            ExprKind::And(parts) => self.demands(parts.iter().map(|part| (part, holds)), holds, scope)?,
-            ExprKind::Or(parts) => self.demands(parts.iter().map(|part| (part, holds)), !holds, scope)?,
-            ExprKind::Implies(left, right) => self.demands([(&**left, !holds), (right, holds)], !holds, scope)?,
+            ExprKind::And(parts) => self.operands(parts.iter().map(|part| (part, holds)), holds, scope)?,
+            ExprKind::Or(parts) => self.operands(parts.iter().map(|part| (part, holds)), !holds, scope)?,
+            ExprKind::Implies(left, right) => self.operands([(&**left, !holds), (right, holds)], !holds, scope)?,
             ExprKind::Iff(left, right) => {
-                let first = self.judge.holds(left, scope)?;
-                self.demands([(&**left, first), (right, first == holds)], true, scope)?
+                let first = self.solver.holds(left, scope)?;
+                self.operands([(&**left, first), (right, first == holds)], true, scope)?
             }
         };
         Ok(Reason { parts, ..reason })
     }
 
-    /// Either all these formulas have the truths beside them, or one has at least, and then the first such is told.
-    fn demands(
+    /// Explains all the operands with their truths or, unless `needs_all`, the first that has its truth. One does.
+    fn operands(
         &mut self,
-        demands: impl IntoIterator<Item = (&'a Expr, bool)>,
-        are_all_met: bool,
+        operands: impl IntoIterator<Item = (&'a Expr, bool)>,
+        needs_all: bool,
         scope: &Scope<'a>,
     ) -> Result<Vec<Reason>> {
-        let (mut demands, mut reasons) = (demands.into_iter().peekable(), Vec::new());
-        while let Some((part, wanted)) = demands.next() {
-            if are_all_met {
-                reasons.push(self.tell(part, scope, wanted)?);
-            } else if demands.peek().is_none() || self.judge.holds(part, scope)? == wanted {
-                return Ok(vec![self.tell(part, scope, wanted)?]);
+        let (mut operands, mut reasons) = (operands.into_iter().peekable(), Vec::new());
+        while let Some((part, wanted)) = operands.next() {
+            if needs_all {
+                reasons.push(self.explain(part, scope, wanted)?);
+            } else if operands.peek().is_none() || self.solver.holds(part, scope)? == wanted {
+                return Ok(vec![self.explain(part, scope, wanted)?]);
             }
         }
         Ok(reasons)
     }
 
     fn atom(&mut self, name: &Name, arguments: &'a [Argument], scope: &Scope<'a>, reason: Reason) -> Result<Reason> {
-        let (source, terms) = Search::new(self.judge.reader, 0).columns(name, arguments)?;
+        let (source, terms) = MeteredSearch::new(self.solver.reader, 0).columns(name, arguments)?;
         let pattern = pattern(&terms, scope);
         if let Some(values) = pattern.iter().copied().collect::<Option<Vec<_>>>() {
             return self.tuple(source, &values, reason);
         }
         let noun = if let Source::Query(_) = source { "answer" } else { "fact" };
-        let row = if reason.holds { self.judge.row(source, &pattern)? } else { None };
+        let row = if reason.holds { self.solver.row(source, &pattern)? } else { None };
         let Some(row) = row else { return Ok(reason.with_remark(format!("no {noun} matches"))) };
         let filling = row.iter().zip(&pattern).filter(|(value, cell)| cell.is_none() && !value.is_null());
         let reason = Reason { witnesses: filling.map(|(value, _)| value.to_string()).collect(), ..reason };
@@ -112,12 +149,12 @@ impl<'a> Teller<'a, '_> {
     }
 
     fn distance(&mut self, over: &[Name], ends: [Value<'a>; 2], bound: u64, reason: Reason) -> Result<Reason> {
-        if let Some(stranger) = ends.iter().find(|end| !self.judge.reader.is_element(**end)) {
-            return Ok(reason.with_remark(format!("{} is in no fact, so there is no path", constant(*stranger))));
+        if let Some(unknown) = ends.iter().find(|end| !is_element(self.solver.reader, **end)) {
+            return Ok(reason.with_remark(format!("{} is in no fact, so there is no path", constant(*unknown))));
         }
-        let (path, searched) = match self.judge.briefly(|search| search.shortest_path(over, ends, RADIUS))? {
+        let (path, searched) = match self.solver.short_search(|search| search.shortest_path(over, ends, RADIUS))? {
             Some(path) => (path, RADIUS),
-            None => (self.judge.at_length(|search| search.shortest_path(over, ends, bound))?, bound),
+            None => (self.solver.long_search(|search| search.shortest_path(over, ends, bound))?, bound),
         };
         let Some(path) = path else {
             return Ok(reason.with_remark(format!("there is no path within {}", counted(searched as usize, "hop"))));
@@ -127,11 +164,12 @@ impl<'a> Teller<'a, '_> {
         Ok(Reason { path: path.iter().map(Value::to_string).collect(), ..reason.with_remark(remark) })
     }
 
-    /// The goal of `exists` is a witness, and that of `forall` a counterexample.
-    fn quantifier(&mut self, goal: Goal<'a>, scope: &Scope<'a>, reason: Reason) -> Result<Reason> {
+    /// A solution of `exists` is a witness, and one of `forall` is a counterexample.
+    fn quantifier(&mut self, goal: Quantified<'a>, scope: &Scope<'a>, reason: Reason) -> Result<Reason> {
         let noun = if goal.wanted { "witness" } else { "counterexample" };
-        let solution = if reason.holds == goal.wanted { self.judge.solution(goal, scope)? } else { None };
-        if let Some(values) = solution {
+        if reason.holds == goal.wanted
+            && let Some(values) = self.solver.solutions(goal, scope, 1, 1)?.first.pop()
+        {
             let binding = |(name, value): (&Name, &Value<'_>)| format!("{} = {}", name.text, constant(*value));
             let remark = format!("{noun}: {}", Vec::from_iter(goal.names.iter().zip(&values).map(binding)).join(", "));
             let parts = self.spliced(goal.body, &scope.with(goal.names, &values), goal.wanted)?;
@@ -146,12 +184,12 @@ impl<'a> Teller<'a, '_> {
             [only] => format!("there is no {noun}; the one candidate is {} = {}", listed(goal.names), constant(*only)),
             many => format!("there is no {noun}; the candidates are {} = {}", listed(goal.names), spelled(many)),
         };
-        let parts = self.examples(Goal { wanted: !goal.wanted, ..goal }, &candidates, scope)?;
+        let parts = self.examples(Quantified { wanted: !goal.wanted, ..goal }, &candidates, scope)?;
         Ok(Reason { parts, ..reason.with_remark(remark) })
     }
 
-    /// The values that the first condition on a variable leaves, or else the best, if they are few enough to list.
-    fn few_candidates(&self, goal: Goal<'a>, scope: &Scope<'a>) -> Result<Option<Vec<Value<'a>>>> {
+    /// The candidates for a single variable, if they are few: by the body's first condition, or else by the whole body.
+    fn few_candidates(&self, goal: Quantified<'a>, scope: &Scope<'a>) -> Result<Option<Vec<Value<'a>>>> {
         let (inner, places) = scope.opened(goal.names);
         let first = match (&goal.body.kind, goal.wanted) {
             (ExprKind::And(parts), true) => Some(&parts[0]),
@@ -160,9 +198,9 @@ impl<'a> Teller<'a, '_> {
         };
         let conditions = first.map(|first| (first, true)).into_iter().chain([(goal.body, goal.wanted)]);
         for (condition, wanted) in conditions.filter(|_| places.len() == 1) {
-            let few = self.judge.briefly(|search| {
+            let few = self.solver.short_search(|search| {
                 let mut few = Vec::new();
-                for candidate in search.candidates(&search.guard(condition, wanted, places.start, &inner)?)? {
+                for candidate in search.candidates(&search.candidate_set(condition, wanted, places.start, &inner)?)? {
                     match candidate? {
                         known if few.contains(&known) => {}
                         _ if few.len() == EXAMPLES => return Ok(None),
@@ -178,8 +216,8 @@ impl<'a> Teller<'a, '_> {
         Ok(None)
     }
 
-    fn count(&mut self, goal: Goal<'a>, scope: &Scope<'a>, reason: Reason) -> Result<Reason> {
-        let Tally { count, first } = self.judge.tally(goal, scope, EXAMPLES)?;
+    fn count(&mut self, goal: Quantified<'a>, scope: &Scope<'a>, reason: Reason) -> Result<Reason> {
+        let Solutions { count, first } = self.solver.solutions(goal, scope, u64::MAX, EXAMPLES)?;
         let (values, variable) = (first.concat(), listed(goal.names));
         let remark = match count {
             0 => "the count is 0".into(),
@@ -190,8 +228,8 @@ impl<'a> Teller<'a, '_> {
         Ok(Reason { witnesses, parts, ..reason.with_remark(remark) })
     }
 
-    /// Why each of some values of one variable meets a goal.
-    fn examples(&mut self, goal: Goal<'a>, values: &[Value<'a>], scope: &Scope<'a>) -> Result<Vec<Reason>> {
+    /// Why each of some values of one variable is a solution.
+    fn examples(&mut self, goal: Quantified<'a>, values: &[Value<'a>], scope: &Scope<'a>) -> Result<Vec<Reason>> {
         let mut reasons = Vec::new();
         for value in values {
             if self.claims < CLAIMS_WITH_EXAMPLES {

@@ -3,68 +3,68 @@
 use hashbrown::hash_map::Entry;
 use hashbrown::{HashMap, HashSet};
 
-use super::interpreter::{Found, Search};
+use super::metered::{Metered, MeteredSearch, is_element};
 use crate::syntax::Name;
 use crate::{Row, Source, Value};
 
-/// What a search has reached from one element.
-struct Wave<'a> {
-    /// The way back to it.
+/// The elements that a search has reached from its root.
+struct BfsTree<'a> {
     parents: HashMap<Value<'a>, Option<Value<'a>>>,
     front: Vec<Value<'a>>,
 }
 
-impl<'a> Wave<'a> {
+impl<'a> BfsTree<'a> {
     fn new(start: Value<'a>) -> Self {
-        Wave { parents: [(start, None)].into(), front: vec![start] }
+        BfsTree { parents: [(start, None)].into(), front: vec![start] }
     }
 
-    fn way_back(&self, from: Value<'a>) -> Vec<Value<'a>> {
+    fn path_to_root(&self, from: Value<'a>) -> Vec<Value<'a>> {
         std::iter::successors(Some(from), |value| self.parents[value]).collect()
     }
 }
 
-impl<'a> Search<'a> {
+impl<'a> MeteredSearch<'a> {
     /// The elements within `radius` of the centre, the nearest first.
-    pub fn ball(&self, over: &[Name], centre: Value<'a>, radius: u64) -> Found<Vec<Value<'a>>> {
-        if !self.reader.is_element(centre) {
+    pub fn ball(&self, over: &[Name], centre: Value<'a>, radius: u64) -> Metered<Vec<Value<'a>>> {
+        if !is_element(self.reader, centre) {
             return Ok(Vec::new());
         }
-        let (links, mut wave, mut ball) = (self.links(over)?, Wave::new(centre), vec![centre]);
+        let (links, mut tree, mut ball) = (self.links(over)?, BfsTree::new(centre), vec![centre]);
         for _ in 0..radius {
-            self.advance(&links, &mut wave)?;
-            ball.extend(&wave.front);
+            self.advance(&links, &mut tree)?;
+            ball.extend(&tree.front);
         }
         Ok(ball)
     }
 
-    /// A shortest path with both its ends, if it has no more than `most` hops. The smaller of two waves goes on.
-    pub fn shortest_path(&self, over: &[Name], ends: [Value<'a>; 2], most: u64) -> Found<Option<Vec<Value<'a>>>> {
-        if !ends.iter().all(|end| self.reader.is_element(*end)) {
+    /// A shortest path with both its ends, if it has no more than `most` hops. It grows from both ends.
+    pub fn shortest_path(&self, over: &[Name], ends: [Value<'a>; 2], most: u64) -> Metered<Option<Vec<Value<'a>>>> {
+        if !ends.iter().all(|end| is_element(self.reader, *end)) {
             return Ok(None);
         }
-        let (links, mut waves, mut moved) = (self.links(over)?, ends.map(Wave::new), 0);
+        let (links, mut trees, mut moved) = (self.links(over)?, ends.map(BfsTree::new), 0);
         for hops in 0.. {
-            if let Some(&middle) = waves[moved].front.iter().find(|it| waves[1 - moved].parents.contains_key(*it)) {
-                let [first, second] = waves.map(|wave| wave.way_back(middle));
+            if let Some(&middle) = trees[moved].front.iter().find(|it| trees[1 - moved].parents.contains_key(*it)) {
+                let [first, second] = trees.map(|tree| tree.path_to_root(middle));
                 return Ok(Some(first.into_iter().rev().chain(second.into_iter().skip(1)).collect()));
             }
-            if hops == most || waves[moved].front.is_empty() {
+            if hops == most || trees[moved].front.is_empty() {
                 break;
             }
-            moved = usize::from(waves[1].front.len() < waves[0].front.len());
-            self.advance(&links, &mut waves[moved])?;
+            moved = usize::from(trees[1].front.len() < trees[0].front.len());
+            self.advance(&links, &mut trees[moved])?;
         }
         Ok(None)
     }
 
+    /// The relations that a distance is measured over.
     fn links(&self, over: &[Name]) -> crate::Result<Vec<Source>> {
         let names = over.iter().map(|name| &name.text[..]).chain(over.is_empty().then_some("edge"));
         names.map(|name| self.reader.find(name)).collect()
     }
 
-    /// Moves the front one hop on.
-    fn advance(&self, links: &[Source], Wave { parents, front }: &mut Wave<'a>) -> Found<()> {
+    /// Grows a tree by one hop.
+    fn advance(&self, links: &[Source], BfsTree { parents, front }: &mut BfsTree<'a>) -> Metered<()> {
         let behind = std::mem::take(front);
         let mut cross = |row: Row<'a>, is_behind: &dyn Fn(Value<'a>) -> bool| {
             let [one, other] = [0, 1].map(|column| row.get(column).unwrap_or(Value::NULL));

@@ -68,7 +68,7 @@ impl Reason {
 }
 
 fn write_visibly(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
-    // The others turn the direction of the text round.
+    // The ranges are Unicode's bidirectional controls, which would reorder the text on a terminal.
     let is_control = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     text.chars().try_for_each(|c| if is_control(c) { write!(f, "{}", c.escape_debug()) } else { f.write_char(c) })
 }

@@ -9,9 +9,9 @@ use crate::syntax::{self, Argument, Expr, ExprKind, Name, Operand};
 #[derive(Clone, Default)]
 pub struct Scope<'a>(Vec<(&'a str, Option<Value<'a>>)>);
 
-/// How tightly a formula holds together, from the loosest on.
+/// How tightly an operator binds, the loosest first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Grip {
+enum Precedence {
     Iff,
     Implies,
     Or,
@@ -54,18 +54,18 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// A formula in the query language.
+    /// A formula in the query language, with values in place of the variables that have them.
     pub fn text(&self, expr: &'a Expr) -> String {
-        self.gripped(expr, Grip::Iff, true)
+        self.operand(expr, Precedence::Iff, true)
     }
 
-    /// In brackets if it is looser than `needed`, or if a quantifier would take in the text that follows.
-    fn gripped(&self, expr: &'a Expr, needed: Grip, is_last: bool) -> String {
+    /// The text, in brackets if it binds more loosely than `needed`, or if a quantifier would take in the text that follows.
+    fn operand(&self, expr: &'a Expr, needed: Precedence, is_last: bool) -> String {
         let has_brackets = match &expr.kind {
-            ExprKind::Iff(..) => needed > Grip::Iff,
-            ExprKind::Implies(..) => needed > Grip::Implies,
-            ExprKind::Or(_) => needed > Grip::Or,
-            ExprKind::And(_) => needed > Grip::And,
+            ExprKind::Iff(..) => needed > Precedence::Iff,
+            ExprKind::Implies(..) => needed > Precedence::Implies,
+            ExprKind::Or(_) => needed > Precedence::Or,
+            ExprKind::And(_) => needed > Precedence::And,
             ExprKind::Exists(..) | ExprKind::Forall(..) => !is_last,
             _ => false,
         };
@@ -73,12 +73,16 @@ impl<'a> Scope<'a> {
     }
 
     fn bare(&self, expr: &'a Expr, is_last: bool) -> String {
-        let chain = |parts: &'a [Expr], grip, word: &str| {
-            let part = |(place, part)| self.gripped(part, grip, is_last && place + 1 == parts.len());
+        let chain = |parts: &'a [Expr], precedence, word: &str| {
+            let part = |(place, part)| self.operand(part, precedence, is_last && place + 1 == parts.len());
             Vec::from_iter(parts.iter().enumerate().map(part)).join(word)
         };
-        let arrow = |(left, left_grip), sign: &str, right| {
-            format!("{} {sign} {}", self.gripped(left, left_grip, false), self.gripped(right, Grip::Implies, is_last))
+        let arrow = |(left, left_precedence), sign: &str, right| {
+            format!(
+                "{} {sign} {}",
+                self.operand(left, left_precedence, false),
+                self.operand(right, Precedence::Implies, is_last)
+            )
         };
         let bound = |names: &'a [Name], body| format!("{}: {}", listed(names), self.opened(names).0.text(body));
         match &expr.kind {
@@ -91,11 +95,11 @@ impl<'a> Scope<'a> {
                 let over = if over.is_empty() { String::new() } else { format!("[{}]", listed(over)) };
                 format!("dist{over}({}, {}) {} {bound}", self.term(from), self.term(to), sign.symbol())
             }
-            ExprKind::Not(inner) => format!("not {}", self.gripped(inner, Grip::Unary, is_last)),
-            ExprKind::And(parts) => chain(parts, Grip::And, " and "),
-            ExprKind::Or(parts) => chain(parts, Grip::Or, " or "),
-            ExprKind::Implies(left, right) => arrow((left, Grip::Or), "->", right),
-            ExprKind::Iff(left, right) => arrow((left, Grip::Iff), "<->", right),
+            ExprKind::Not(inner) => format!("not {}", self.operand(inner, Precedence::Unary, is_last)),
+            ExprKind::And(parts) => chain(parts, Precedence::And, " and "),
+            ExprKind::Or(parts) => chain(parts, Precedence::Or, " or "),
+            ExprKind::Implies(left, right) => arrow((left, Precedence::Or), "->", right),
+            ExprKind::Iff(left, right) => arrow((left, Precedence::Iff), "<->", right),
             ExprKind::Exists(names, body) => format!("exists {}", bound(names, body)),
             ExprKind::Forall(names, body) => format!("forall {}", bound(names, body)),
             ExprKind::Count { variable, body, modulus, sign, bound: number } => {

@@ -1,257 +1,221 @@
-//! Runs probes on the facts.
+//! Runs subqueries on the facts.
 
-use std::ops::ControlFlow;
+use std::mem;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::memo::{Entries, Memo, Values};
-use super::operators::{Blocker, Call, FindingId, Goal, Listing, Probe, ProbeId, Stage, Supply, Test};
-use super::type_scan::Finding;
+use super::memo::{Memo, SubqueryResult};
+use super::operators::{
+    Call, OnDemand, Predicate, ScanId, StepChecks, Subquery, SubqueryId, SubqueryKind, ValueSource,
+};
+use super::weights::ElementWeights;
+use crate::join::{Flow, NestedLoop};
 use crate::neighbourhood::index::TypeIndex;
-use crate::read::{Steps, gather, holds};
-use crate::store::{Element, List, NULL, Store, Weight};
+use crate::read::{Steps, Tables, gather, holds};
+use crate::store::{Element, NULL, Store, Weight};
 
-/// A result that took no more steps than this is found again sooner than it is kept.
+/// A result that took no more steps than this is cheaper to compute again than to remember.
 const CHEAP: u64 = 32;
 
-/// Once it [is spent](Self::is_spent), everything returns at once and no result means anything.
-pub struct Evaluator<'a> {
+/// Once its steps pass `limit`, the evaluator is *spent*: every subquery returns at once, with a meaningless result.
+pub struct TypeEvaluator<'a> {
     pub store: &'a Store,
     pub index: &'a TypeIndex,
-    pub probes: &'a [Probe],
-    pub findings: &'a [Finding],
+    pub subqueries: &'a [Subquery],
+    pub scanned: &'a [ElementWeights],
     pub memo: &'a mut Memo,
     pub steps: &'a mut Steps,
     pub limit: u64,
 }
 
-/// What the assignments of a probe add up to.
-struct Sink {
-    goal: Goal,
-    sum: Weight,
-    entries: Vec<(Element, Weight)>,
-}
-
-impl Sink {
-    #[inline]
-    fn take(&mut self, values: &[Element], weight: &Weight) -> ControlFlow<()> {
-        match self.goal {
-            Goal::Sum => self.sum += weight,
-            Goal::Any => {
-                self.sum = Weight::ONE;
-                return ControlFlow::Break(());
-            }
-            Goal::List(var) => {
-                // Merging before the list grows keeps it in proportion to its distinct values.
-                if self.entries.len() == self.entries.capacity() {
-                    self.merge();
-                    self.entries.reserve(self.entries.len().max(32));
-                }
-                self.entries.push((values[var.0], weight.clone()));
-            }
-        }
-        ControlFlow::Continue(())
-    }
-
-    fn merge(&mut self) {
-        self.entries.sort_unstable_by_key(|(element, _)| *element);
-        self.entries.dedup_by(|(next, weight), (kept, sum)| {
-            if next == kept {
-                *sum += weight;
-            }
-            next == kept
-        });
-    }
-}
-
-impl Evaluator<'_> {
+impl TypeEvaluator<'_> {
     pub fn is_spent(&self) -> bool {
         self.steps.0 > self.limit
     }
 
-    /// The sum that a probe finds round one element.
-    pub fn weigh(&mut self, probe: ProbeId, element: Element) -> Weight {
+    /// The sum of a subquery that takes one element.
+    pub fn weigh(&mut self, subquery: SubqueryId, element: Element) -> Weight {
         self.memo.trim();
-        self.run(probe, &[element]).sum
+        self.run(subquery, &[element]).sum
     }
 
-    pub fn passes(&mut self, test: &Test, values: &[Element]) -> bool {
-        match test {
-            Test::Plain(formula) => holds(formula, self.store, values, self.steps),
-            Test::Weighs(call, having) => having.accepts(&self.weight(call, values)),
-            Test::Not(inner) => !self.passes(inner, values),
-            Test::All(parts) => parts.iter().all(|part| self.passes(part, values)),
-            Test::Iff(sides) => self.passes(&sides[0], values) == self.passes(&sides[1], values),
+    pub fn passes(&mut self, predicate: &Predicate, values: &[Element]) -> bool {
+        match predicate {
+            Predicate::Stored(formula) => holds(formula, self.store, values, self.steps),
+            Predicate::Having(call, having) => having.accepts(&self.weight(call, values)),
+            Predicate::Not(inner) => !self.passes(inner, values),
+            Predicate::And(parts) => parts.iter().all(|part| self.passes(part, values)),
+            Predicate::Iff(sides) => self.passes(&sides[0], values) == self.passes(&sides[1], values),
         }
     }
 
-    /// The least value of a listing from `from` on.
-    pub fn next(&mut self, listing: &Listing, values: &[Element], from: Element) -> Option<Element> {
-        self.steps.tick();
-        match listing {
-            Listing::Table(order, key) => {
-                gather(key, values, |key| order.table(self.store).next(order.index, key, from))
+    /// The least value of a source from `from` on.
+    pub fn next(&mut self, source: &ValueSource, values: &[Element], from: Element) -> Option<Element> {
+        self.steps.0 += u64::from(!matches!(source, ValueSource::Same(_)));
+        match source {
+            ValueSource::Same(var) => Some(values[var.0]).filter(|&same| same >= from),
+            ValueSource::Table(order, key) => gather(key, values, |key| self.store.next(*order, key, from)),
+            ValueSource::Subquery(call) => {
+                let result = self.call(call, values, 0);
+                let groups = result.groups();
+                groups.get(groups.partition_point(|(value, _)| *value < from)).map(|(value, _)| *value)
             }
-            Listing::Probed(call) => {
-                let entries = self.list(call, values, 0);
-                entries.get(entries.partition_point(|(element, _)| *element < from)).map(|(element, _)| *element)
-            }
-            Listing::Found(finding) => self.next_found(*finding, from),
+            ValueSource::Scanned(scan) => self.next_scanned(*scan, from),
         }
     }
 
-    pub fn lists(&mut self, listing: &Listing, values: &[Element], element: Element) -> bool {
-        match listing {
-            Listing::Found(finding) => self.findings[finding.0].weight(self.index, element).is_some(),
-            _ => self.next(listing, values, element) == Some(element),
+    pub fn has(&mut self, source: &ValueSource, values: &[Element], element: Element) -> bool {
+        match source {
+            ValueSource::Scanned(scan) => self.scanned[scan.0].weight(self.index, element).is_some(),
+            _ => self.next(source, values, element) == Some(element),
         }
     }
 
-    pub fn hides(&mut self, blocker: &Blocker, values: &[Element], entry: Element) -> bool {
-        match blocker {
-            Blocker::Same(var) => values[var.0] == entry,
-            Blocker::Listed(hidden) => self.lists(hidden, values, entry),
-        }
-    }
-
-    fn next_found(&mut self, id: FindingId, from: Element) -> Option<Element> {
-        let finding = &self.findings[id.0];
-        if finding.weight(self.index, from).is_some() {
+    fn next_scanned(&mut self, scan: ScanId, from: Element) -> Option<Element> {
+        let weights = &self.scanned[scan.0];
+        if weights.weight(self.index, from).is_some() {
             return Some(from);
         }
-        let earlier = self.memo.windows.range((id, NULL)..=(id, from)).next_back();
-        if let Some((_, window)) = earlier.filter(|(_, window)| window.reaches(from)) {
-            return window.next(from);
+        let earlier = self.memo.runs.range((scan, NULL)..=(scan, from)).next_back();
+        if let Some((_, run)) = earlier.filter(|(_, run)| run.reaches(from)) {
+            return run.next(from);
         }
-        let window = finding.window(self.index, from, 0, self.steps);
-        let next = window.next(from);
-        self.memo.note(window.elements.len());
-        self.memo.windows.insert((id, from), window);
-        next
+        let run = weights.sorted_run(self.index, from, 0, self.steps);
+        self.memo.entries += 1 + run.elements.len();
+        self.memo.runs.entry((scan, from)).or_insert(run).next(from)
     }
 
     fn weight(&mut self, call: &Call, values: &[Element]) -> Weight {
-        let case = (call.probe, call.args.iter().map(|arg| values[arg.0]).collect::<Values>());
         self.steps.tick();
-        if let Some(known) = self.memo.weights.get(&case) {
-            return known.clone();
-        }
-        let before = self.steps.0;
-        let weight = self.run(call.probe, &case.1).sum;
-        if self.steps.0 - before > CHEAP {
-            self.memo.note(0);
-            self.memo.weights.insert(case, weight.clone());
-        }
-        weight
+        self.call(call, values, CHEAP).sum
     }
 
-    /// The list is kept unless it was `cheap` to find.
-    fn list(&mut self, call: &Call, values: &[Element], cheap: u64) -> Entries {
-        let case = (call.probe, call.args.iter().map(|arg| values[arg.0]).collect::<Values>());
-        if let Some(known) = self.memo.lists.get(&case) {
+    /// The result is remembered if it took more than `cheap` steps.
+    fn call(&mut self, call: &Call, values: &[Element], cheap: u64) -> SubqueryResult {
+        let key: (_, SmallVec<_>) = (call.subquery, call.args.iter().map(|arg| values[arg.0]).collect());
+        if let Some(known) = self.memo.results.get(&key) {
             return known.clone();
         }
-        let before = self.steps.0;
-        let mut sink = self.run(call.probe, &case.1);
-        sink.merge();
-        let entries = Entries::from(sink.entries);
+        let (before, result) = (self.steps.0, self.run(call.subquery, &key.1));
         if self.steps.0 - before > cheap {
-            self.memo.note(entries.len());
-            self.memo.lists.insert(case, entries.clone());
+            self.memo.entries += 1 + result.groups().len();
+            self.memo.results.insert(key, result.clone());
         }
-        entries
+        result
     }
 
-    fn run(&mut self, probe: ProbeId, given: &[Element]) -> Sink {
-        let Probe { goal, joins } = &self.probes[probe.0];
-        let mut sink = Sink { goal: *goal, sum: Weight::ZERO, entries: Vec::new() };
-        for join in joins {
-            let mut values: Values = smallvec![NULL; join.width];
-            join.seed.iter().zip(given).for_each(|(var, &value)| values[var.0] = value);
-            if self.check(&join.stages, &mut values, &join.factor, &mut sink).is_break() {
-                break;
-            }
-        }
-        sink
+    fn run(&mut self, subquery: SubqueryId, args: &[Element]) -> SubqueryResult {
+        let Subquery { kind, terms } = &self.subqueries[subquery.0];
+        let (values, weight, sum, groups) = Default::default();
+        let mut run = SubqueryRun { evaluator: self, kind: *kind, values, weight, sum, groups };
+        _ = terms.iter().try_for_each(|term| {
+            (run.values, run.weight) = (smallvec![NULL; term.width], term.factor.clone());
+            term.join.seed.iter().zip(args).for_each(|(var, &value)| run.values[var.0] = value);
+            run.descend(&term.join.seed_checks, &term.join.steps)
+        });
+        merge(&mut run.groups);
+        SubqueryResult { sum: run.sum, groups: (!run.groups.is_empty()).then(|| run.groups.into()) }
+    }
+}
+
+/// A subquery that is being run: the assignment in hand with its weight so far, and the result so far.
+struct SubqueryRun<'r, 'a> {
+    evaluator: &'r mut TypeEvaluator<'a>,
+    kind: SubqueryKind,
+    values: SmallVec<[Element; 8]>,
+    weight: Weight,
+    sum: Weight,
+    groups: Vec<(Element, Weight)>,
+}
+
+impl SubqueryRun<'_, '_> {
+    /// Calls `then` with the weight multiplied by `factor`.
+    fn times(&mut self, factor: &Weight, then: impl FnOnce(&mut Self) -> Flow) -> Flow {
+        let product = &self.weight * factor;
+        let (outer, flow) = (mem::replace(&mut self.weight, product), then(self));
+        self.weight = outer;
+        flow
+    }
+}
+
+impl<'a> NestedLoop<'a, Store, OnDemand, StepChecks> for SubqueryRun<'_, 'a> {
+    fn state(&mut self) -> (&'a Store, &mut [Element]) {
+        (self.evaluator.store, &mut self.values)
     }
 
-    /// Goes on from the first of `stages`, whose variables have their values.
-    fn check(&mut self, stages: &[Stage], values: &mut [Element], weight: &Weight, sink: &mut Sink) -> ControlFlow<()> {
-        self.steps.tick();
-        if self.is_spent() {
-            return ControlFlow::Break(());
-        }
-        let (Stage { checks, weights, .. }, later) = (&stages[0], &stages[1..]);
-        if !checks.iter().all(|test| self.passes(test, values)) {
-            return ControlFlow::Continue(());
-        }
-        let weight = weights.iter().fold(weight.clone(), |product, call| &product * &self.weight(call, values));
-        match later {
-            _ if weight.is_zero() => ControlFlow::Continue(()),
-            [] => sink.take(values, &weight),
-            _ => self.extend(later, values, &weight, sink),
-        }
+    fn count_entry(&mut self, lists: usize) {
+        self.evaluator.steps.0 += lists as u64;
     }
 
-    fn extend(
-        &mut self,
-        stages: &[Stage],
-        values: &mut [Element],
-        weight: &Weight,
-        sink: &mut Sink,
-    ) -> ControlFlow<()> {
-        let store = self.store;
-        match &stages[0].supply {
-            Supply::Given => self.check(stages, values, weight, sink)?,
-            Supply::Same { var, earlier } => {
-                values[var.0] = values[earlier.0];
-                self.check(stages, values, weight, sink)?;
-            }
-            Supply::Pairs { var, lists } => {
-                let lists =
-                    lists.iter().map(|(order, anchor)| order.table(store).lists(order.index).list(values[anchor.0]));
-                let mut lists: SmallVec<[List<'_>; 2]> = lists.collect();
-                lists.sort_unstable_by_key(|list| list.len());
-                for entry in lists[0].entries(&[]) {
-                    self.steps.0 += lists.len() as u64;
-                    if lists[1..].iter().all(|list| list.contains(entry[0])) {
-                        values[var.0] = entry[0];
-                        self.check(stages, values, weight, sink)?;
-                    }
-                }
-            }
-            Supply::Rows { var, order, prefix } => {
-                let mut from = NULL;
-                while let Some(next) = gather(prefix, values, |it| order.table(store).next(order.index, it, from)) {
-                    (values[var.0], from) = (next, next + 1);
-                    self.check(stages, values, weight, sink)?;
-                }
-            }
-            Supply::Facts { inverted, args, fresh, known } => {
-                let rarest =
-                    known.iter().map(|var| values[var.0]).min_by_key(|&it| inverted.count(store, it)).unwrap_or(NULL);
-                for fact in inverted.facts(store, rarest) {
-                    self.steps.tick();
+    fn scan(&mut self, access: &OnDemand, mut visit: impl FnMut(&mut Self, Element) -> Flow) -> Flow {
+        match access {
+            OnDemand::Facts { inverted, args, fresh, known, column } => {
+                let store = self.evaluator.store;
+                let rarest = known.iter().map(|var| self.values[var.0]).min_by_key(|&it| inverted.count(store, it));
+                inverted.facts(store, rarest.unwrap_or(NULL)).try_for_each(|fact| {
+                    self.evaluator.steps.tick();
                     let agrees = args.iter().zip(fresh).zip(fact).all(|((arg, &is_fresh), &cell)| {
                         if is_fresh {
-                            values[arg.0] = cell;
+                            self.values[arg.0] = cell;
                         }
-                        values[arg.0] == cell
+                        self.values[arg.0] == cell
                     });
-                    if agrees {
-                        self.check(stages, values, weight, sink)?;
-                    }
-                }
+                    if agrees { visit(self, fact[*column]) } else { Flow::Continue(()) }
+                })
             }
-            Supply::Derived { var, call, having, is_weight } => {
-                let entries = self.list(call, values, CHEAP);
-                self.steps.0 += entries.len() as u64;
-                for (element, own) in entries.iter().filter(|(_, own)| having.accepts(own)) {
-                    values[var.0] = *element;
-                    self.check(stages, values, &if *is_weight { weight * own } else { weight.clone() }, sink)?;
-                }
+            OnDemand::Groups { call, having, is_weight } => {
+                let result = self.evaluator.call(call, &self.values, CHEAP);
+                self.evaluator.steps.0 += result.groups().len() as u64;
+                result.groups().iter().filter(|(_, sum)| having.accepts(sum)).try_for_each(|(value, sum)| {
+                    if *is_weight { self.times(sum, |run| visit(run, *value)) } else { visit(self, *value) }
+                })
             }
         }
-        ControlFlow::Continue(())
     }
+
+    fn filter(&mut self, checks: &StepChecks, then: impl FnOnce(&mut Self) -> Flow) -> Flow {
+        let SubqueryRun { evaluator, values, .. } = self;
+        evaluator.steps.tick();
+        if evaluator.is_spent() {
+            return Flow::Break(());
+        }
+        if !checks.predicates.iter().all(|predicate| evaluator.passes(predicate, values)) {
+            return Flow::Continue(());
+        }
+        match checks.weights.iter().map(|call| evaluator.weight(call, values)).reduce(|all, one| &all * &one) {
+            None => then(self),
+            Some(factor) if factor.is_zero() => Flow::Continue(()),
+            Some(factor) => self.times(&factor, then),
+        }
+    }
+
+    fn emit(&mut self) -> Flow {
+        match self.kind {
+            SubqueryKind::Sum => self.sum += &self.weight,
+            SubqueryKind::Exists => {
+                self.sum = Weight::ONE;
+                return Flow::Break(());
+            }
+            SubqueryKind::GroupBy(var) => {
+                // Merging before the list grows keeps it in proportion to its distinct values.
+                if self.groups.len() == self.groups.capacity() {
+                    merge(&mut self.groups);
+                    self.groups.reserve(self.groups.len().max(32));
+                }
+                self.groups.push((self.values[var.0], self.weight.clone()));
+            }
+        }
+        Flow::Continue(())
+    }
+}
+
+/// Sorts by value, and adds up the weights of equal values.
+fn merge(groups: &mut Vec<(Element, Weight)>) {
+    groups.sort_unstable_by_key(|(value, _)| *value);
+    groups.dedup_by(|(next, weight), (kept, sum)| {
+        if next == kept {
+            *sum += weight;
+        }
+        next == kept
+    });
 }

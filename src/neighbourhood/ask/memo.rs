@@ -1,4 +1,4 @@
-//! What an evaluator remembers.
+//! The results that an evaluator remembers.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -6,35 +6,37 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::operators::{FindingId, ProbeId};
-use super::type_scan::Window;
+use super::operators::{ScanId, SubqueryId};
+use super::weights::SortedRun;
 use crate::store::{Element, Weight};
 
 /// The memo is full with this many results and entries of lists, which is some tens of megabytes.
 const MEMO_ENTRIES: usize = 1 << 19;
 
-pub type Values = SmallVec<[Element; 8]>;
+#[derive(Clone)]
+pub struct SubqueryResult {
+    pub sum: Weight,
+    /// Values in order, each with its sum. `None` saves allocating an empty list.
+    pub groups: Option<Arc<[(Element, Weight)]>>,
+}
 
-/// Values in order, with their weights.
-pub type Entries = Arc<[(Element, Weight)]>;
+impl SubqueryResult {
+    pub fn groups(&self) -> &[(Element, Weight)] {
+        self.groups.as_deref().unwrap_or_default()
+    }
+}
 
-/// Results that may be wanted again.
 #[derive(Default)]
 pub struct Memo {
-    pub weights: HashMap<(ProbeId, Values), Weight>,
-    pub lists: HashMap<(ProbeId, Values), Entries>,
-    /// By where they start.
-    pub windows: BTreeMap<(FindingId, Element), Window>,
-    entries: usize,
+    pub results: HashMap<(SubqueryId, SmallVec<[Element; 8]>), SubqueryResult>,
+    /// By the slot from which each starts.
+    pub runs: BTreeMap<(ScanId, Element), SortedRun>,
+    /// The number of results and runs, and of the entries in them.
+    pub entries: usize,
 }
 
 impl Memo {
-    /// Is told of a result that is about to be kept, with the length of its list.
-    pub fn note(&mut self, entries: usize) {
-        self.entries += 1 + entries;
-    }
-
-    /// Starts afresh if it is full. That must not happen within a probe, which could then take exponential time.
+    /// Empties a full memo. That must not happen within a subquery, which could then take exponential time.
     #[inline]
     pub fn trim(&mut self) {
         if self.entries > MEMO_ENTRIES {

@@ -1,108 +1,116 @@
-//! The compiled form of "evaluate this view round these elements".
+//! The operators of a plan that is answered from the types.
 
+use super::locality::BaseInputs;
+use crate::join::Join;
 use crate::plan::{Formula, Having, Var};
 use crate::read::IndexOrder;
-use crate::store::{InvertedIndex, Weight};
+use crate::store::{InvertedIndex, ViewId, Weight};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct ProbeId(pub usize);
+pub struct SubqueryId(pub usize);
 
-/// Names the elements that a survey found, among the others of its program.
+/// The place of a [`SetupTask::Keep`] among those of its program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct FindingId(pub usize);
+pub struct ScanId(pub usize);
 
-/// What is wanted of the assignments that agree with the given values.
+/// What a subquery makes of the assignments that agree with its arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Goal {
+pub enum SubqueryKind {
     /// The sum of their weights.
     Sum,
     /// One if there is any.
-    Any,
+    Exists,
     /// Each value of a variable, in order, with the sum for it.
-    List(Var),
+    GroupBy(Var),
 }
 
-pub struct Probe {
-    pub goal: Goal,
-    /// One for each term.
-    pub joins: Vec<Join>,
+/// Computes a view for given values of some of its columns.
+pub struct Subquery {
+    pub kind: SubqueryKind,
+    pub terms: Vec<TermJoin>,
 }
 
-pub struct Join {
+pub struct TermJoin {
+    pub join: Join<OnDemand, StepChecks>,
+    /// The length of an assignment.
     pub width: usize,
-    /// The variables that are given.
-    pub seed: Vec<Var>,
     pub factor: Weight,
-    pub stages: Vec<Stage>,
 }
 
-pub struct Stage {
-    pub supply: Supply,
-    /// The conjuncts and weights that have all their values now, and that the supply does not answer for.
-    pub checks: Vec<Test>,
+/// The conjuncts that are checked at one step of a join, and the weights that it multiplies in.
+pub struct StepChecks {
+    pub predicates: Vec<Predicate>,
     pub weights: Vec<Call>,
 }
 
-/// Where the next variables get their values.
-pub enum Supply {
-    /// The seed has them.
-    Given,
-    Same {
-        var: Var,
-        earlier: Var,
-    },
-    /// What the lists of some anchors in binary tables have in common.
-    Pairs {
-        var: Var,
-        lists: Vec<(IndexOrder, Var)>,
-    },
-    /// What follows a prefix in a blocked view.
-    Rows {
-        var: Var,
-        order: IndexOrder,
-        prefix: Vec<Var>,
-    },
-    /// The wide facts that agree with the `known` variables. A column is `fresh` if it gives its variable a value.
-    Facts {
-        inverted: InvertedIndex,
-        args: Vec<Var>,
-        fresh: Vec<bool>,
-        known: Vec<Var>,
-    },
-    /// The entries of a list that a tally accepts, perhaps as a factor too.
-    Derived {
-        var: Var,
-        call: Call,
-        having: Having,
-        is_weight: bool,
-    },
+/// The access paths that take no stored view and no new index on facts.
+pub enum OnDemand {
+    /// The wide facts that agree with the `known` variables. A column is `fresh` if it gives its variable a value, and
+    /// `column` is that of the step's own.
+    Facts { inverted: InvertedIndex, args: Vec<Var>, fresh: Vec<bool>, known: Vec<Var>, column: usize },
+    /// The groups of a subquery whose sums pass `having`. With `is_weight`, the sum is a factor of the term too.
+    Groups { call: Call, having: Having, is_weight: bool },
 }
 
 pub struct Call {
-    pub probe: ProbeId,
+    pub subquery: SubqueryId,
     pub args: Vec<Var>,
 }
 
-/// A formula whose sums are probed.
-pub enum Test {
-    /// It reads tables only.
-    Plain(Formula),
-    Weighs(Call, Having),
-    Not(Box<Test>),
-    All(Vec<Test>),
-    Iff(Box<[Test; 2]>),
+/// A formula in which each lookup of a view with no table is a subquery.
+pub enum Predicate {
+    Stored(Formula),
+    Having(Call, Having),
+    Not(Box<Predicate>),
+    And(Vec<Predicate>),
+    Iff(Box<[Predicate; 2]>),
 }
 
-/// The values of one column of a view, given those of some others.
-pub enum Listing {
-    Table(IndexOrder, Vec<Var>),
-    Probed(Call),
-    /// No column is given.
-    Found(FindingId),
-}
-
-/// Hides the entries of a list, given the values of its other variables.
-pub enum Blocker {
+/// The values of one variable, in order, given those of some others.
+pub enum ValueSource {
     Same(Var),
-    Listed(Listing),
+    /// What follows a key in an index.
+    Table(IndexOrder, Vec<Var>),
+    Subquery(Call),
+    /// The elements that a type scan found, where no value is given.
+    Scanned(ScanId),
+}
+
+/// Finds the result of a subquery on every element, from one member of each type.
+pub struct TypeScan {
+    pub subquery: SubqueryId,
+    pub inputs: BaseInputs,
+    /// Elements this near to a [special](super::locality) one may differ from their types, and are evaluated singly.
+    pub influence: Option<u32>,
+    /// All other elements give zero, so no type is visited.
+    pub needs_special: bool,
+}
+
+/// Something to do before the first answer. Each may read what earlier ones have left.
+pub enum SetupTask {
+    /// Adds the number of rows of a table to a counter.
+    Rows { view: ViewId, counter: ViewId },
+    /// Adds the total of a scan to a counter.
+    Total { scan: TypeScan, counter: ViewId },
+    /// Keeps the elements that a scan finds, under the next [`ScanId`].
+    Keep(TypeScan),
+    /// Fills the table of a blocked view.
+    Block(BlockedView),
+}
+
+/// The assignments under which the blockers leave fewer than `least` entries of a list free.
+pub struct BlockedView {
+    pub view: ViewId,
+    pub list: ValueSource,
+    pub blockers: Vec<BlockerSources>,
+    pub entry: Var,
+    pub least: usize,
+}
+
+/// A blocker, read in both directions.
+pub struct BlockerSources {
+    /// The entries that it hides, given its other variables.
+    pub hidden: ValueSource,
+    /// Each of those variables with its values, given the entry and the variables before it.
+    pub vars: Vec<(Var, ValueSource)>,
 }

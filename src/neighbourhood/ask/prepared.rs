@@ -1,24 +1,24 @@
-//! A program whose surveys are done. Tests and enumeration probe round the tuple in hand.
+//! A program whose setup tasks are done. Tests and enumeration run subqueries round the tuple in hand.
 
 use std::fmt;
 use std::sync::{Mutex, PoisonError};
 
-use super::evaluator::Evaluator;
+use super::evaluator::TypeEvaluator;
 use super::memo::Memo;
-use super::program::{Choice, Program, Values};
-use super::tasks::Task;
-use super::type_scan::{Finding, Survey, Wanted};
+use super::operators::{SetupTask, TypeScan};
+use super::program::{LevelCase, Program};
+use super::weights::ElementWeights;
 use crate::neighbourhood::graph::Signature;
 use crate::neighbourhood::index::{TypeIndex, flip};
 use crate::read::{self, AnswerSource, Steps};
-use crate::store::{Element, NULL, Table, Tuple, Weight};
+use crate::store::{Element, Table, Tuple, Weight};
 
 pub struct Prepared {
     program: Program,
     index: TypeIndex,
-    findings: Vec<Finding>,
+    scanned: Vec<ElementWeights>,
     memo: Mutex<Memo>,
-    /// The most elements that one survey probed one by one.
+    /// The most elements that one type scan evaluated singly.
     pub singles: usize,
 }
 
@@ -31,39 +31,40 @@ impl Prepared {
         budget: u64,
         steps: &mut Steps,
     ) -> Option<Self> {
-        let (mut findings, mut memo, mut singles) = (Vec::new(), Memo::default(), 0);
-        let (Program { store, probes, agenda, .. }, limit) = (&mut program, steps.0.saturating_add(budget));
-        for task in agenda.drain(..) {
+        let (mut scanned, memo, mut singles) = (Vec::new(), &mut Memo::default(), 0);
+        let (Program { store, subqueries, tasks, .. }, limit) = (&mut program, steps.0.saturating_add(budget));
+        for task in tasks.drain(..) {
             steps.tick();
-            let mut evaluator = Evaluator { store, index, probes, findings: &findings, memo: &mut memo, steps, limit };
-            let mut run = |survey: &Survey, wanted| {
-                let finding = survey.run(&mut evaluator, signature, wanted);
-                singles = singles.max(finding.singles());
-                finding
+            let evaluator = &mut TypeEvaluator { store, index, subqueries, scanned: &scanned, memo, steps, limit };
+            let mut run = |scan: TypeScan, by_element| {
+                let weights = scan.run(evaluator, signature, by_element);
+                singles = singles.max(weights.singles.len());
+                weights
             };
             match task {
-                Task::Rows { view, counter } => add(store.tables[view].rows().into(), &mut store.tables[counter]),
-                Task::Total { survey, counter } => add(run(&survey, Wanted::Total).total, &mut store.tables[counter]),
-                Task::Find(survey) => {
-                    let finding = run(&survey, Wanted::Elements);
-                    findings.push(finding);
+                SetupTask::Rows { view, counter } => add(store.tables[view].rows().into(), &mut store.tables[counter]),
+                SetupTask::Total { scan, counter } => add(run(scan, false).total, &mut store.tables[counter]),
+                SetupTask::Keep(scan) => {
+                    let weights = run(scan, true);
+                    scanned.push(weights);
                 }
-                Task::Block(search) => {
-                    search.run(&mut evaluator).iter().for_each(|row| flip(&mut store.tables[search.view], row, true));
+                SetupTask::Block(blocked) => {
+                    let (rows, table) = (blocked.run(evaluator), &mut store.tables[blocked.view]);
+                    rows.iter().for_each(|row| flip(table, &row[..blocked.entry.0], true));
                 }
             }
             if steps.0 > limit {
                 return None;
             }
         }
-        Some(Prepared { program, index: index.clone(), findings, memo: Mutex::new(memo), singles })
+        Some(Prepared { program, index: index.clone(), scanned, memo: Mutex::new(std::mem::take(memo)), singles })
     }
 
-    fn read<T>(&self, steps: &mut Steps, read: impl FnOnce(&mut Evaluator<'_>) -> T) -> T {
-        let Prepared { program: Program { store, probes, .. }, index, findings, .. } = self;
+    fn read<T>(&self, steps: &mut Steps, read: impl FnOnce(&mut TypeEvaluator<'_>) -> T) -> T {
+        let Prepared { program: Program { store, subqueries, .. }, index, scanned, .. } = self;
         let memo = &mut *self.memo.lock().unwrap_or_else(PoisonError::into_inner);
         memo.trim();
-        read(&mut Evaluator { store, index, probes, findings, memo, steps, limit: u64::MAX })
+        read(&mut TypeEvaluator { store, index, subqueries, scanned, memo, steps, limit: u64::MAX })
     }
 }
 
@@ -84,30 +85,24 @@ impl AnswerSource for Prepared {
     }
 
     fn seek(&self, prefix: &[Element], from: Element, steps: &mut Steps) -> Option<Element> {
-        let choices = self.program.levels.get(prefix.len())?;
-        self.read(steps, |evaluator| choices.iter().filter_map(|choice| choice.seek(evaluator, prefix, from)).min())
+        let cases = self.program.levels.get(prefix.len())?;
+        self.read(steps, |evaluator| cases.iter().filter_map(|case| case.seek(evaluator, prefix, from)).min())
     }
 }
 
-impl Choice {
-    fn seek(&self, evaluator: &mut Evaluator<'_>, prefix: &[Element], mut from: Element) -> Option<Element> {
+impl LevelCase {
+    /// Only entries near the prefix are hidden, so few are stepped over (Lemma 5.5 of Vigny's paper).
+    fn seek(&self, evaluator: &mut TypeEvaluator<'_>, prefix: &[Element], mut from: Element) -> Option<Element> {
         if !evaluator.passes(&self.condition, prefix) {
             return None;
         }
-        match &self.values {
-            Values::Same(var) => Some(prefix[var.0]).filter(|&same| same >= from),
-            Values::Listed(listing) => evaluator.next(listing, prefix, from),
-            // Only entries near the prefix are hidden, so few are stepped over (Lemma 5.5).
-            Values::AntiJoin { list, blockers, args } => {
-                let values: Tuple = args.iter().map(|var| prefix[var.0]).chain([NULL]).collect();
-                loop {
-                    let entry = evaluator.next(list, &values, from)?;
-                    if !blockers.iter().any(|blocker| evaluator.hides(blocker, &values, entry)) {
-                        return Some(entry);
-                    }
-                    from = entry + 1;
-                }
+        let values: Tuple = self.args.iter().map(|var| prefix[var.0]).collect();
+        loop {
+            let entry = evaluator.next(&self.list, &values, from)?;
+            if !self.blockers.iter().any(|hidden| evaluator.has(hidden, &values, entry)) {
+                return Some(entry);
             }
+            from = entry + 1;
         }
     }
 }

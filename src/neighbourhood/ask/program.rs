@@ -1,10 +1,9 @@
 //! A plan, translated so that none of its views is stored.
 
 use super::locality::Obstacle;
-use super::operators::{Blocker, Listing, Probe, Test};
-use super::planner::{Planner, TypeContext};
-use super::tasks::{Measure, Task};
-use crate::plan::{self, Formula, LevelSource, Lookup, Number, Plan, Polynomial, Var};
+use super::operators::{Predicate, SetupTask, Subquery, ValueSource};
+use super::planner::{Measure, TypeContext, TypePlanner};
+use crate::plan::{Choice, Formula, LevelSource, Lookup, Number, Plan, Polynomial, Var, first_vars};
 use crate::store::Store;
 
 /// How much will be asked of a query.
@@ -16,36 +15,29 @@ pub enum Question {
 }
 
 pub struct Program {
-    /// The least at which types serve it.
+    /// The least radius at which types can answer it.
     pub radius: u32,
     pub(super) store: Store,
-    pub(super) probes: Vec<Probe>,
-    pub(super) agenda: Vec<Task>,
-    /// Over counters.
+    pub(super) subqueries: Vec<Subquery>,
+    pub(super) tasks: Vec<SetupTask>,
+    /// It reads the counters that the tasks fill.
     pub(super) count: Polynomial,
-    pub(super) test: Test,
-    pub(super) levels: Vec<Vec<Choice>>,
+    pub(super) test: Predicate,
+    pub(super) levels: Vec<Vec<LevelCase>>,
 }
 
-pub(super) struct Choice {
-    pub condition: Test,
-    pub values: Values,
-}
-
-pub(super) enum Values {
-    Same(Var),
-    Listed(Listing),
-    /// The list and the blockers are over the variables of an anti-join, which stand for `args`.
-    AntiJoin {
-        list: Listing,
-        blockers: Vec<Blocker>,
-        args: Vec<Var>,
-    },
+/// One case of a level of the enumeration: where `condition` holds, the entries of a list that no blocker hides.
+pub(super) struct LevelCase {
+    pub condition: Predicate,
+    pub list: ValueSource,
+    pub blockers: Vec<ValueSource>,
+    /// The query's variables that those of the list and the blockers stand for.
+    pub args: Vec<Var>,
 }
 
 impl Program {
-    pub fn new(plan: &Plan, question: Question, setting: TypeContext<'_>) -> Result<Program, Obstacle> {
-        let mut planner = Planner::new(setting, plan.roots())?;
+    pub fn new(plan: &Plan, question: Question, context: TypeContext<'_>) -> Result<Program, Obstacle> {
+        let mut planner = TypePlanner::new(context, plan.roots())?;
         let number = |number: &Number| match number {
             Number::Rows(view) => Number::Total(planner.counter(*view, Measure::Rows)),
             Number::Total(view) => Number::Total(planner.counter(*view, Measure::Total)),
@@ -53,44 +45,40 @@ impl Program {
             other => other.clone(),
         };
         let count = Polynomial(plan.count.0.iter().map(number).collect());
-        let (mut test, mut levels) = (Test::Plain(Formula::constant(false)), Vec::new());
+        let (mut test, mut levels) = (Predicate::Stored(Formula::constant(false)), Vec::new());
         if question == Question::All {
-            test = planner.test(&plan.formula);
+            test = planner.predicate(&plan.formula);
             for (place, level) in plan.levels.iter().enumerate() {
-                levels.push(level.0.iter().map(|choice| planner.choice(choice, Var(place))).collect::<Result<_, _>>()?);
+                levels.push(level.0.iter().map(|it| planner.case(it, Var(place))).collect::<Result<_, _>>()?);
             }
         }
-        let Planner { need, store, probes, agenda, .. } = planner;
-        Ok(Program { radius: need?, store, probes, agenda, count, test, levels })
+        let TypePlanner { need, store, subqueries, tasks, .. } = planner;
+        Ok(Program { radius: need?, store, subqueries, tasks, count, test, levels })
     }
 
-    /// The number of surveys that probe a member of every type.
+    /// The number of scans that visit a member of every type.
     pub fn surveys(&self) -> usize {
-        let visits =
-            |task: &&Task| matches!(task, Task::Total { survey, .. } | Task::Find(survey) if !survey.needs_mark);
-        self.agenda.iter().filter(visits).count()
+        use SetupTask::{Keep, Total};
+        self.tasks.iter().filter(|task| matches!(task, Total { scan, .. } | Keep(scan) if !scan.needs_special)).count()
     }
 }
 
-impl Planner<'_> {
-    fn choice(&mut self, choice: &plan::Choice, var: Var) -> Result<Choice, Obstacle> {
-        let values = match &choice.supply {
-            LevelSource::Same(earlier) => Values::Same(*earlier),
+impl TypePlanner<'_> {
+    fn case(&mut self, choice: &Choice, var: Var) -> Result<LevelCase, Obstacle> {
+        let (list, blockers, args) = match &choice.supply {
+            LevelSource::Same(earlier) => (ValueSource::Same(*earlier), Vec::new(), first_vars(var.0)),
             LevelSource::List { view, columns, key } => {
                 let mut args = vec![var; columns.len()];
                 let in_order = key.iter().copied().chain((var.0..).map(Var));
                 columns.iter().zip(in_order).for_each(|(&column, arg)| args[column] = arg);
-                Values::Listed(self.listing(&Lookup::new(*view, args), |arg| arg < var, var))
+                (self.value_source(&Lookup::new(*view, args), |arg| arg < var, var), Vec::new(), first_vars(var.0))
             }
-            LevelSource::AntiJoin { antijoin, args, .. } => Values::AntiJoin {
-                list: self.listing(&antijoin.list, |arg| arg != antijoin.entry, antijoin.entry),
-                blockers: antijoin.blockers.iter().map(|blocker| self.blocker(blocker, antijoin.entry)).collect(),
-                args: args.clone(),
-            },
-            LevelSource::Keys { .. } | LevelSource::Few { .. } | LevelSource::Most { .. } => {
-                return Err(Obstacle::Static);
+            LevelSource::AntiJoin { antijoin, args, .. } => {
+                let list = self.value_source(&antijoin.list, |arg| arg != antijoin.entry, antijoin.entry);
+                (list, antijoin.blockers.iter().map(|it| self.hidden(it, antijoin.entry)).collect(), args.clone())
             }
+            _ => return Err(Obstacle::Static),
         };
-        Ok(Choice { condition: self.test(&choice.condition), values })
+        Ok(LevelCase { condition: self.predicate(&choice.condition), list, blockers, args })
     }
 }
