@@ -6,10 +6,10 @@
 use super::antijoin::{Listener, Scale};
 use super::delta::{Change, Deltas, Reactions, Workspace};
 use super::memory::Memory;
+use super::operator::{Editor, Upkeep};
 use super::progress::BuildObserver;
-use super::state::State;
 use super::undo_log::UndoLog;
-use super::upkeep::{Editor, Upkeep};
+use super::writer::State;
 use crate::Result;
 use crate::read::{IndexOrder, Steps};
 use crate::store::{Element, IndexId, PerView, Store, ViewId, Weight};

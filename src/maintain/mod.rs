@@ -7,13 +7,12 @@ mod delta;
 mod feed;
 mod maintainer;
 mod memory;
+mod operator;
 mod progress;
-mod state;
-#[cfg(test)]
-mod tests;
 mod trie;
+mod trigger;
 mod undo_log;
-mod upkeep;
+mod writer;
 
 pub use antijoin::search;
 pub use build::{Build, Precomputed, TermBuild};

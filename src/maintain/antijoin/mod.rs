@@ -1,9 +1,10 @@
 //! Anti-joins: blocked views and skip pointers.
 
-mod covers;
-mod listener;
+mod inputs;
 pub mod search;
+#[cfg(test)]
+mod tests;
 
-pub use covers::{Blocked, Covers, Edit};
-pub use listener::{Listener, Otherwise, Scale};
+pub use super::trigger::{Listener, Otherwise, Scale};
+pub use inputs::{Blocked, Covers, Edit};
 pub use search::SearchContext;

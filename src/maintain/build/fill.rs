@@ -5,9 +5,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::precomputed::{Precompute, TermBuild};
-use super::sink::{Counters, Sink};
 use crate::Result;
 use crate::join::Flow;
+use crate::maintain::delta::{Counters, Sink};
 use crate::maintain::delta::{Deltas, Ranked, Rule};
 use crate::maintain::maintainer::Maintainer;
 use crate::plan::{Lookup, Term, Var};

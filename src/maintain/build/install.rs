@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 use std::iter::empty;
 
-use super::distinct::Distinct;
 use super::precomputed::Precompute;
 use crate::maintain::antijoin::{Blocked, Covers, Listener, Otherwise, Scale};
 use crate::maintain::delta::{Ranked, Rule};
 use crate::maintain::maintainer::{BATCH_BYTES, Maintainer, Node};
+use crate::maintain::operator::Upkeep;
+use crate::maintain::trie::Distinct;
 use crate::maintain::trie::{TrieInputs, TrieKeeper, TrieViews};
-use crate::maintain::upkeep::Upkeep;
 use crate::plan::{AntiJoin, Auxiliary, Lookup, Var, View, Views};
 use crate::read::{IndexOrder, Indexer, LIGHT};
 use crate::store::{Element, NULL, RowBatch, Shape, Store, Table, Tuple, ViewId, Weight};

@@ -1,8 +1,9 @@
 //! Tries over hubs.
 
+mod distinct;
 mod path_tree;
 mod splitter;
 mod update;
 
-pub use path_tree::{PathTree, ROOT, Visit};
+pub use distinct::Distinct;
 pub use update::{TrieInputs, TrieKeeper, TrieViews};

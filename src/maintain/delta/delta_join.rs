@@ -1,10 +1,10 @@
 //! A join from one row, and the rows of a view to which each of its assignments adds.
 
+use super::build_buffer::Sink;
 use super::deltas::{Amount, Deltas};
 use super::queue::{Queue, Ranked};
 use super::seeds::{Output, Overlap, Search, Seed};
 use crate::join::{Emit, Flow, Join};
-use crate::maintain::build::Sink;
 use crate::plan::{Lookup, Term, Var, first_vars};
 use crate::read::{IndexOrder, Indexer, Steps, gather};
 use crate::store::{Element, NULL, ShortList, Store, Weight};

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::delta_join::{Rule, Workspace};
 use super::queue::Ranked;
-use super::rules::{Rule, Workspace};
 use super::seeds::{Output, Search, Seed};
 use crate::join::Flow;
 use crate::plan::{Having, Lookup, Term};

@@ -3,8 +3,8 @@
 use super::antijoin::{Blocked, Covers, Edit, SearchContext};
 use super::delta::{Change, Deltas};
 use super::maintainer::Node;
-use super::state::State;
 use super::trie::TrieKeeper;
+use super::writer::State;
 use crate::Result;
 use crate::join::Flow;
 use crate::store::{Element, NULL, PerView, Store, Weight};

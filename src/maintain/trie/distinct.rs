@@ -10,7 +10,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
-use crate::maintain::trie::{PathTree, ROOT, Visit};
+use super::path_tree::{PathTree, ROOT, Visit};
 use crate::plan::{Lookup, Pairs, Var};
 use crate::read::{IndexOrder, Indexer, Steps};
 use crate::store::{Element, NULL, Store};

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use proptest::prelude::*;
 
-use super::maintainer::Maintainer;
+use crate::maintain::maintainer::Maintainer;
 use crate::plan::{AntiJoin, Formula, Lookup, Var, View, Views};
 use crate::read::{AntiJoinReader, Indexer, LEVELS, SlotRange, Steps, holds};
 use crate::store::{Element, IndexId, NULL, Shape, Store, Table, Tuple, ViewId};
@@ -56,7 +56,7 @@ impl Fixture {
         maintainer.add_table(&mut store, ViewId::DOMAIN, Table::default());
         let skips = views.add(View::Skips(antijoin.clone()));
         maintainer
-            .install(&mut store, &views, [skips], super::Build { precompute: &|_, _| None, is_kept: true })
+            .install(&mut store, &views, [skips], crate::maintain::Build { precompute: &|_, _| None, is_kept: true })
             .unwrap();
         let reader = AntiJoinReader::new(&antijoin, skips, &mut Indexer::new(&mut store));
         Fixture { maintainer, store, antijoin, reader }

@@ -1,7 +1,7 @@
 //! Where a build puts the rows that it finds.
 
+use super::deltas::{Amount, Deltas};
 use crate::join::Flow;
-use crate::maintain::delta::{Amount, Deltas};
 use crate::read::Steps;
 use crate::store::{Element, NULL, Weight};
 
