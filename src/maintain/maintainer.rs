@@ -1,147 +1,108 @@
-//! The dynamic engine: every view is stored, and a changed row is followed along the atoms that read it.
+//! Follows writes: every view is stored, and a changed row is followed along the atoms that read it.
 //!
-//! At all times a view's table, plus the deltas queued for it, is what its definition gives on the tables as they
+//! At all times a sum's table, plus the deltas queued for it, is what its definition gives on the tables as they
 //! stand. So writes may come in any order, and once the queue is empty every view is right.
 
-use super::antijoin::{Listener, Scale};
-use super::delta::{Change, Deltas, Reactions, Workspace};
-use super::memory::Memory;
-use super::operator::{Editor, Upkeep};
+use super::budget::{Abort, Abortable};
+use super::delta::{Deltas, RowChange};
+use super::memory::MemoryLimit;
+use super::operator::{Operator, OperatorContext};
 use super::progress::BuildObserver;
 use super::undo_log::UndoLog;
-use super::writer::State;
+use super::view_node::ViewNode;
+use super::writer::TableWriter;
 use crate::Result;
-use crate::read::{IndexOrder, Steps};
+use crate::read::Steps;
 use crate::store::{Element, IndexId, PerView, Store, ViewId, Weight};
 
 /// A long transaction or a build empties the queue whenever it holds this many bytes.
-pub const BATCH_BYTES: usize = 1 << 16;
+const BATCH_BYTES: usize = 1 << 16;
 
-/// What the engine knows of a view that is installed.
+/// A transaction calls [`write`](Self::write) for each row and then [`settle`](Self::settle), and ends with
+/// [`commit`](Self::commit) or [`roll_back`](Self::roll_back).
 #[derive(Default)]
-pub struct Node {
-    pub(super) is_installed: bool,
-    pub(super) build_steps: u64,
-    pub(super) upkeep: Upkeep,
-    pub(super) reactions: Reactions,
-    pub(super) scales: Vec<Scale>,
-    pub(super) listeners: Vec<Listener>,
-    /// The indexes of its inputs that it needs.
-    pub(super) orders: Vec<IndexOrder>,
-    /// It has a scale or a listener.
-    pub(super) is_heard: bool,
-    /// It has no reaction either.
-    pub(super) is_unread: bool,
-    /// The lists that a write to it touches first, with the column of the row that anchors each.
-    pub(super) first_lists: Vec<(IndexOrder, usize)>,
-}
-
-impl Node {
-    /// Brings the last three fields up to date.
-    pub fn summarise(&mut self, view: ViewId, store: &Store) {
-        /// More misses than these do not overlap.
-        const MOST: usize = 6;
-        let shape = store.tables[view].shape();
-        let anchors = if shape.arity == 1 && !shape.weighted { 0 } else { 1 + usize::from(shape.symmetric) };
-        let own = (0..shape.arity.min(anchors)).map(|column| (IndexOrder::primary(view), column));
-        self.first_lists.clear();
-        for list in own.chain(self.reactions.first_lists()) {
-            if self.first_lists.len() < MOST && !self.first_lists.contains(&list) {
-                self.first_lists.push(list);
-            }
-        }
-        self.is_heard = !(self.scales.is_empty() && self.listeners.is_empty());
-        self.is_unread = !self.is_heard && self.reactions.is_empty();
-    }
-
-    #[inline(always)]
-    pub fn prefetch_all<'a>(&self, store: &Store, rows: impl Iterator<Item = &'a [Element]> + Clone) {
-        for (order, column) in &self.first_lists {
-            order.table(store).prefetch(order.index, rows.clone().map(|row| row[*column]));
-        }
-    }
-}
-
 pub struct Maintainer {
-    pub(super) nodes: PerView<Node>,
-    pub(super) state: State,
+    pub(super) nodes: PerView<ViewNode>,
+    pub(super) operators: PerView<Option<Box<dyn Operator>>>,
+    pub(super) writer: TableWriter,
+    /// The operators with private state that have run since the last commit.
+    uncommitted: Vec<ViewId>,
     batch: Deltas,
 }
 
 impl Maintainer {
     pub fn new(memory_limit: usize) -> Self {
-        let memory = Memory::new(memory_limit);
-        let workspace = Workspace { room: memory.room(), ..Workspace::default() };
-        let (undo_log, budget, monitor, lists) = Default::default();
-        let state = State { workspace, undo_log, is_building: false, memory, budget, monitor, lists };
-        Maintainer { nodes: PerView::default(), state, batch: Deltas::default() }
+        let mut maintainer = Maintainer::default();
+        maintainer.writer.memory.limit = memory_limit;
+        maintainer.writer.workspace.byte_limit = maintainer.writer.memory.scratch_limit();
+        maintainer
     }
 
-    /// An engine with the same settings and no views.
+    /// A maintainer with the same settings and no views.
     pub fn successor(&self) -> Self {
         let mut maintainer = Maintainer::new(0);
-        maintainer.state.memory = self.state.memory.clone();
-        maintainer.observe(self.state.monitor.observer.clone());
-        maintainer.state.undo_log.complete = self.state.undo_log.complete;
-        maintainer.state.budget.is_limited = self.state.budget.is_limited;
+        maintainer.writer.memory = MemoryLimit { private: Default::default(), ..self.writer.memory };
+        maintainer.observe(self.writer.observer.clone());
+        maintainer.undo_log().complete = self.writer.undo_log.complete;
+        maintainer.allow_falling_behind(self.writer.budget.is_limited);
         maintainer
     }
 
     /// Lets a commit stop following its changes once that has cost more than a rebuild would. The caller must then
     /// check [`is_behind`](Self::is_behind) before it commits.
     pub fn allow_falling_behind(&mut self, is_allowed: bool) {
-        self.state.budget.is_limited = is_allowed;
+        self.writer.budget.is_limited = is_allowed;
     }
 
     /// Has the open commit stopped following its changes? The views stay wrong until a rebuild or a rollback.
     #[inline]
     pub fn is_behind(&self) -> bool {
-        self.state.budget.is_exhausted
+        self.writer.budget.is_exhausted
     }
 
     /// About the steps that building every view again would take.
     pub fn rebuild_steps(&self, store: &Store) -> u64 {
-        self.state.budget.rebuild_steps(store)
+        self.writer.budget.rebuild_steps(store)
     }
 
     pub fn undo_log(&mut self) -> &mut UndoLog {
-        &mut self.state.undo_log
+        &mut self.writer.undo_log
     }
 
-    /// Replaces whoever hears how far builds have come.
+    /// Replaces the observer of builds.
     pub fn observe(&mut self, observer: BuildObserver) {
-        self.state.monitor.observer = observer;
+        self.writer.observer = observer;
     }
 
-    /// Replaces the limit on memory.
+    /// Replaces the limit on memory, which the next write checks.
     pub fn limit_memory(&mut self, bytes: usize, store: &Store) {
-        self.state.memory.limit = bytes;
-        self.state.memory.reset(store.bytes());
-        self.state.memory.make_due();
-        self.state.workspace.room = self.state.memory.room();
+        self.writer.memory.limit = bytes;
+        self.writer.memory.measure(store);
+        self.writer.memory.countdown = 0;
+        self.writer.workspace.byte_limit = self.writer.memory.scratch_limit();
     }
 
-    /// Counts this much memory outside the store against the limit, in place of what was counted before.
+    /// Counts this many bytes, which the caller holds, against the limit, in place of those counted before.
     pub fn set_aside(&mut self, bytes: usize) {
-        self.state.memory.aside = bytes;
+        self.writer.memory.external = bytes;
     }
 
-    /// Refuses to let that memory grow beyond the limit.
+    /// Fails if the memory that the caller holds cannot grow to this many bytes within the limit.
     pub fn admit_aside(&self, bytes: usize) -> Result<()> {
-        let memory = &self.state.memory;
-        if bytes.saturating_sub(memory.aside) > memory.free() { Err(memory.exceeded()) } else { Ok(()) }
+        let memory = &self.writer.memory;
+        if bytes.saturating_sub(memory.external) > memory.free() { Err(memory.exceeded()) } else { Ok(()) }
     }
 
     /// The work since this was last called.
     #[inline]
     pub fn take_steps(&mut self) -> Steps {
-        std::mem::take(&mut self.state.workspace.steps)
+        std::mem::take(&mut self.writer.workspace.steps)
     }
 
     /// Starts to load what a write to this fact will touch.
     #[inline(always)]
     pub fn prefetch(&self, store: &Store, view: ViewId, row: &[Element]) {
-        self.nodes[view].prefetch_all(store, std::iter::once(row));
+        self.nodes[view].prefetch(store, std::iter::once(row));
         store.tables[ViewId::DOMAIN].prefetch(IndexId::PRIMARY, row.iter().copied());
     }
 
@@ -149,14 +110,14 @@ impl Maintainer {
     #[inline(always)]
     pub fn count_occurrence(&mut self, store: &mut Store, element: Element, is_new: bool) -> Result<bool> {
         let (view, delta) = (ViewId::DOMAIN, if is_new { 1 } else { -1 });
-        match self.state.add(&self.nodes[view], &mut store.tables[view], view, &[element], delta) {
+        match self.writer.try_add(&self.nodes[view], &mut store.tables[view], view, &[element], delta) {
             Some(old) => Ok(old == 1 && !is_new),
-            None => self.count_occurrence_in_full(store, element, delta),
+            None => self.count_occurrence_by_write(store, element, delta),
         }
     }
 
     #[inline(never)]
-    fn count_occurrence_in_full(&mut self, store: &mut Store, element: Element, delta: i32) -> Result<bool> {
+    fn count_occurrence_by_write(&mut self, store: &mut Store, element: Element, delta: i32) -> Result<bool> {
         let old = store.tables[ViewId::DOMAIN].weight(&[element]);
         let new = &old + &Weight::Small(delta.into());
         self.write(store, ViewId::DOMAIN, &[element], &old, &new).map(|()| new.is_zero())
@@ -172,77 +133,107 @@ impl Maintainer {
         old: &Weight,
         new: &Weight,
     ) -> Result<()> {
-        let reverse;
         let mirror = match *row {
-            [left, right] if left != right && store.tables[view].shape().symmetric => {
-                reverse = [right, left];
-                Some(&reverse)
-            }
+            [left, right] if left != right && store.tables[view].shape().symmetric => Some([right, left]),
             _ => None,
         };
-        let change = Change { row, mirror, old, new };
-        if !self.state.budget.is_exhausted {
-            let outcome = match &self.nodes[view] {
-                node if node.is_unread && row.len() <= 2 => self.state.write_unread(store, view, change),
-                node => self.state.write(node, store, view, change),
-            };
-            match outcome {
-                Ok(()) if self.state.workspace.queue.bytes() > BATCH_BYTES => return self.settle(store),
-                Err(_) if self.state.budget.is_exhausted => {}
-                outcome => return outcome,
-            }
+        let change = RowChange { row, mirror: mirror.as_ref(), old, new };
+        let outcome = match &self.nodes[view] {
+            _ if self.is_behind() => Err(Abort::OverBudget),
+            node if node.is_unread && row.len() <= 2 => self.writer.write_unread(store, view, change),
+            node => self.writer.write(node, store, view, change),
+        };
+        match outcome {
+            Ok(()) => self.settle_if_full(store),
+            Err(Abort::OverBudget) => self.writer.write_behind(store, view, change),
+            Err(Abort::Refused(error)) => Err(error),
         }
-        self.state.write_alone(store, view, change)
     }
 
-    /// Gives some rows of stored views the weights that they have in another store, and follows that to the end.
+    /// Gives some rows of stored views the weights that they have in another store, and follows that with no budget.
     pub fn replay<'a>(
         &mut self,
         store: &mut Store,
         other: &Store,
         mut rows: impl Iterator<Item = (ViewId, &'a [Element])>,
     ) -> Result<()> {
-        let is_limited = std::mem::take(&mut self.state.budget.is_limited);
-        let outcome = self.state.measure(store).and_then(|()| {
+        let is_limited = std::mem::take(&mut self.writer.budget.is_limited);
+        let outcome = self.writer.measure(store).and_then(|()| {
             rows.try_for_each(|(view, row)| {
                 let (old, new) = (store.tables[view].weight(row), other.tables[view].weight(row));
                 if old == new { Ok(()) } else { self.write(store, view, row, &old, &new) }
             })?;
             self.settle(store)
         });
-        self.state.budget.is_limited = is_limited;
+        self.writer.budget.is_limited = is_limited;
         outcome
     }
 
-    /// Brings every view up to date, unless its budget is exhausted.
+    /// Brings every view up to date, unless the commit runs over its budget.
     #[inline(always)]
     pub fn settle(&mut self, store: &mut Store) -> Result<()> {
-        if self.state.workspace.queue.bytes() == 0 { Ok(()) } else { self.empty_queue(store) }
+        if self.writer.workspace.queue.bytes() == 0 { Ok(()) } else { self.empty_queue(store) }
+    }
+
+    #[inline(always)]
+    pub(super) fn settle_if_full(&mut self, store: &mut Store) -> Result<()> {
+        if self.writer.workspace.queue.bytes() > BATCH_BYTES { self.empty_queue(store) } else { Ok(()) }
     }
 
     #[inline(never)]
     fn empty_queue(&mut self, store: &mut Store) -> Result<()> {
-        let Maintainer { nodes, state, batch } = self;
-        while let Some(view) = state.workspace.queue.pop(batch) {
-            let node = &nodes[view];
-            let outcome = match &node.upkeep {
-                Upkeep::Add => state.take_in(node, store, view, batch),
-                upkeep => Editor { state, nodes, store, edits: Vec::new() }.run(upkeep, batch),
+        while let Some(view) = self.writer.workspace.queue.pop(&mut self.batch) {
+            let outcome = match self.operators[view] {
+                None => self.writer.add_batch(&self.nodes[view], store, view, &mut self.batch),
+                Some(_) => self.run_operator(store, view, |operator, batch, context| operator.apply(batch, context)),
             };
-            state.workspace.queue.give_back(view, batch);
-            match outcome {
-                Err(_) if state.budget.is_exhausted => state.workspace.queue.clear(),
-                outcome => outcome?,
-            }
+            self.writer.workspace.queue.recycle(view, &mut self.batch);
+            outcome.or_else(|abort| self.writer.handle(abort))?;
         }
         Ok(())
     }
 
-    /// Takes back every write since the undo log was last cleared.
+    /// Lets an operator build or apply the current batch, and then accounts for its private state.
+    #[inline(never)]
+    pub(super) fn run_operator(
+        &mut self,
+        store: &mut Store,
+        view: ViewId,
+        run: impl FnOnce(&mut dyn Operator, &Deltas, &mut OperatorContext<'_>) -> Abortable,
+    ) -> Abortable {
+        let Maintainer { nodes, operators, writer, uncommitted, batch } = self;
+        let Some(operator) = operators[view].as_deref_mut() else { return Ok(()) };
+        let mut context = OperatorContext { store, writer, nodes, view, writes: Vec::new() };
+        batch.consolidate();
+        let outcome = run(operator, batch, &mut context);
+        let Some(bytes) = operator.private_bytes() else { return outcome };
+        uncommitted.push(view);
+        outcome.and_then(|()| context.charge(1, bytes))
+    }
+
+    /// Commits the private state of operators. The caller clears the undo log, or takes it for the change feed.
+    #[inline(always)]
+    pub fn commit(&mut self) {
+        if !self.uncommitted.is_empty() {
+            self.end_transaction(|operator| operator.commit());
+        }
+    }
+
+    /// Takes back every write since the last commit.
     pub fn roll_back(&mut self, store: &mut Store) {
-        self.state.workspace.queue.clear();
-        self.state.budget.is_exhausted = false;
-        self.state.undo_log.undo(store);
-        self.state.memory.reset(store.bytes());
+        self.writer.workspace.queue.clear();
+        self.writer.budget.is_exhausted = false;
+        self.writer.undo_log.undo(store);
+        self.end_transaction(|operator| operator.roll_back());
+        self.writer.memory.measure(store);
+    }
+
+    #[inline(never)]
+    fn end_transaction(&mut self, end: fn(&mut dyn Operator)) {
+        for view in self.uncommitted.drain(..) {
+            let Some(operator) = self.operators[view].as_deref_mut() else { continue };
+            end(operator);
+            self.writer.memory.private.insert(view, operator.private_bytes().unwrap_or(0));
+        }
     }
 }

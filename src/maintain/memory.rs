@@ -1,62 +1,59 @@
-//! The limit on memory.
+//! The limit on memory, and when to measure against it.
 
+use std::collections::BTreeMap;
+
+use crate::store::{Store, ViewId};
 use crate::{Error, ErrorKind, Result};
 
 /// Memory is measured once in this many writes. Measuring takes time in proportion to the number of views.
 const INTERVAL: usize = if cfg!(test) { 16 } else { 256 };
 
-/// Work in progress may always take this much, so that a full database can still delete.
-const SCRATCH: usize = 1 << 20;
+/// Work in progress may always take this many bytes, so that a full database can still delete.
+const LEAST_SCRATCH: usize = 1 << 20;
 
-/// About what a write that makes a page takes.
-const PAGE_BYTES: usize = 1 << 12;
+/// About the bytes that a write takes if it makes a page.
+pub const PAGE_BYTES: usize = 1 << 12;
 
-#[derive(Clone)]
-pub struct Memory {
+#[derive(Default)]
+pub struct MemoryLimit {
     pub limit: usize,
-    /// At the last measurement.
-    used: usize,
-    /// What is held outside the store.
-    pub aside: usize,
-    /// Writes until the next measurement.
-    countdown: usize,
+    /// The bytes of the store and of private state at the last measurement.
+    pub used: usize,
+    /// The bytes that the caller holds beside the store, such as the index of types.
+    pub external: usize,
+    /// The bytes of each operator that has private state.
+    pub private: BTreeMap<ViewId, usize>,
+    /// The writes until the next measurement. Near the limit, where one page may matter, there are none.
+    pub countdown: usize,
 }
 
-impl Memory {
-    pub fn new(limit: usize) -> Self {
-        Memory { limit, used: 0, aside: 0, countdown: 0 }
-    }
-
-    /// Counts some writes, and says whether to measure. Near the limit, where a page may matter, it always does.
+impl MemoryLimit {
+    /// Counts some writes, and says whether to measure.
     #[inline(always)]
     pub fn is_due(&mut self, writes: usize) -> bool {
         self.countdown = self.countdown.saturating_sub(writes);
         self.countdown == 0
     }
 
-    /// Refuses growth beyond the limit. A database that is beyond it already may go on while it does not grow.
-    pub fn measured(&mut self, bytes: usize) -> Result<()> {
-        let grew = bytes > self.used;
-        self.reset(bytes);
-        if grew && bytes + self.aside > self.limit { Err(self.exceeded()) } else { Ok(()) }
-    }
-
-    pub fn reset(&mut self, bytes: usize) {
-        self.used = bytes;
+    pub fn measure(&mut self, store: &Store) {
+        self.used = store.bytes() + self.private.values().sum::<usize>();
         self.countdown = (self.free() / PAGE_BYTES).min(INTERVAL);
     }
 
-    pub fn make_due(&mut self) {
-        self.countdown = 0;
+    /// Measures, and refuses growth beyond the limit. A database that is beyond it already may go on without growing.
+    pub fn enforce(&mut self, store: &Store) -> Result<()> {
+        let before = self.used;
+        self.measure(store);
+        if self.used > before && self.used + self.external > self.limit { Err(self.exceeded()) } else { Ok(()) }
     }
 
     pub fn free(&self) -> usize {
-        self.limit.saturating_sub(self.used + self.aside)
+        self.limit.saturating_sub(self.used + self.external)
     }
 
     /// The bytes that work in progress may take.
-    pub fn room(&self) -> usize {
-        self.free().max(SCRATCH + self.limit / 16)
+    pub fn scratch_limit(&self) -> usize {
+        self.free().max(LEAST_SCRATCH + self.limit / 16)
     }
 
     #[cold]

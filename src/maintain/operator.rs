@@ -1,122 +1,113 @@
-//! The views that are found by a search, and take marks where others take changes.
+//! The interface of a view that is not a sum of joins.
+//!
+//! A new kind of view is a variant of [`View`](crate::plan::View), a file that implements [`Operator`], and an arm of
+//! `new_operator` in `build/install.rs`. `tests.rs` has a small example with private state.
 
-use super::antijoin::{Blocked, Covers, Edit, SearchContext};
-use super::delta::{Change, Deltas};
-use super::maintainer::Node;
-use super::trie::TrieKeeper;
-use super::writer::State;
+use smallvec::SmallVec;
+
+use super::antijoin::search::SearchContext;
+use super::budget::{Abort, Abortable};
+use super::delta::{Deltas, RowChange};
+use super::memory::PAGE_BYTES;
+use super::trigger::Trigger;
+use super::view_node::ViewNode;
+use super::writer::TableWriter;
 use crate::Result;
 use crate::join::Flow;
-use crate::store::{Element, NULL, PerView, Store, Weight};
+use crate::read::Indexer;
+use crate::store::{Element, PerView, Store, ViewId, Weight};
 
-/// What the rows queued for a view mean.
-#[derive(Default)]
-pub enum Upkeep {
-    /// They are changes to its weights.
-    #[default]
-    Add,
-    /// They mark the entries of its anti-join round which pointers are to be repaired.
-    Repair(Box<Covers>),
-    /// They mark entries likewise, whose keys are to be listed again.
-    Relist(Box<Covers>, Blocked),
-    /// Each marks an element whose keys changed, or after a null, an entry.
-    Trie(Box<TrieKeeper>),
+/// Keeps the table of one view, and its auxiliary tables, equal to the view's definition.
+///
+/// Readers see only tables. The maintainer undoes, measures and verifies those, so the last four methods are for an
+/// operator that has *private state* beside them, or whose rows depend on the order of past updates.
+pub trait Operator: Send + Sync {
+    /// Fills the empty tables. Nothing reads them yet, so they may be written in bulk through `context.store`.
+    fn build(&mut self, context: &mut OperatorContext<'_>) -> Abortable;
+
+    /// The inputs to follow, each with its trigger. It is called after the build, and only for a view that is kept. An
+    /// operator with no triggers is dropped.
+    fn triggers(&mut self, _: &mut Indexer<'_>) -> Vec<(ViewId, Trigger)> {
+        Vec::new()
+    }
+
+    /// Follows the rows that the triggers queued, which come sorted and with equal ones added up. All inputs are up to
+    /// date. A commit is one batch unless it is very large. After an abort, the operator is rolled back or dropped.
+    fn apply(&mut self, _batch: &Deltas, _: &mut OperatorContext<'_>) -> Abortable {
+        Ok(())
+    }
+
+    /// The size of the private state, with what `roll_back` needs, in constant time. With `None` there is no such state,
+    /// and the operator takes no part in a commit or a rollback.
+    fn private_bytes(&self) -> Option<usize> {
+        None
+    }
+
+    /// Makes the private state the one that `roll_back` returns to.
+    fn commit(&mut self) {}
+
+    /// Returns the private state to that of the last `commit`.
+    fn roll_back(&mut self) {}
+
+    /// Checks the private state, and any tables that a fresh build would not reproduce. Returns those tables.
+    fn verify(&self, _: &Store) -> Result<Vec<ViewId>> {
+        Ok(Vec::new())
+    }
 }
 
-/// Brings one such view up to date.
-pub struct Editor<'a> {
-    pub state: &'a mut State,
-    pub nodes: &'a PerView<Node>,
+/// A weight that a row is about to get.
+pub struct PendingWrite {
+    view: ViewId,
+    row: SmallVec<[Element; 6]>,
+    weight: Weight,
+}
+
+impl PendingWrite {
+    pub fn new(view: ViewId, row: &[Element], weight: impl Into<Weight>) -> Self {
+        PendingWrite { view, row: SmallVec::from_slice(row), weight: weight.into() }
+    }
+}
+
+/// An operator's access to the tables and to the limits, for one build or one batch.
+pub struct OperatorContext<'a> {
     pub store: &'a mut Store,
-    pub edits: Vec<Edit>,
+    pub(super) writer: &'a mut TableWriter,
+    pub(super) nodes: &'a PerView<ViewNode>,
+    pub(super) view: ViewId,
+    pub(super) writes: Vec<PendingWrite>,
 }
 
-impl Editor<'_> {
-    pub fn run(&mut self, upkeep: &Upkeep, marks: &mut Deltas) -> Result<()> {
-        match upkeep {
-            Upkeep::Add => Ok(()),
-            Upkeep::Repair(covers) if !covers.needs_pointers(self.store) => Ok(()),
-            Upkeep::Repair(covers) => self.each_list(covers, marks, |editor, key, entries| {
-                if !covers.may_have_pointers(key, &mut editor.search().0) {
-                    return Ok(());
-                }
-                let mut repair = covers.repair(key, entries.iter().copied());
-                while !repair.is_done() {
-                    editor.edit(|search, edits| repair.next_level(search, edits))?;
-                }
-                Ok(())
-            }),
-            Upkeep::Relist(covers, blocked) => self.each_list(covers, marks, |editor, key, entries| {
-                editor.edit(|search, edits| covers.relist(*blocked, key, entries, search, edits))
-            }),
-            Upkeep::Trie(keeper) => self.replant(keeper, marks),
-        }
+impl OperatorContext<'_> {
+    /// The tables to read, the steps to count, and the bytes that temporary data may take.
+    pub fn search(&mut self) -> SearchContext<'_> {
+        self.writer.search(self.store)
     }
 
-    /// Visits each key that the marks point to, with its marked entries in order.
-    fn each_list(
-        &mut self,
-        covers: &Covers,
-        marks: &mut Deltas,
-        mut visit: impl FnMut(&mut Self, &[Element], &[Element]) -> Result<()>,
-    ) -> Result<()> {
-        marks.consolidate();
-        let (mut dirty, mut entries) =
-            (std::mem::take(&mut self.state.lists), smallvec::SmallVec::<[Element; 32]>::new());
-        covers.dirty_lists(marks, &mut dirty, &mut self.search().0);
-        let mut rows = dirty.iter().filter_map(|(mark, _)| mark.split_last()).peekable();
-        while let Some((&entry, key)) = rows.next() {
-            entries.push(entry);
-            if rows.peek().is_none_or(|(_, next)| *next != key) {
-                visit(self, key, &entries)?;
-                entries.clear();
+    /// Lets `find` read the tables and list writes, and then makes those, so that the views above, the undo log and the
+    /// feed follow. `find` breaks if it needs more bytes than it may take.
+    pub fn write(&mut self, find: impl FnOnce(&mut SearchContext<'_>, &mut Vec<PendingWrite>) -> Flow) -> Abortable {
+        let flow = find(&mut self.writer.search(self.store), &mut self.writes);
+        self.writer.abort_on_break(flow)?;
+        for PendingWrite { view, row, weight } in self.writes.drain(..) {
+            let change =
+                RowChange { row: &row, mirror: None, old: &self.store.tables[view].weight(&row), new: &weight };
+            if change.old != change.new {
+                self.writer.write(&self.nodes[view], self.store, view, change)?;
             }
         }
-        drop(rows);
-        dirty.clear();
-        self.state.lists = dirty;
         Ok(())
     }
 
-    /// Entries come first, so that the nodes there are right before others are added.
-    fn replant(&mut self, keeper: &TrieKeeper, marks: &mut Deltas) -> Result<()> {
-        let mut left = Vec::new();
-        marks.consolidate();
-        for (mark, _) in marks.iter() {
-            let mut is_placed = false;
-            while !is_placed {
-                let steps = &mut self.state.workspace.steps;
-                is_placed = mark[0] == NULL;
-                match mark[0] {
-                    NULL => keeper.place_entry(self.store, mark[1], steps, &mut self.edits),
-                    element => is_placed = keeper.place_element(self.store, element, steps, &mut self.edits, &mut left),
-                }
-                self.apply()?;
-            }
-        }
-        left.into_iter().try_for_each(|node| {
-            keeper.prune(self.store, node, &mut self.edits);
-            self.apply()
-        })
+    /// Counts steps, notes the size of the private state, and aborts beyond the work budget or the memory limit. Writes
+    /// check both limits too, so only long work on private state has to call this.
+    pub fn charge(&mut self, steps: usize, private_bytes: usize) -> Abortable {
+        self.writer.workspace.steps.0 += steps as u64;
+        let before = self.writer.memory.private.insert(self.view, private_bytes).unwrap_or(0);
+        self.writer.check_limits(steps + private_bytes.saturating_sub(before).div_ceil(PAGE_BYTES), self.store)
     }
 
-    fn search(&mut self) -> (SearchContext<'_>, &mut Vec<Edit>) {
-        let workspace = &mut self.state.workspace;
-        (SearchContext { store: self.store, steps: &mut workspace.steps, room: workspace.room }, &mut self.edits)
-    }
-
-    fn edit(&mut self, find: impl FnOnce(&mut SearchContext<'_>, &mut Vec<Edit>) -> Flow) -> Result<()> {
-        let (mut search, edits) = self.search();
-        let flow = find(&mut search, edits);
-        self.state.within_room(flow)?;
-        self.apply()
-    }
-
-    fn apply(&mut self) -> Result<()> {
-        for Edit { view, row, weight } in self.edits.drain(..) {
-            let (old, new) = (&self.store.tables[view].weight(&row), &Weight::Small(weight.into()));
-            self.state.write(&self.nodes[view], self.store, view, Change { row: &row, mirror: None, old, new })?;
-        }
-        Ok(())
+    /// Checks the memory limit after a write in bulk, and reports the progress of the build.
+    pub fn measure(&mut self) -> Abortable {
+        self.writer.measure(self.store).map_err(Abort::Refused)
     }
 }

@@ -16,12 +16,8 @@ impl BuildObserver {
     }
 
     pub fn report(&self, share: f64) -> Result<()> {
-        match &self.0 {
-            Some(observer) if observer(share.clamp(0.0, 1.0)).is_break() => {
-                Err(Error::new(ErrorKind::Interrupted, "the build was stopped"))
-            }
-            _ => Ok(()),
-        }
+        let is_stopped = self.0.as_ref().is_some_and(|observer| observer(share.clamp(0.0, 1.0)).is_break());
+        if is_stopped { Err(Error::new(ErrorKind::Interrupted, "the build was stopped")) } else { Ok(()) }
     }
 }
 
@@ -31,27 +27,16 @@ impl fmt::Debug for BuildObserver {
     }
 }
 
-/// How far the running build has come. Every view counts for as much as any other.
-#[derive(Clone, Default)]
-pub struct Monitor {
-    pub observer: BuildObserver,
-    views: usize,
-    started: usize,
+/// How far a build has come. Every view counts for as much as any other.
+pub struct BuildProgress {
+    pub views: usize,
+    pub started: usize,
     /// The share that is done of the view started last.
     pub share_of_view: f64,
 }
 
-impl Monitor {
-    pub fn start_build(&mut self, views: usize) {
-        (self.views, self.started, self.share_of_view) = (views, 0, 1.0);
-    }
-
-    pub fn start_view(&mut self) -> Result<()> {
-        (self.started, self.share_of_view) = (self.started + 1, 0.0);
-        self.report()
-    }
-
-    pub fn report(&self) -> Result<()> {
-        self.observer.report((self.started as f64 - 1.0 + self.share_of_view) / self.views.max(1) as f64)
+impl BuildProgress {
+    pub fn share(&self) -> f64 {
+        (self.started as f64 - 1.0 + self.share_of_view) / self.views.max(1) as f64
     }
 }

@@ -1,32 +1,95 @@
-//! What the views of an anti-join hear of the rows that come and go in its list and its blockers.
+//! What an operator has done after each write to one of its inputs. Triggers are data and not callbacks, so that the
+//! usual write, which concerns no operator, finds that out inline.
 
 use smallvec::SmallVec;
 
-use crate::maintain::delta::{Queue, Ranked};
+use super::delta::{DeltaQueue, RankedView, RowChange};
 use crate::plan::Var;
 use crate::read::{IndexOrder, LIGHT, gather};
-use crate::store::{Element, NULL, Store, Tuple, ViewId, Weight};
+use crate::store::{Element, Store, Tuple, ViewId, Weight};
 
-/// Keeps a [`Heavy`](crate::plan::View::Heavy) view right after every write, and not only at the end of a commit.
-pub struct Scale {
-    pub heavy: ViewId,
-    /// It has the entry last.
+pub enum Trigger {
+    /// Queues a row for the operator's next batch.
+    Queue(QueueTrigger),
+    /// Updates a [`Heavy`](crate::plan::View::Heavy) view at once, for the sake of each [`TriggerCondition`].
+    CountHeavy(HeavyCounter),
+}
+
+#[derive(Default)]
+pub struct QueueTrigger {
+    /// The row to queue. All the triggers of one operator queue rows of one width.
+    pub cells: Vec<QueuedCell>,
+    /// If set, every write is queued with its new weight less its old one. So a batch has the net change of a row, the
+    /// table has its new weight, and the old one is their difference. If not, only a row that comes or goes is queued,
+    /// always with weight one, so that none cancels another.
+    pub reads_weights: bool,
+    pub condition: Option<TriggerCondition>,
+    /// The row is queued again for each element that this index pairs with the first column, in place of its last cell.
+    pub partners: Option<IndexOrder>,
+}
+
+#[derive(Clone, Copy)]
+pub enum QueuedCell {
+    /// A column of the written row.
+    Column(usize),
+    /// Padding, or a number that tells inputs apart.
+    Constant(Element),
+}
+
+/// Lets a trigger fire only while one of some views has rows, or while a list has fewer rows than a bound.
+#[derive(Clone)]
+pub struct TriggerCondition {
+    pub any_nonempty: Vec<ViewId>,
+    pub or_short: Option<(ViewId, u64)>,
+}
+
+impl QueueTrigger {
+    #[inline(always)]
+    pub fn is_enabled(&self, store: &Store) -> bool {
+        let rows = |view: ViewId| store.tables[view].rows() as u64;
+        self.condition.as_ref().is_none_or(|TriggerCondition { any_nonempty, or_short }| {
+            any_nonempty.iter().any(|&view| rows(view) > 0) || or_short.is_some_and(|(list, bound)| rows(list) < bound)
+        })
+    }
+
+    #[inline(never)]
+    pub fn fire(&self, target: RankedView, store: &Store, change: &RowChange<'_>, queue: &mut DeltaQueue) {
+        let weight = &if self.reads_weights { change.new - change.old } else { Weight::ONE };
+        for row in change.rows() {
+            let queued = self.cells.iter().map(|cell| match *cell {
+                QueuedCell::Column(column) => row[column],
+                QueuedCell::Constant(value) => value,
+            });
+            queue.push(target, queued.clone(), weight);
+            if let Some(partners) = self.partners {
+                let mut queued = Tuple::from_iter(queued);
+                partners.table(store).for_each(partners.index, &row[..1], |pair| {
+                    queued[self.cells.len() - 1] = pair[1];
+                    queue.push(target, queued.iter().copied(), weight);
+                });
+            }
+        }
+    }
+}
+
+/// Finds the entries whose number of heavy blockers a write has changed.
+#[derive(Clone)]
+pub struct HeavyCounter {
+    /// The input, with the blocker's columns first and the entry's last.
     pub order: IndexOrder,
-    /// The columns before the entry.
     pub blocker: Vec<Var>,
     pub entry: usize,
 }
 
-impl Scale {
-    /// Is the blocker of a row that has been written plainly light, and was it so before?
+impl HeavyCounter {
+    /// A quick test that the blocker of a written row is light, and was so before the write.
     #[inline(always)]
-    pub fn is_light(&self, store: &Store, row: &[Element]) -> bool {
-        self.blocker
-            .first()
-            .is_some_and(|first| self.order.table(store).count(self.order.index, &[row[first.0]], LIGHT) < LIGHT)
+    pub fn stays_light(&self, store: &Store, row: &[Element]) -> bool {
+        let count = |first: &Var| self.order.table(store).count(self.order.index, &[row[first.0]], LIGHT);
+        self.blocker.first().is_some_and(|first| count(first) < LIGHT)
     }
 
-    /// The entries that gain or lose a heavy blocker, now that a row has been written.
+    /// The entries that gain a heavy blocker if the written row is new, and otherwise lose one.
     #[inline(always)]
     pub fn entries(&self, store: &Store, row: &[Element], is_new: bool) -> SmallVec<[Element; LIGHT + 1]> {
         let (table, index, mut entries) = (self.order.table(store), self.order.index, SmallVec::new());
@@ -38,55 +101,5 @@ impl Scale {
             entries.extend((most > LIGHT + usize::from(is_new)).then(|| row[self.entry]));
         });
         entries
-    }
-}
-
-/// Queues a mark for a view that is found by a search, unless that view is empty and sure to stay so.
-///
-/// It is enough to decide that on the state right after each write. If something is hidden in the end, it has been so
-/// since the last write that bears on it, and then some blocker was heavy or the list short.
-pub struct Listener {
-    pub target: Ranked,
-    /// The columns of the row that make the mark, with null for `None`.
-    pub columns: Vec<Option<usize>>,
-    /// If the last of them is a blocker's value, the entries that it hides, which are marked with it.
-    pub hidden: Option<IndexOrder>,
-    /// The target, and the entries that heavy blockers hide.
-    pub signs: Vec<ViewId>,
-    pub otherwise: Otherwise,
-}
-
-/// When a listener hears although there is no sign.
-#[derive(Clone, Copy)]
-pub enum Otherwise {
-    Never,
-    /// While this list has fewer rows than this.
-    WhileShort(ViewId, u64),
-    Always,
-}
-
-impl Listener {
-    #[inline(always)]
-    pub fn is_alert(&self, store: &Store) -> bool {
-        let rows = |view: ViewId| store.tables[view].rows() as u64;
-        self.signs.iter().any(|&sign| rows(sign) > 0)
-            || match self.otherwise {
-                Otherwise::Never => false,
-                Otherwise::WhileShort(list, short) => rows(list) < short,
-                Otherwise::Always => true,
-            }
-    }
-
-    #[inline(never)]
-    pub fn hear(&self, store: &Store, row: &[Element], queue: &mut Queue) {
-        let mark = || self.columns.iter().map(|column| column.map_or(NULL, |column| row[column]));
-        queue.push(self.target, mark(), &Weight::ONE);
-        if let Some(hidden) = self.hidden {
-            let mut mark = Tuple::from_iter(mark());
-            hidden.table(store).for_each(hidden.index, &row[..1], |pair| {
-                mark[self.columns.len() - 1] = pair[1];
-                queue.push(self.target, mark.iter().copied(), &Weight::ONE);
-            });
-        }
     }
 }

@@ -6,7 +6,7 @@ use crate::store::{Element, Store, ViewId, Weight};
 /// An undo log may always grow to this many bytes.
 const SHORT_BYTES: usize = if cfg!(test) { 1 << 8 } else { 1 << 18 };
 
-/// Stands for an old weight that is in `large`.
+/// Stands in `words` for an old weight that is kept in `large`.
 const LARGE: u32 = u32::MAX;
 
 /// A write to a row.
@@ -24,9 +24,9 @@ pub struct UndoLog {
     /// For each write: the row, its old weight, its view, and twice its length plus whether it flips.
     words: Vec<u32>,
     large: Vec<Weight>,
-    /// The store after the last write noted. Later ones are undone by going back to it.
+    /// The store after the last write recorded. Later writes are undone by going back to it.
     copy: Option<Box<Store>>,
-    /// Every write is noted, since a change feed will read them.
+    /// Every write is recorded, since a change feed will read them.
     pub complete: bool,
 }
 
@@ -56,14 +56,14 @@ impl UndoLog {
         self.record_small(view, row, LARGE, flips);
     }
 
-    /// Stops noting writes once a copy of the store, which shares its pages, is the cheaper way back.
+    /// Stops recording writes once a copy of the store, which shares its pages, is the cheaper way back.
     pub fn shorten(&mut self, store: &Store, store_bytes: usize) {
         if self.bytes() > SHORT_BYTES.max(store_bytes / 2) {
             self.stop(store);
         }
     }
 
-    /// Takes that copy now, unless a feed needs the writes. Changes that get no entries may follow.
+    /// Copies the store and records no more, unless a feed needs the writes. Tables may then be written in bulk.
     pub fn stop(&mut self, store: &Store) {
         if !self.complete {
             self.copy.get_or_insert_with(|| Box::new(store.clone()));

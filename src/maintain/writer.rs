@@ -1,40 +1,42 @@
-//! Writes one row, and queues what follows from it.
+//! Writes rows: to the table, to the undo log, and as queued work for the views above, within the limits.
 
-use super::antijoin::Scale;
-use super::budget::WorkBudget;
-use super::delta::{Amount, Change, Deltas, Workspace};
-use super::maintainer::Node;
-use super::memory::Memory;
-use super::progress::Monitor;
+use super::antijoin::search::SearchContext;
+use super::budget::{Abort, Abortable, WorkBudget};
+use super::delta::{Deltas, RowChange, SmallDelta, Workspace};
+use super::memory::MemoryLimit;
+use super::progress::{BuildObserver, BuildProgress};
+use super::trigger::{HeavyCounter, Trigger};
 use super::undo_log::UndoLog;
+use super::view_node::ViewNode;
+use crate::Result;
 use crate::join::Flow;
 use crate::store::{Element, Store, Table, ViewId, Weight};
-use crate::{Error, Result};
 
 /// About the most that a step adds to the queue.
 const STEP_BYTES: u64 = 32;
 
-/// Cache misses are started so many rows ahead, and for so many at a time.
-const WAVE: usize = 32;
-const STEP: usize = 8;
+/// The rows of a batch are prefetched so far ahead, and so many at a time.
+const PREFETCH_DISTANCE: usize = 32;
+const PREFETCH_ROWS: usize = 8;
 
-/// What a commit changes apart from the store.
-pub struct State {
+/// Everything that a write changes apart from the store.
+#[derive(Default)]
+pub struct TableWriter {
     pub workspace: Workspace,
     pub undo_log: UndoLog,
-    /// A build is undone by dropping its views, and needs no undo log.
-    pub is_building: bool,
-    pub memory: Memory,
+    /// The running build, if any. It has no work budget, and no undo log since it is undone by dropping its views.
+    pub build: Option<BuildProgress>,
+    pub observer: BuildObserver,
+    pub memory: MemoryLimit,
     pub budget: WorkBudget,
-    pub monitor: Monitor,
-    /// Room for the lists that marks point to.
-    pub lists: Deltas,
+    /// An empty buffer that operators borrow, to save an allocation in each commit.
+    pub spare_rows: Deltas,
 }
 
-impl State {
+impl TableWriter {
     /// Rows of one and two cells get code of their own, with their length known.
     #[inline(always)]
-    pub(super) fn write(&mut self, node: &Node, store: &mut Store, view: ViewId, change: Change<'_>) -> Result<()> {
+    pub fn write(&mut self, node: &ViewNode, store: &mut Store, view: ViewId, change: RowChange<'_>) -> Abortable {
         match change.row.len() {
             1 => self.write_sized::<1>(node, store, view, change),
             2 => self.write_sized::<2>(node, store, view, change),
@@ -43,224 +45,241 @@ impl State {
     }
 
     #[inline(never)]
-    fn write_sized<const CELLS: usize>(
+    fn write_sized<const N: usize>(
         &mut self,
-        node: &Node,
+        node: &ViewNode,
         store: &mut Store,
         view: ViewId,
-        change: Change<'_>,
-    ) -> Result<()> {
-        let mirror = change.mirror.filter(|_| CELLS == 2);
-        self.write_any(node, store, view, Change { row: &change.row[..CELLS], mirror, ..change })
+        change: RowChange<'_>,
+    ) -> Abortable {
+        let mirror = change.mirror.filter(|_| N == 2);
+        self.write_any(node, store, view, RowChange { row: &change.row[..N], mirror, ..change })
     }
 
     #[inline(never)]
-    fn write_wide(&mut self, node: &Node, store: &mut Store, view: ViewId, change: Change<'_>) -> Result<()> {
-        self.write_any(node, store, view, Change { mirror: None, ..change })
+    fn write_wide(&mut self, node: &ViewNode, store: &mut Store, view: ViewId, change: RowChange<'_>) -> Abortable {
+        self.write_any(node, store, view, RowChange { mirror: None, ..change })
     }
 
     #[inline(always)]
-    fn write_any(&mut self, node: &Node, store: &mut Store, view: ViewId, change: Change<'_>) -> Result<()> {
-        let reacts = !node.reactions.is_empty();
-        if reacts {
+    fn write_any(&mut self, node: &ViewNode, store: &mut Store, view: ViewId, change: RowChange<'_>) -> Abortable {
+        if node.has_rules {
             self.workspace.values[..change.row.len()].copy_from_slice(change.row);
-            let flow = node.reactions.run(store, &change, false, &mut self.workspace);
-            self.within_room(flow)?;
+            let flow = node.rules.run(store, &change, false, &mut self.workspace);
+            self.abort_on_break(flow)?;
         }
-        self.set(store, view, change.row, change.old, change.new);
-        if let Some(mirror) = change.mirror {
-            self.set(store, view, mirror, change.old, change.new);
+        self.set_with_mirror(store, view, change);
+        if node.has_rules {
+            let flow = node.rules.run(store, &change, true, &mut self.workspace);
+            self.abort_on_break(flow)?;
         }
-        if reacts {
-            let flow = node.reactions.run(store, &change, true, &mut self.workspace);
-            self.within_room(flow)?;
+        if !node.triggers.is_empty() {
+            self.fire_triggers(node, store, &change);
         }
-        if node.is_heard && change.flips() {
-            self.tell(node, store, &change);
-        }
-        if self.memory.is_due(1) { self.measure(store) } else { Ok(()) }
+        self.check_limits(1, store)
     }
 
-    /// Writes a row of a view that no other reads, as in a load.
+    /// Writes a row and runs no rule or trigger: for a view that nothing reads, as in a load.
     #[inline(always)]
-    pub(super) fn write_unread(&mut self, store: &mut Store, view: ViewId, change: Change<'_>) -> Result<()> {
-        self.set(store, view, change.row, change.old, change.new);
-        if let Some(mirror) = change.mirror {
-            self.set(store, view, mirror, change.old, change.new);
+    pub fn write_unread(&mut self, store: &mut Store, view: ViewId, change: RowChange<'_>) -> Abortable {
+        self.set_with_mirror(store, view, change);
+        self.check_limits(1, store)
+    }
+
+    /// Writes to a stored view in a commit that is over its budget. The write that ran over may have set the row already.
+    #[inline(never)]
+    pub fn write_behind(&mut self, store: &mut Store, view: ViewId, change: RowChange<'_>) -> Result<()> {
+        self.handle(Abort::OverBudget)?;
+        if store.tables[view].weight(change.row) != *change.new {
+            self.set_with_mirror(store, view, change);
         }
         if self.memory.is_due(1) { self.measure(store) } else { Ok(()) }
     }
 
-    /// Finishes a write to a stored view, and tells no other.
-    #[inline(never)]
-    pub(super) fn write_alone(&mut self, store: &mut Store, view: ViewId, change: Change<'_>) -> Result<()> {
-        self.workspace.queue.clear();
-        if store.tables[view].weight(change.row) != *change.new {
-            change.rows().for_each(|row| self.set(store, view, row, change.old, change.new));
+    #[inline(always)]
+    fn set_with_mirror(&mut self, store: &mut Store, view: ViewId, change: RowChange<'_>) {
+        self.set(store, view, change.row, change.old, change.new);
+        if let Some(mirror) = change.mirror {
+            self.set(store, view, mirror, change.old, change.new);
         }
-        if self.memory.is_due(1) { self.measure(store) } else { Ok(()) }
     }
 
     #[inline(always)]
     fn set(&mut self, store: &mut Store, view: ViewId, row: &[Element], old: &Weight, new: &Weight) {
         self.workspace.steps.tick();
-        if !self.is_building {
+        if self.build.is_none() {
             self.undo_log.record(view, row, old, old.is_zero() || new.is_zero());
         }
         store.tables[view].set(row, old, new);
     }
 
-    /// Adds to a weight in one go, if nothing above can notice. Returns the old one if it did.
+    /// Adds to a weight in one lookup and returns the old weight, unless a view above could notice the change.
     #[inline(always)]
-    pub(super) fn add(
+    pub fn try_add(
         &mut self,
-        node: &Node,
+        node: &ViewNode,
         table: &mut Table,
         view: ViewId,
         row: &[Element],
-        delta: i32,
+        by: i32,
     ) -> Option<u32> {
-        if node.reactions.are_weighing() {
+        if node.has_weight_reader {
             return None;
         }
-        let old = table.add(row, delta, node.is_unread)?;
+        let old = table.add(row, by, node.is_unread)?;
         self.workspace.steps.tick();
-        if !self.is_building {
-            self.undo_log.record_small(view, row, old, old == 0 || old.wrapping_add_signed(delta) == 0);
+        if self.build.is_none() {
+            self.undo_log.record_small(view, row, old, old == 0 || old.wrapping_add_signed(by) == 0);
         }
         Some(old)
     }
 
     #[inline(never)]
-    fn tell(&mut self, node: &Node, store: &mut Store, change: &Change<'_>) {
-        for scale in &node.scales {
-            for row in change.rows() {
-                if !scale.is_light(store, row) {
-                    self.weigh(scale, store, row, change.old.is_zero());
+    fn fire_triggers(&mut self, node: &ViewNode, store: &mut Store, change: &RowChange<'_>) {
+        let flips = change.flips();
+        for (target, trigger) in &node.triggers {
+            match trigger {
+                Trigger::CountHeavy(counter) if flips => {
+                    for row in change.rows() {
+                        if !counter.stays_light(store, row) {
+                            self.count_heavy(counter, store, target.view, row, change.old.is_zero());
+                        }
+                    }
                 }
+                Trigger::Queue(trigger) if (flips || trigger.reads_weights) && trigger.is_enabled(store) => {
+                    trigger.fire(*target, store, change, &mut self.workspace.queue)
+                }
+                _ => {}
             }
         }
-        for listener in &node.listeners {
-            if listener.is_alert(store) {
-                change.rows().for_each(|row| listener.hear(store, row, &mut self.workspace.queue));
-            }
-        }
-        self.workspace.steps.0 += (node.scales.len() + node.listeners.len()) as u64;
+        self.workspace.steps.0 += if flips { node.triggers.len() as u64 } else { 0 };
     }
 
     #[inline(never)]
-    fn weigh(&mut self, scale: &Scale, store: &mut Store, row: &[Element], is_new: bool) {
-        for entry in scale.entries(store, row, is_new) {
-            let old = store.tables[scale.heavy].weight(&[entry]);
-            self.set(store, scale.heavy, &[entry], &old, &(&old + &Weight::Small(if is_new { 1 } else { -1 })));
+    fn count_heavy(&mut self, counter: &HeavyCounter, store: &mut Store, view: ViewId, row: &[Element], is_new: bool) {
+        for entry in counter.entries(store, row, is_new) {
+            let old = store.tables[view].weight(&[entry]);
+            self.set(store, view, &[entry], &old, &(&old + &Weight::Small(if is_new { 1 } else { -1 })));
         }
     }
 
+    /// Adds the queued deltas of a sum to its table.
     #[inline(always)]
-    pub(super) fn within_room(&mut self, flow: Flow) -> Result<()> {
-        if flow.is_break() { Err(self.give_up()) } else { Ok(()) }
-    }
-
-    /// The error for work that has no more room. It is not passed on if a rebuild can follow.
-    #[cold]
-    fn give_up(&mut self) -> Error {
-        self.budget.is_exhausted = self.budget.is_limited && !self.is_building;
-        self.memory.exceeded()
-    }
-
-    #[inline(never)]
-    pub(super) fn measure(&mut self, store: &Store) -> Result<()> {
-        let bytes = store.bytes();
-        self.memory.measured(bytes)?;
-        if self.is_building {
-            self.monitor.report()?;
-        } else {
-            self.undo_log.shorten(store, bytes);
-        }
-        let budget = if self.is_building || self.budget.is_exhausted { u64::MAX } else { self.budget.budget(store) };
-        self.workspace.room =
-            self.memory.room().min(usize::try_from(budget.saturating_mul(STEP_BYTES)).unwrap_or(usize::MAX));
-        if self.undo_log.bytes() > self.memory.room() {
-            if self.undo_log.complete {
-                return Err(self.memory.exceeded());
-            }
-            self.undo_log.stop(store);
-        }
-        if self.workspace.steps.0 > budget { Err(self.give_up()) } else { Ok(()) }
-    }
-
-    /// Takes the queued changes of a sum into its table.
-    #[inline(always)]
-    pub(super) fn take_in(&mut self, node: &Node, store: &mut Store, view: ViewId, batch: &mut Deltas) -> Result<()> {
+    pub fn add_batch(&mut self, node: &ViewNode, store: &mut Store, view: ViewId, batch: &mut Deltas) -> Abortable {
         // A row that goes and comes back must not disturb the views above.
-        if node.reactions.are_weighing() || !node.is_unread && batch.is_mixed() {
+        if node.has_weight_reader || !node.is_unread && batch.may_cancel() {
             batch.consolidate();
         }
         match batch.width() {
-            1 => self.take_sized::<2>(node, store, view, batch),
-            2 => self.take_sized::<3>(node, store, view, batch),
-            _ => self.take_wide(node, store, view, batch),
+            1 => self.add_sized::<2>(node, store, view, batch),
+            2 => self.add_sized::<3>(node, store, view, batch),
+            _ => self.add_wide(node, store, view, batch),
         }
     }
 
-    /// A row has `WORDS` words with its change.
+    /// A row and its delta take `N` words.
     #[inline(never)]
-    fn take_sized<const WORDS: usize>(
+    fn add_sized<const N: usize>(
         &mut self,
-        node: &Node,
+        node: &ViewNode,
         store: &mut Store,
         view: ViewId,
         batch: &Deltas,
-    ) -> Result<()> {
-        let is_weighted = store.tables[view].shape().weighted;
-        let all = batch.words().as_chunks::<WORDS>().0;
-        let prefetch =
-            |store: &Store, rows: &[[u32; WORDS]]| node.prefetch_all(store, rows.iter().map(|row| &row[..WORDS - 1]));
+    ) -> Abortable {
+        let (is_weighted, all) = (store.tables[view].shape().weighted, batch.words().as_chunks::<N>().0);
+        let prefetch = |store: &Store, rows: &[[u32; N]]| node.prefetch(store, rows.iter().map(|row| &row[..N - 1]));
         if all.len() > 1 {
-            prefetch(store, &all[..all.len().min(WAVE)]);
+            prefetch(store, &all[..all.len().min(PREFETCH_DISTANCE)]);
         }
-        let mut ahead = all.chunks(STEP).skip(WAVE / STEP);
-        for rows in all.chunks(STEP) {
+        let mut ahead = all.chunks(PREFETCH_ROWS).skip(PREFETCH_DISTANCE / PREFETCH_ROWS);
+        for rows in all.chunks(PREFETCH_ROWS) {
             ahead.next().into_iter().for_each(|later| prefetch(store, later));
             for row in rows {
-                let (row, word) = (&row[..WORDS - 1], row[WORDS - 1]);
-                match Amount::in_word(word).map(Amount::get).filter(|&amount| is_weighted && amount != 0) {
-                    Some(amount) if self.add(node, &mut store.tables[view], view, row, amount).is_some() => {}
-                    _ => self.take_one(node, store, view, row, &batch.weight(word))?,
+                let (row, word) = (&row[..N - 1], row[N - 1]);
+                match SmallDelta::in_word(word).map(SmallDelta::get).filter(|&delta| is_weighted && delta != 0) {
+                    Some(delta) if self.try_add(node, &mut store.tables[view], view, row, delta).is_some() => {}
+                    _ => self.add(node, store, view, row, &batch.weight(word))?,
                 }
             }
-            if self.memory.is_due(rows.len()) {
-                self.measure(store)?;
-            }
+            self.check_limits(rows.len(), store)?;
         }
         Ok(())
     }
 
     #[inline(never)]
-    fn take_wide(&mut self, node: &Node, store: &mut Store, view: ViewId, batch: &Deltas) -> Result<()> {
+    fn add_wide(&mut self, node: &ViewNode, store: &mut Store, view: ViewId, batch: &Deltas) -> Abortable {
         let width = batch.width();
-        for rows in batch.words().chunks(WAVE * (width + 1)).map(|words| words.chunks_exact(width + 1)) {
-            node.prefetch_all(store, rows.clone());
-            rows.into_iter()
-                .try_for_each(|row| self.take_one(node, store, view, &row[..width], &batch.weight(row[width])))?;
-        }
-        Ok(())
+        batch.words().chunks(PREFETCH_DISTANCE * (width + 1)).try_for_each(|words| {
+            let mut rows = words.chunks_exact(width + 1);
+            node.prefetch(store, rows.clone());
+            rows.try_for_each(|row| self.add(node, store, view, &row[..width], &batch.weight(row[width])))
+        })
     }
 
     #[inline(always)]
-    fn take_one(
-        &mut self,
-        node: &Node,
-        store: &mut Store,
-        view: ViewId,
-        row: &[Element],
-        delta: &Weight,
-    ) -> Result<()> {
+    fn add(&mut self, node: &ViewNode, store: &mut Store, view: ViewId, row: &[Element], delta: &Weight) -> Abortable {
         if delta.is_zero() {
             return Ok(());
         }
         let table = &store.tables[view];
         let old = if table.shape().weighted { table.weight(row) } else { (*delta != Weight::ONE).into() };
-        self.write(node, store, view, Change { row, mirror: None, old: &old, new: &(&old + delta) })
+        self.write(node, store, view, RowChange { row, mirror: None, old: &old, new: &(&old + delta) })
+    }
+
+    pub fn search<'a>(&'a mut self, store: &'a Store) -> SearchContext<'a> {
+        SearchContext { store, steps: &mut self.workspace.steps, room: self.workspace.byte_limit }
+    }
+
+    /// A join or a search breaks when it has outgrown the workspace's `byte_limit`.
+    #[inline(always)]
+    pub fn abort_on_break(&self, flow: Flow) -> Abortable {
+        match flow {
+            Flow::Continue(()) => Ok(()),
+            Flow::Break(()) if self.budget.is_limited && self.build.is_none() => Err(Abort::OverBudget),
+            Flow::Break(()) => Err(Abort::Refused(self.memory.exceeded())),
+        }
+    }
+
+    /// Passes an error on, or else leaves the views behind.
+    #[cold]
+    pub fn handle(&mut self, abort: Abort) -> Result<()> {
+        self.workspace.queue.clear();
+        self.budget.is_exhausted |= matches!(abort, Abort::OverBudget);
+        if let Abort::Refused(error) = abort { Err(error) } else { Ok(()) }
+    }
+
+    /// Counts some writes, and every so often checks the memory limit and the work budget.
+    #[inline(always)]
+    pub fn check_limits(&mut self, writes: usize, store: &Store) -> Abortable {
+        if self.memory.is_due(writes) { self.check_limits_now(store) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn check_limits_now(&mut self, store: &Store) -> Abortable {
+        self.measure(store).map_err(Abort::Refused)?;
+        let is_over = self.build.is_none() && self.workspace.steps.0 > self.budget.step_limit(store);
+        if is_over { Err(Abort::OverBudget) } else { Ok(()) }
+    }
+
+    /// Checks the memory limit, and sets what the workspace and the undo log may take until the next measurement.
+    #[inline(never)]
+    pub fn measure(&mut self, store: &Store) -> Result<()> {
+        self.memory.enforce(store)?;
+        let scratch = self.memory.scratch_limit();
+        if let Some(progress) = &self.build {
+            self.observer.report(progress.share())?;
+            self.workspace.byte_limit = scratch;
+        } else {
+            self.undo_log.shorten(store, self.memory.used);
+            let within_budget = self.budget.step_limit(store).saturating_mul(STEP_BYTES);
+            self.workspace.byte_limit = within_budget.min(scratch as u64) as usize;
+        }
+        if self.undo_log.bytes() > scratch {
+            if self.undo_log.complete {
+                return Err(self.memory.exceeded());
+            }
+            self.undo_log.stop(store);
+        }
+        Ok(())
     }
 }

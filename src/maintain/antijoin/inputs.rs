@@ -1,161 +1,111 @@
-//! The sets of values that hide a whole list, or a whole stretch of one: blocked views and skip pointers.
+//! What skip pointers and blocked views share: following the list and the blockers of an anti-join, key by key.
 
 use std::collections::BTreeSet;
 
 use smallvec::SmallVec;
 
 use super::search::{BlockerIndex, BlockerSearch, InverseLookup, SearchContext};
-use crate::join::Flow;
+use crate::maintain::budget::Abortable;
 use crate::maintain::delta::Deltas;
-use crate::plan::AntiJoin;
-use crate::read::{AntiJoinReader, IndexOrder, Indexer, LEVELS, SlotRange};
-use crate::store::{Element, IndexId, NULL, Store, Table, Tuple, ViewId};
+use crate::maintain::operator::{OperatorContext, PendingWrite};
+use crate::maintain::trigger::{QueueTrigger, QueuedCell, Trigger, TriggerCondition};
+use crate::plan::{AntiJoin, Lookup, Var};
+use crate::read::{AntiJoinReader, Indexer, SlotRange};
+use crate::store::{Element, IndexId, NULL, Store, Tuple, ViewId};
 
-/// A new weight for a row of a view that is found by a search.
-pub struct Edit {
-    pub view: ViewId,
-    pub row: SmallVec<[Element; 6]>,
-    pub weight: u32,
-}
-
-impl Edit {
-    pub fn new(view: ViewId, row: &[Element], present: bool) -> Self {
-        Edit { view, row: SmallVec::from_slice(row), weight: present.into() }
-    }
-}
-
-/// A [`Blocked`](crate::plan::View::Blocked) view.
-#[derive(Clone, Copy)]
-pub struct Blocked {
-    pub view: ViewId,
-    pub least: u64,
-    /// With no key, its witnesses.
-    pub witnesses: Option<ViewId>,
-}
-
-/// A stretch in which something changed.
-#[derive(Clone, Copy)]
-struct Dirty {
-    range: SlotRange,
-    is_large: bool,
-    /// It is large and nothing hides it, so nothing hides any stretch around it.
-    is_open: bool,
-    /// It has pointers, and the same as before. So the change does not reach the stretches around it.
-    is_settled: bool,
-}
-
-pub struct Covers {
-    reader: AntiJoinReader,
+pub struct AntiJoinInputs {
+    pub antijoin: AntiJoin,
+    pub reader: AntiJoinReader,
     blockers: Vec<BlockerIndex>,
+    /// The keys whose lists have an entry.
     keys: InverseLookup,
-    heavy: Vec<ViewId>,
 }
 
-impl Covers {
+impl AntiJoinInputs {
     pub fn new(antijoin: &AntiJoin, skips: ViewId, indexer: &mut Indexer<'_>) -> Self {
-        Covers {
+        AntiJoinInputs {
+            antijoin: antijoin.clone(),
             blockers: BlockerIndex::all(antijoin, indexer),
             keys: InverseLookup::new(&antijoin.list, antijoin.entry, indexer),
             reader: AntiJoinReader::new(antijoin, skips, indexer),
-            heavy: antijoin.heavy.clone(),
         }
     }
 
-    #[inline]
-    fn has_heavy_blocker(&self, store: &Store) -> bool {
-        self.heavy.iter().any(|&heavy| store.tables[heavy].rows() > 0)
-    }
-
-    /// Are there skip pointers, or could there be?
-    #[inline]
-    pub fn needs_pointers(&self, store: &Store) -> bool {
-        self.has_heavy_blocker(store) || store.tables[self.reader.skips].rows() > 0
-    }
-
-    pub fn light_total(&self) -> usize {
-        self.reader.light_total()
-    }
-
-    /// The keys and entries of the list, in the form of marks.
-    pub fn list(&self) -> IndexOrder {
-        self.reader.list
-    }
-
-    /// The edits that make a blocked view right for a key, after changes round some entries.
-    pub fn relist(
+    /// Queues the key and the entry of each row that comes or goes, with null for what a blocker lacks of the key. A
+    /// heavy blocker enables the triggers, whatever the `condition`.
+    ///
+    /// It is enough to test that right after each write. If something is hidden at the commit, it has been so since the
+    /// last write that bears on it, and then some blocker was heavy or the list short.
+    pub fn triggers(
         &self,
-        blocked: Blocked,
-        key: &[Element],
-        changed: &[Element],
-        search: &mut SearchContext<'_>,
-        edits: &mut Vec<Edit>,
-    ) -> Flow {
-        let (Blocked { view, least, witnesses }, AntiJoinReader { list, entry, .. }, store) =
-            (blocked, &self.reader, search.store);
-        search.steps.tick();
-        let short = usize::try_from(least).unwrap_or(usize::MAX).saturating_add(self.light_total());
-        let entries = list.table(store).count(list.index, key, short);
-        let (mut rows, mut seen) = (BTreeSet::new(), BTreeSet::new());
-        if entries as u64 >= least && (entries < short || self.has_heavy_blocker(store)) {
-            let stand = |witnesses: &Table| witnesses.rows() > 0 && !changed.iter().any(|&it| witnesses.holds(&[it]));
-            if witnesses.is_some_and(|witnesses| stand(&store.tables[witnesses])) {
-                return Flow::Continue(());
-            }
-            let mut witness = |entry| seen.extend(witnesses.map(|_| Tuple::from_slice(&[entry])));
-            if entries < short || !self.starts_light(key, SlotRange::ALL, short, search, &mut witness) {
-                let found = self.hiding(key, SlotRange::ALL, least as usize).solve(search, witness)?;
-                rows.extend(found.iter().map(|values| Tuple::from_slice(&values[..entry.0])));
-            }
-        }
-        if let Some(witnesses) = witnesses {
-            compare(witnesses, &[], if rows.is_empty() { seen } else { BTreeSet::new() }, search, edits);
-        }
-        compare(view, key, rows, search, edits);
-        Flow::Continue(())
-    }
-
-    /// The lists that marks point to, with the entries. A mark from a blocker may leave some of the key open.
-    pub fn dirty_lists(&self, marks: &Deltas, full: &mut Deltas, search: &mut SearchContext<'_>) {
-        let key_len = self.reader.key_len;
-        for (mark, once) in marks.iter() {
-            if !mark.contains(&NULL) {
-                full.push(mark.iter().copied(), &once);
-                continue;
-            }
-            self.keys
-                .extend(search.store, mark[key_len], mark, search.steps, |mark| full.push(mark.into_iter(), &once));
-        }
-        full.consolidate();
-    }
-
-    /// Starts to repair the pointers of one key's list round some sorted entries.
-    pub fn repair<'a>(&'a self, key: &'a [Element], entries: impl Iterator<Item = Element>) -> Repair<'a> {
-        let dirty = entries.map(|entry| Dirty {
-            range: SlotRange::around(entry, 0),
-            is_large: false,
-            is_open: false,
-            is_settled: false,
+        mut condition: Option<TriggerCondition>,
+        indexer: &mut Indexer<'_>,
+    ) -> Vec<(ViewId, Trigger)> {
+        let antijoin = &self.antijoin;
+        condition.iter_mut().for_each(|condition| _ = condition.any_nonempty.splice(..0, antijoin.heavy.clone()));
+        let trigger = |lookup: &Lookup, partners| {
+            let column = |var| lookup.args.iter().position(|&arg| arg == var);
+            let vars = (0..antijoin.key_len()).map(Var).chain([antijoin.entry]);
+            let cells = vars.map(|var| column(var).map_or(QueuedCell::Constant(NULL), QueuedCell::Column)).collect();
+            let condition = condition.clone();
+            (lookup.view, Trigger::Queue(QueueTrigger { cells, reads_weights: false, condition, partners }))
+        };
+        // A row that names an element depends on that element's path, and on the entries that it hides by itself.
+        let paths = antijoin.trees.iter().map(|tree| {
+            let own = antijoin.lookups().find(|lookup| lookup.args.contains(&tree.element));
+            let hidden = own.map(|own| indexer.order_by(own.view, |column| own.args[column]).0);
+            trigger(&Lookup::new(tree.paths, vec![antijoin.entry, tree.node]), hidden)
         });
-        Repair { covers: self, key, dirty: dirty.collect() }
+        antijoin.lookups().map(|lookup| trigger(lookup, None)).chain(paths).collect()
     }
 
-    /// Can the list of this key have pointers, now or from before?
-    pub fn may_have_pointers(&self, key: &[Element], search: &mut SearchContext<'_>) -> bool {
-        let (AntiJoinReader { list, skips, .. }, light) = (&self.reader, self.reader.light_total());
-        search.steps.tick();
-        list.table(search.store).count(list.index, key, light + 1) > light
-            || search.store.tables[*skips].next(IndexId::PRIMARY, key, NULL).is_some()
+    /// Visits each key with its sorted entries: those that a batch of the triggers names, or with no batch all.
+    pub fn for_each_list(
+        &self,
+        batch: Option<&Deltas>,
+        context: &mut OperatorContext<'_>,
+        mut visit: impl FnMut(&mut OperatorContext<'_>, &[Element], &[Element]) -> Abortable,
+    ) -> Abortable {
+        let Some(batch) = batch else {
+            let (table, index) = (self.reader.list.table(context.store).clone(), self.reader.list.index);
+            return group_by_key(|add| table.for_each(index, &[], add), |key, entries| visit(context, key, entries));
+        };
+        let (mut changed, search) = (std::mem::take(&mut context.writer.spare_rows), context.search());
+        for (row, weight) in batch.iter() {
+            if row.contains(&NULL) {
+                let entry = row[self.reader.key_len];
+                self.keys.extend(search.store, entry, row, search.steps, |row| changed.push(row.into_iter(), &weight));
+            } else {
+                changed.push(row.iter().copied(), &weight);
+            }
+        }
+        changed.consolidate();
+        group_by_key(|add| changed.iter().for_each(|(row, _)| add(row)), |key, entries| visit(context, key, entries))?;
+        changed.clear();
+        context.writer.spare_rows = changed;
+        Ok(())
+    }
+
+    #[inline]
+    pub fn has_heavy_blocker(&self, store: &Store) -> bool {
+        self.antijoin.heavy.iter().any(|&heavy| store.tables[heavy].rows() > 0)
     }
 
     /// The first slot from `from` on that a heavy blocker hides, in some list.
-    fn next_heavy(&self, from: Element, search: &mut SearchContext<'_>) -> Element {
+    pub fn next_heavy(&self, from: Element, search: &mut SearchContext<'_>) -> Element {
         search.steps.tick();
         let next = |&heavy: &ViewId| search.store.tables[heavy].next(IndexId::PRIMARY, &[], from);
-        self.heavy.iter().filter_map(next).min().unwrap_or(Element::MAX)
+        self.antijoin.heavy.iter().filter_map(next).min().unwrap_or(Element::MAX)
     }
 
-    /// Does a stretch start with so many entries that no heavy blocker hides? `witness` hears of those it looks at.
-    fn starts_light(
+    /// The entries of a key's list that lie in a range.
+    pub fn entries(&self, store: &Store, key: &[Element], range: SlotRange) -> impl Iterator<Item = Element> {
+        let next = move |from| self.reader.next_entry(store, key, from, range);
+        std::iter::successors(next(range.start()), move |entry| next(entry + 1))
+    }
+
+    /// Does a range start with so many entries that no heavy blocker hides? `witness` is given each that is counted.
+    pub fn starts_light(
         &self,
         key: &[Element],
         range: SlotRange,
@@ -164,80 +114,46 @@ impl Covers {
         witness: impl FnMut(Element),
     ) -> bool {
         let heavy = self.next_heavy(range.start(), search);
-        let next = |from| self.reader.next_entry(search.store, key, from, range).filter(|&entry| entry < heavy);
-        let entries = std::iter::successors(next(range.start()), |entry| next(entry + 1)).take(many);
-        entries.inspect(|_| search.steps.tick()).map(witness).count() == many
+        let light = self.entries(search.store, key, range).take_while(|&entry| entry < heavy).take(many);
+        light.inspect(|_| search.steps.tick()).map(witness).count() == many
     }
 
-    fn is_large(&self, key: &[Element], range: SlotRange, search: &mut SearchContext<'_>) -> bool {
-        let (next, light) = (|from| self.reader.next_entry(search.store, key, from, range), self.reader.light_total());
-        let entries = std::iter::successors(next(range.start()), |entry| next(entry + 1));
-        (range.end() - range.start()) as usize > light && entries.inspect(|_| search.steps.tick()).nth(light).is_some()
-    }
-
-    fn hiding<'a>(&'a self, key: &'a [Element], within: SlotRange, least: usize) -> BlockerSearch<'a> {
+    /// The search for the values that leave fewer than `least` entries of a range free.
+    pub fn blocker_search<'a>(&'a self, key: &'a [Element], within: SlotRange, least: usize) -> BlockerSearch<'a> {
         BlockerSearch { reader: &self.reader, blockers: &self.blockers, key, within, least }
     }
 }
 
-/// The repair of one list's pointers, a level at a time from below.
-pub struct Repair<'a> {
-    covers: &'a Covers,
-    key: &'a [Element],
-    dirty: Vec<Dirty>,
-}
-
-impl Repair<'_> {
-    pub fn is_done(&self) -> bool {
-        self.dirty.first().is_none_or(|dirty| dirty.range.level == LEVELS)
-    }
-
-    /// The edits to the next level. They must be applied before the one above, which jumps by them.
-    pub fn next_level(&mut self, search: &mut SearchContext<'_>, edits: &mut Vec<Edit>) -> Flow {
-        let Repair { covers, key, dirty } = self;
-        dirty.iter_mut().for_each(|dirty| dirty.range = dirty.range.parent());
-        dirty.dedup_by(|next, kept| {
-            let same = next.range == kept.range;
-            kept.is_large |= same && next.is_large;
-            kept.is_open |= same && next.is_open;
-            same
-        });
-        for Dirty { range, is_large, is_open, is_settled } in dirty.iter_mut() {
-            let mut found = Vec::new();
-            if !*is_open && covers.next_heavy(range.start(), search) < range.end() {
-                *is_open = covers.starts_light(key, *range, covers.light_total() + 1, search, drop);
-                *is_large = *is_large || *is_open || covers.is_large(key, *range, search);
-                if *is_large && !*is_open {
-                    found = covers.hiding(key, *range, 1).solve(search, drop)?;
-                    *is_open = found.is_empty();
-                }
-            }
-            let rows = found.iter().map(|values| covers.reader.pointer(*range, values)).collect();
-            let place: Tuple = key.iter().copied().chain([range.level, range.number]).collect();
-            let earlier = edits.len();
-            compare(covers.reader.skips, &place, rows, search, edits);
-            // A pointer that names an element means something else once that element's path has changed.
-            *is_settled = !found.is_empty() && edits.len() == earlier && covers.reader.trees.is_empty();
+/// Groups the sorted rows that `scan` yields by all their cells but the last, and visits each key with its last cells.
+pub fn group_by_key(
+    scan: impl FnOnce(&mut dyn FnMut(&[Element])),
+    mut visit: impl FnMut(&[Element], &[Element]) -> Abortable,
+) -> Abortable {
+    let (mut key, mut entries, mut outcome) = (Tuple::new(), SmallVec::<[Element; 32]>::new(), Ok(()));
+    scan(&mut |row| {
+        let Some((&entry, next_key)) = row.split_last().filter(|_| outcome.is_ok()) else { return };
+        if !next_key.iter().eq(&key) {
+            outcome = if entries.is_empty() { Ok(()) } else { visit(&key, &entries) };
+            key = Tuple::from_slice(next_key);
+            entries.clear();
         }
-        dirty.retain(|dirty| !dirty.is_settled);
-        Flow::Continue(())
-    }
+        entries.push(entry);
+    });
+    outcome.and_then(|()| if entries.is_empty() { Ok(()) } else { visit(&key, &entries) })
 }
 
-/// The edits after which the rows of `view` that start with `prefix` are `rows`.
-fn compare(
+/// Lists the writes after which the rows of `view` that start with `prefix` are `rows`.
+pub fn replace_rows(
     view: ViewId,
     prefix: &[Element],
     mut rows: BTreeSet<Tuple>,
     search: &mut SearchContext<'_>,
-    edits: &mut Vec<Edit>,
+    writes: &mut Vec<PendingWrite>,
 ) {
     search.steps.tick();
     search.store.tables[view].for_each(IndexId::PRIMARY, prefix, |row| {
         search.steps.tick();
-        if !rows.remove(row) {
-            edits.push(Edit::new(view, row, false));
-        }
+        writes.extend((!rows.remove(row)).then(|| PendingWrite::new(view, row, false)));
     });
-    edits.extend(rows.iter().map(|row| Edit::new(view, row, true)));
+    writes.extend(rows.iter().map(|row| PendingWrite::new(view, row, true)));
 }

@@ -1,10 +1,13 @@
-//! Anti-joins: blocked views and skip pointers.
+//! The operators of an [`AntiJoin`](crate::plan::AntiJoin), and the search for blockers that they share.
 
+mod blocked;
+mod heavy;
 mod inputs;
 pub mod search;
+mod skips;
 #[cfg(test)]
 mod tests;
 
-pub use super::trigger::{Listener, Otherwise, Scale};
-pub use inputs::{Blocked, Covers, Edit};
-pub use search::SearchContext;
+pub use blocked::BlockedView;
+pub use heavy::HeavyCounts;
+pub use skips::SkipPointers;

@@ -90,7 +90,7 @@ impl Fixture {
         [all.clone(), all.into_iter().filter(is_free).collect()]
     }
 
-    /// A pointer for each large stretch and each least assignment that hides it.
+    /// A pointer for each large range and each least assignment that hides it.
     fn pointers_by_definition(&self) -> BTreeSet<Tuple> {
         let mut hidden = BTreeSet::new();
         for values in self.assignments() {

@@ -1,26 +1,42 @@
-//! Installs views: fills their tables from their inputs, and wires them to those inputs.
+//! Installs views, which fills their tables and connects them to their inputs, and removes and verifies them.
 
 use std::collections::BTreeSet;
-use std::iter::empty;
 
 use super::precomputed::Precompute;
-use crate::maintain::antijoin::{Blocked, Covers, Listener, Otherwise, Scale};
-use crate::maintain::delta::{Ranked, Rule};
-use crate::maintain::maintainer::{BATCH_BYTES, Maintainer, Node};
-use crate::maintain::operator::Upkeep;
-use crate::maintain::trie::Distinct;
-use crate::maintain::trie::{TrieInputs, TrieKeeper, TrieViews};
-use crate::plan::{AntiJoin, Auxiliary, Lookup, Var, View, Views};
-use crate::read::{IndexOrder, Indexer, LIGHT};
-use crate::store::{Element, NULL, RowBatch, Shape, Store, Table, Tuple, ViewId, Weight};
+use crate::maintain::antijoin::{BlockedView, HeavyCounts, SkipPointers};
+use crate::maintain::delta::{DeltaJoin, RankedView};
+use crate::maintain::maintainer::Maintainer;
+use crate::maintain::operator::Operator;
+use crate::maintain::progress::BuildProgress;
+use crate::maintain::trie::{DistinctCount, TrieOperator};
+use crate::maintain::view_node::ViewNode;
+use crate::plan::{View, Views};
+use crate::read::{IndexOrder, Indexer};
+use crate::store::{NULL, Store, Table, ViewId};
 use crate::{Error, ErrorKind, Result};
 
 /// How views are built.
 #[derive(Clone, Copy)]
 pub struct Build<'a> {
     pub precompute: Precompute<'a>,
-    /// If not, they need not follow updates, and the caller removes them before the next.
+    /// The views follow updates. If they do not, the caller removes them before the next update.
     pub is_kept: bool,
+}
+
+/// The operator of a view, if it needs one.
+fn new_operator(view: ViewId, views: &Views, indexer: &mut Indexer<'_>) -> Option<Box<dyn Operator>> {
+    Some(match *views.get(view) {
+        View::Stored(_) | View::Sum { .. } | View::Auxiliary(..) => return None,
+        // Equalities hide one entry each, and need no pointers.
+        View::Skips(ref antijoin) if antijoin.heavy.is_empty() => return None,
+        View::Skips(ref antijoin) => Box::new(SkipPointers::new(view, antijoin, indexer)),
+        View::Blocked { ref antijoin, skips, least } => {
+            Box::new(BlockedView::new(view, antijoin, skips, least, views, indexer))
+        }
+        View::Heavy { view: input, column } => Box::new(HeavyCounts::new(input, column, indexer)),
+        View::Trie(ref trie) => Box::new(TrieOperator::new(view, trie, views, indexer)),
+        View::Distinct(ref union) => Box::new(DistinctCount::new(union, indexer)),
+    })
 }
 
 impl Maintainer {
@@ -32,28 +48,85 @@ impl Maintainer {
         roots: impl IntoIterator<Item = ViewId>,
         build: Build<'_>,
     ) -> Result<()> {
-        let was_building = std::mem::replace(&mut self.state.is_building, true);
-        self.state.workspace.room = self.state.memory.room();
-        let needed = views.closure(roots);
-        self.state.monitor.start_build(needed.iter().filter(|&&view| !self.is_installed(view)).count());
-        let outcome = needed.into_iter().try_for_each(|view| {
-            if self.is_installed(view) {
-                return Ok(());
+        let missing = Vec::from_iter(views.closure(roots).into_iter().filter(|&view| !self.is_installed(view)));
+        self.writer.build = Some(BuildProgress { views: missing.len(), started: 0, share_of_view: 1.0 });
+        self.writer.workspace.byte_limit = self.writer.memory.scratch_limit();
+        // An auxiliary table is installed with the view that writes it.
+        let mut built = missing.into_iter().filter(|&view| !matches!(views.get(view), View::Auxiliary(..)));
+        let outcome = built.try_for_each(|view| self.install_view(store, views, view, build));
+        let outcome = outcome.and_then(|()| self.writer.measure(store));
+        self.writer.build = None;
+        self.commit();
+        // The next write measures, and so sets the limits of a commit.
+        self.writer.memory.countdown = 0;
+        outcome.inspect_err(|_| self.writer.workspace.queue.clear())
+    }
+
+    fn install_view(&mut self, store: &mut Store, views: &Views, view: ViewId, build: Build<'_>) -> Result<()> {
+        if let Some(progress) = &mut self.writer.build {
+            (progress.started, progress.share_of_view) = (progress.started + 1, 0.0);
+            self.writer.observer.report(progress.share())?;
+        }
+        let auxiliaries = views.get(view).auxiliaries().iter().map(|&auxiliary| views.auxiliary(view, auxiliary));
+        auxiliaries.chain([view]).for_each(|view| self.add_table(store, view, Table::new(views.get(view).shape())));
+        let (target, before) = (RankedView { rank: views.rank(view) as u32, view }, self.writer.workspace.steps.0);
+        let mut indexer = Indexer::new(store);
+        if let View::Sum { terms, .. } = views.get(view) {
+            for term in terms {
+                let values = &mut self.writer.workspace.values;
+                values.resize(values.len().max(DeltaJoin::values_needed(term)), NULL);
+                let inputs = term.condition.lookups().chain(&term.weights).map(|lookup| lookup.view);
+                for input in BTreeSet::from_iter(inputs.filter(|_| build.is_kept)) {
+                    self.nodes[input].rules.add(target, term, input, &mut indexer);
+                    self.nodes[input].refresh(input, indexer.store);
+                }
             }
-            self.state.monitor.start_view()?;
-            let auxiliaries = views.get(view).auxiliaries().iter().map(|&auxiliary| views.auxiliary(view, auxiliary));
-            auxiliaries.chain([view]).for_each(|view| self.add_table(store, view, Table::new(views.get(view).shape())));
-            let before = self.state.workspace.steps.0;
-            self.derive(store, views, view, build)?;
-            self.nodes[view].build_steps = self.state.workspace.steps.0 - before;
-            self.state.budget.build_steps += self.nodes[view].build_steps;
-            Ok(())
-        });
-        let outcome = outcome.and_then(|()| self.state.measure(store));
-        self.state.is_building = was_building;
-        // The next write finds out how much room a commit has.
-        self.state.memory.make_due();
-        outcome.inspect_err(|_| self.state.workspace.queue.clear())
+            self.fill(indexer.store, target, terms, build.precompute)?;
+        } else if let Some(operator) = new_operator(view, views, &mut indexer) {
+            self.add_operator(target, operator, build.is_kept, &mut indexer)?;
+        }
+        (self.nodes[view].orders, self.nodes[view].build_steps) =
+            (indexer.orders, self.writer.workspace.steps.0 - before);
+        self.writer.budget.build_steps += self.nodes[view].build_steps;
+        Ok(())
+    }
+
+    /// Builds the empty view `target` with an operator, and connects that to its inputs.
+    pub(in crate::maintain) fn add_operator(
+        &mut self,
+        target: RankedView,
+        operator: Box<dyn Operator>,
+        is_kept: bool,
+        indexer: &mut Indexer<'_>,
+    ) -> Result<()> {
+        self.operators[target.view] = Some(operator);
+        let outcome = self.run_operator(indexer.store, target.view, |operator, _, context| operator.build(context));
+        outcome.or_else(|abort| self.writer.handle(abort))?;
+        let operator = self.operators[target.view].as_mut().filter(|_| is_kept);
+        let triggers = operator.map(|operator| operator.triggers(indexer)).unwrap_or_default();
+        if triggers.is_empty() {
+            self.drop_operator(target.view);
+        }
+        for (input, trigger) in triggers {
+            self.nodes[input].triggers.push((target, trigger));
+            self.nodes[input].refresh(input, indexer.store);
+        }
+        Ok(())
+    }
+
+    fn drop_operator(&mut self, view: ViewId) {
+        self.operators.set(view, None);
+        self.writer.memory.private.remove(&view);
+    }
+
+    /// Installs a stored view.
+    pub fn add_table(&mut self, store: &mut Store, view: ViewId, table: Table) {
+        store.tables.set(view, table);
+        self.nodes.set(view, ViewNode::default());
+        self.nodes[view].is_installed = true;
+        self.nodes[view].refresh(view, store);
+        self.operators.set(view, None);
+        self.writer.workspace.queue.add_view(view);
     }
 
     pub fn is_installed(&self, view: ViewId) -> bool {
@@ -66,224 +139,53 @@ impl Maintainer {
 
     /// Drops the views that were not [`installed`](Self::installed) earlier, and leaves their definitions.
     pub fn uninstall_since(&mut self, store: &mut Store, earlier: &BTreeSet<ViewId>) {
-        self.unwire(store, &Vec::from_iter(&self.installed() - earlier));
-        self.state.memory.reset(store.bytes());
-    }
-
-    /// Builds the views that `roots` need afresh, and fails if a maintained one differs.
-    pub fn verify(&self, store: &Store, views: &Views, roots: Vec<ViewId>) -> Result<()> {
-        let mut fresh = Store { elements: store.elements.clone(), ..Store::default() };
-        let (mut maintainer, live) = (Maintainer::new(usize::MAX), views.closure(roots));
-        // The numbers of nodes, and which entries are witnesses, follow from the history.
-        let is_given =
-            |&view: &ViewId| matches!(views.get(view), View::Stored(_) | View::Trie(_) | View::Auxiliary(..));
-        for view in live.iter().copied().filter(is_given) {
-            maintainer.add_table(&mut fresh, view, store.tables[view].clone());
-        }
-        maintainer.install(
-            &mut fresh,
-            views,
-            live.iter().copied(),
-            Build { precompute: &|_, _| None, is_kept: false },
-        )?;
-        if !self.are_tries_right(store) {
-            return Err(Error::new(ErrorKind::Data, "a trie differs from its definition"));
-        }
-        match live.into_iter().find(|&view| !is_given(&view) && !store.tables[view].same_rows(&fresh.tables[view])) {
-            Some(view) => Err(Error::new(ErrorKind::Data, format!("view v{} differs from a fresh build", view.0))),
-            None => Ok(()),
-        }
-    }
-
-    /// Is every trie what its inputs make it?
-    fn are_tries_right(&self, store: &Store) -> bool {
-        self.nodes
-            .iter()
-            .all(|(_, node)| if let Upkeep::Trie(keeper) = &node.upkeep { keeper.is_right(store) } else { true })
-    }
-
-    /// Installs a stored view.
-    pub fn add_table(&mut self, store: &mut Store, view: ViewId, table: Table) {
-        store.tables.set(view, table);
-        self.nodes.set(view, Node { is_installed: true, ..Node::default() });
-        self.nodes[view].summarise(view, store);
-        self.state.workspace.queue.add_view(view);
-    }
-
-    fn unwire(&mut self, store: &mut Store, dead: &[ViewId]) {
-        for &view in dead {
-            store.tables.set(view, Table::default());
-            self.nodes.set(view, Node::default());
-        }
-        let dead = BTreeSet::from_iter(dead);
-        for (view, node) in self.nodes.iter_mut() {
-            node.reactions.retain(|target| !dead.contains(&target));
-            node.scales.retain(|scale| !dead.contains(&scale.heavy));
-            node.listeners.retain(|listener| !dead.contains(&listener.target.view));
-            node.summarise(view, store);
-        }
-        self.state.budget.build_steps = self.nodes.iter().map(|(_, node)| node.build_steps).sum();
+        self.uninstall(store, &(&self.installed() - earlier));
+        self.writer.memory.measure(store);
     }
 
     /// Drops views, and the indexes that neither a view nor `held` needs.
     pub fn remove(&mut self, store: &mut Store, dead: &[ViewId], held: impl IntoIterator<Item = IndexOrder>) {
-        self.unwire(store, dead);
+        self.uninstall(store, &dead.iter().copied().collect());
         let held = BTreeSet::from_iter(self.nodes.iter().flat_map(|(_, node)| &node.orders).copied().chain(held));
-        store
-            .tables
-            .iter_mut()
-            .for_each(|(view, table)| table.retain_indexes(|index| held.contains(&IndexOrder { view, index })));
-        self.state.memory.reset(store.bytes());
-    }
-
-    fn derive(
-        &mut self,
-        store: &mut Store,
-        views: &Views,
-        view: ViewId,
-        Build { precompute, is_kept }: Build<'_>,
-    ) -> Result<()> {
-        let (target, mut indexer) = (Ranked { rank: views.rank(view) as u32, view }, Indexer::new(store));
-        match views.get(view) {
-            View::Stored(_) | View::Auxiliary(..) => {}
-            View::Sum { terms, .. } => {
-                for term in terms {
-                    let values = &mut self.state.workspace.values;
-                    values.resize(values.len().max(Rule::room_for(term)), NULL);
-                    let inputs = term.condition.lookups().chain(&term.weights).map(|lookup| lookup.view);
-                    for input in BTreeSet::from_iter(inputs.filter(|_| is_kept)) {
-                        self.nodes[input].reactions.add(target, term, input, &mut indexer);
-                        self.nodes[input].summarise(input, indexer.store);
-                    }
-                }
-                self.fill(indexer.store, target, terms, precompute)?;
-            }
-            &View::Heavy { view: input, column } => {
-                let (order, columns) = indexer.order_by(input, |other| other == column);
-                let blocker = columns[..columns.len() - 1].iter().copied().map(Var).collect();
-                self.nodes[input].scales.push(Scale { heavy: view, order, blocker, entry: column });
-                self.nodes[input].summarise(input, indexer.store);
-                let entries = heavy_entries(order, indexer.store);
-                indexer.store.tables[view].extend(&entries);
-            }
-            View::Distinct(union) => {
-                let pairs = Distinct::new(union, &mut indexer).count(&mut self.state.workspace.steps);
-                self.state.workspace.queue.push(target, empty(), &pairs.into());
-            }
-            // Equalities hide one entry each, and need no pointers.
-            View::Skips(antijoin) if antijoin.heavy.is_empty() => {}
-            View::Skips(antijoin) => {
-                self.listen(target, antijoin, &[], Otherwise::Never, &mut indexer);
-                let covers = Covers::new(antijoin, view, &mut indexer);
-                let list = covers.needs_pointers(indexer.store).then(|| covers.list());
-                self.nodes[view].upkeep = Upkeep::Repair(Box::new(covers));
-                list.map_or(Ok(()), |list| self.mark_all(indexer.store, target, list, usize::MAX))?;
-            }
-            &View::Blocked { ref antijoin, skips, least } => {
-                let covers = Covers::new(antijoin, skips, &mut indexer);
-                let witnesses = (antijoin.key_len() == 0).then(|| views.auxiliary(view, Auxiliary::Witnesses));
-                let short = least.saturating_add(covers.light_total() as u64);
-                // Some key's list is always short.
-                let otherwise =
-                    witnesses.map_or(Otherwise::Always, |_| Otherwise::WhileShort(antijoin.list.view, short));
-                self.listen(target, antijoin, witnesses.as_slice(), otherwise, &mut indexer);
-                let list = covers.list();
-                self.nodes[view].upkeep = Upkeep::Relist(Box::new(covers), Blocked { view, least, witnesses });
-                self.mark_all(indexer.store, target, list, 1)?;
-            }
-            View::Trie(trie) => {
-                let (inputs, own) = (TrieInputs::new(trie, &mut indexer), TrieViews::of(view, views));
-                self.split(indexer.store, &inputs, own)?;
-                if !is_kept {
-                    return Ok(());
-                }
-                for (side, columns) in [[Some(0), None], [None, Some(0)]].into_iter().enumerate() {
-                    for input in trie.clusters.iter().map(|clusters| clusters.sides[side]) {
-                        let (columns, signs, otherwise) = (columns.into(), Vec::new(), Otherwise::Always);
-                        self.nodes[input].listeners.push(Listener { target, columns, hidden: None, signs, otherwise });
-                        self.nodes[input].summarise(input, indexer.store);
-                    }
-                }
-                self.nodes[view].upkeep = Upkeep::Trie(Box::new(TrieKeeper::new(inputs, own, &mut indexer)));
-            }
+        for (view, table) in store.tables.iter_mut() {
+            table.retain_indexes(|index| held.contains(&IndexOrder { view, index }));
         }
-        self.nodes[view].orders = indexer.orders;
-        self.settle(store)
+        self.writer.memory.measure(store);
     }
 
-    /// Marks up to `most` entries under each key of a list.
-    fn mark_all(&mut self, store: &mut Store, target: Ranked, list: IndexOrder, most: usize) -> Result<()> {
-        let (rows, mut key, mut marked, mut outcome) = (list.table(store).clone(), Tuple::new(), 0, Ok(()));
-        rows.for_each(list.index, &[], |row| {
-            if row[..row.len() - 1] != key[..] {
-                (key, marked) = (Tuple::from_slice(&row[..row.len() - 1]), 0);
-                if outcome.is_ok() && self.state.workspace.queue.bytes() > BATCH_BYTES {
-                    outcome = self.settle(store);
-                }
-            }
-            if marked < most && outcome.is_ok() {
-                self.state.workspace.queue.push(target, row.iter().copied(), &Weight::ONE);
-                marked += 1;
-            }
-        });
-        outcome
+    fn uninstall(&mut self, store: &mut Store, dead: &BTreeSet<ViewId>) {
+        for &view in dead {
+            store.tables.set(view, Table::default());
+            self.nodes.set(view, ViewNode::default());
+            self.drop_operator(view);
+        }
+        for (view, node) in self.nodes.iter_mut() {
+            node.rules.retain(|target| !dead.contains(&target));
+            node.triggers.retain(|(target, _)| !dead.contains(&target.view));
+            node.refresh(view, store);
+        }
+        self.writer.budget.build_steps = self.nodes.iter().map(|(_, node)| node.build_steps).sum();
     }
 
-    /// Makes an anti-join's view hear of its list and blockers while it, a heavy blocker or one of `signs` is there.
-    fn listen(
-        &mut self,
-        target: Ranked,
-        antijoin: &AntiJoin,
-        signs: &[ViewId],
-        otherwise: Otherwise,
-        indexer: &mut Indexer<'_>,
-    ) {
-        let mut listen = |lookup: &Lookup, hidden: Option<IndexOrder>, indexer: &Indexer<'_>| {
-            let marked = (0..antijoin.key_len()).map(Var).chain([antijoin.entry]);
-            self.nodes[lookup.view].listeners.push(Listener {
-                target,
-                columns: marked.map(|var| lookup.args.iter().position(|&arg| arg == var)).collect(),
-                hidden,
-                signs: antijoin.heavy.iter().chain(signs).copied().chain([target.view]).collect(),
-                otherwise,
-            });
-            self.nodes[lookup.view].summarise(lookup.view, indexer.store);
-        };
-        antijoin.lookups().for_each(|lookup| listen(lookup, None, indexer));
-        // A row that names an element depends on that element's path, and on an entry that it hides by itself.
-        for tree in &antijoin.trees {
-            let own = antijoin.lookups().find(|lookup| lookup.args.contains(&tree.element));
-            let hidden = own.map(|own| indexer.order_by(own.view, |column| own.args[column]).0);
-            listen(&Lookup::new(tree.paths, vec![antijoin.entry, tree.node]), hidden, indexer);
+    /// Builds the views that `roots` need afresh, and fails if a maintained one differs. Stored views, and the tables
+    /// that an operator verifies itself, are taken as given.
+    pub fn verify(&self, store: &Store, views: &Views, roots: Vec<ViewId>) -> Result<()> {
+        let live = views.closure(roots);
+        let mut given =
+            BTreeSet::from_iter(live.iter().copied().filter(|&it| matches!(views.get(it), View::Stored(_))));
+        for operator in self.operators.iter().filter_map(|(_, operator)| operator.as_ref()) {
+            given.extend(operator.verify(store)?);
+        }
+        let mut fresh = Store { elements: store.elements.clone(), ..Store::default() };
+        let (mut maintainer, build) = (Maintainer::new(usize::MAX), Build { precompute: &|_, _| None, is_kept: false });
+        given.iter().for_each(|&view| maintainer.add_table(&mut fresh, view, store.tables[view].clone()));
+        maintainer.install(&mut fresh, views, live.iter().copied(), build)?;
+        match live
+            .into_iter()
+            .find(|view| !given.contains(view) && !store.tables[*view].same_rows(&fresh.tables[*view]))
+        {
+            Some(view) => Err(Error::new(ErrorKind::Data, format!("view v{} differs from a fresh build", view.0))),
+            None => Ok(()),
         }
     }
-}
-
-/// The entries in the last column of a route, weighted by the prefixes that have more than a light blocker hides.
-fn heavy_entries(order: IndexOrder, store: &Store) -> RowBatch {
-    let (mut heavy, mut blocker, mut start) = (Vec::new(), Tuple::new(), 0);
-    let close = |heavy: &mut Vec<_>, start: usize| {
-        heavy.truncate(if heavy.len() - start > LIGHT { heavy.len() } else { start })
-    };
-    let table = order.table(store);
-    let mut visit = |row: &[Element]| {
-        if row[..row.len() - 1] != blocker[..] {
-            close(&mut heavy, start);
-            (blocker, start) = (Tuple::from_slice(&row[..row.len() - 1]), heavy.len());
-        }
-        heavy.push(row[row.len() - 1]);
-    };
-    if table.shape().arity < 2 {
-        table.for_each(order.index, &[], visit);
-    } else {
-        let long = table.anchors(order.index).filter(|&anchor| table.count(order.index, &[anchor], usize::MAX) > LIGHT);
-        long.for_each(|anchor| table.for_each(order.index, &[anchor], &mut visit));
-    }
-    close(&mut heavy, start);
-    heavy.sort_unstable();
-    let mut batch = RowBatch::default();
-    heavy
-        .chunk_by(|entry, next| entry == next)
-        .for_each(|same| batch.push(Shape::WEIGHTS, &same[..1], &same.len().into()));
-    batch
 }

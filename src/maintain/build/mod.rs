@@ -1,4 +1,4 @@
-//! Filling views from their inputs.
+//! Installing views, and filling sums from their inputs.
 
 mod fill;
 mod install;

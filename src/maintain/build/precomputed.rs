@@ -1,10 +1,10 @@
-//! What a build can be told of a term, so that it need not join from every row of an atom.
+//! What the caller of a build may already know of a term, so that it need not join from every row of an atom.
 
 use std::iter::{empty, once};
 
 use crate::Result;
-use crate::maintain::delta::{Ranked, Rule};
-use crate::maintain::maintainer::{BATCH_BYTES, Maintainer};
+use crate::maintain::delta::{DeltaJoin, RankedView};
+use crate::maintain::maintainer::Maintainer;
 use crate::plan::{Term, Var};
 use crate::read::{Indexer, Steps};
 use crate::store::{Element, Store, Weight};
@@ -12,7 +12,7 @@ use crate::store::{Element, Store, Weight};
 pub enum Precomputed {
     /// The sum of the term, in a view with no columns.
     Total(Weight),
-    /// Its rows, in a view with one.
+    /// The rows of the term, in a view with one column.
     Weights(Vec<(Element, Weight)>),
     /// All the values that a variable has in some assignment.
     Anchors(Var, Vec<Element>),
@@ -28,41 +28,37 @@ pub struct TermBuild<'a> {
     pub joins: usize,
 }
 
-/// Gives a head start where that saves work.
+/// Supplies what it knows of a term, if that saves work.
 pub type Precompute<'a> = &'a dyn Fn(TermBuild<'_>, &mut Steps) -> Option<Precomputed>;
 
 impl Maintainer {
     /// The rows go through the queue, since other terms may have given the view rows already.
-    pub(in crate::maintain) fn fill_from(
+    pub(super) fn add_precomputed(
         &mut self,
         store: &mut Store,
-        target: Ranked,
+        target: RankedView,
         term: &Term,
-        start: Precomputed,
+        known: Precomputed,
     ) -> Result<()> {
-        match start {
-            Precomputed::Total(total) if total.is_zero() => {}
-            Precomputed::Total(total) => self.state.workspace.queue.push(target, empty(), &total),
+        match known {
+            Precomputed::Total(total) => self.writer.workspace.queue.push(target, empty(), &total),
             Precomputed::Weights(rows) => {
                 for (element, weight) in rows {
-                    self.state.workspace.queue.push(target, once(element), &weight);
+                    self.writer.workspace.queue.push(target, once(element), &weight);
                     self.settle_if_full(store)?;
                 }
             }
             Precomputed::Anchors(var, anchors) => {
-                let rule = Rule::new(target, term, &[var], None, &mut Indexer::new(store));
+                let join = DeltaJoin::new(target, term, &[var], None, &mut Indexer::new(store));
                 for anchor in anchors {
-                    self.state.workspace.values[0] = anchor;
-                    let flow = rule.fire(store, true, &mut self.state.workspace);
-                    self.state.within_room(flow)?;
+                    self.writer.workspace.values[0] = anchor;
+                    if join.fire(store, true, &mut self.writer.workspace).is_break() {
+                        return Err(self.writer.memory.exceeded());
+                    }
                     self.settle_if_full(store)?;
                 }
             }
         }
         self.settle(store)
-    }
-
-    fn settle_if_full(&mut self, store: &mut Store) -> Result<()> {
-        if self.state.workspace.queue.bytes() > BATCH_BYTES { self.settle(store) } else { Ok(()) }
     }
 }

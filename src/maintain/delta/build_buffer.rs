@@ -1,58 +1,46 @@
-//! Where a build puts the rows that it finds.
+//! Where one thread of a build collects the rows of an anchor.
 
-use super::deltas::{Amount, Deltas};
+use super::deltas::{Deltas, SmallDelta};
 use crate::join::Flow;
 use crate::read::Steps;
 use crate::store::{Element, NULL, Weight};
 
-pub struct Sink {
+#[derive(Default)]
+pub struct BuildBuffer {
     pub rows: Deltas,
-    /// In a binary view with dense lists, these take the rows of one anchor first.
-    pub counters: Option<Counters>,
-    /// The rows may take this many bytes.
-    pub room: usize,
+    /// The bytes that `rows` may take.
+    pub byte_limit: usize,
     pub values: Vec<Element>,
     pub steps: Steps,
+    /// Empty, or for a binary view with dense lists a sum for each slot, so that a row found many times is sorted once.
+    pub dense: Vec<i64>,
+    /// All the slots whose dense sums are not zero.
+    pub touched: Vec<Element>,
 }
 
-impl Sink {
-    pub fn new(variables: usize, room: usize) -> Self {
-        Sink { rows: Deltas::default(), counters: None, room, values: vec![NULL; variables], steps: Steps::default() }
+impl BuildBuffer {
+    pub fn new(variables: usize, byte_limit: usize) -> Self {
+        BuildBuffer { byte_limit, values: vec![NULL; variables], ..BuildBuffer::default() }
     }
 
     /// Sorts the rows of an anchor, and adds up equal ones.
-    pub fn close(&mut self, anchor: Element) {
-        if let Some(Counters { sums, touched }) = &mut self.counters {
-            for entry in touched.drain(..) {
-                self.rows.push([anchor, entry].into_iter(), &Weight::Small(std::mem::take(&mut sums[entry as usize])));
-            }
+    pub fn finish_anchor(&mut self, anchor: Element) {
+        for entry in self.touched.drain(..) {
+            let sum = std::mem::take(&mut self.dense[entry as usize]);
+            self.rows.push([anchor, entry].into_iter(), &Weight::Small(sum));
         }
         self.rows.consolidate();
     }
 }
 
-/// A sum for each slot, so that a row found many times is sorted once.
-pub struct Counters {
-    sums: Vec<i64>,
-    /// All the slots whose sums are not zero.
-    touched: Vec<Element>,
-}
-
-impl Counters {
-    pub fn new(slots: usize) -> Self {
-        Counters { sums: vec![0; slots], touched: Vec::new() }
+/// Adds to a dense sum. Breaks if that overflows, which takes more assignments than any build lives to see.
+#[inline(always)]
+pub fn add_dense(dense: &mut [i64], touched: &mut Vec<Element>, entry: Element, delta: SmallDelta) -> Flow {
+    let sum = &mut dense[entry as usize];
+    if *sum == 0 {
+        touched.push(entry);
     }
-
-    /// Breaks if the sum overflows, which takes more assignments than any build lives to see.
-    #[inline(always)]
-    pub fn add(&mut self, entry: Element, amount: Amount) -> Flow {
-        let sum = &mut self.sums[entry as usize];
-        if *sum == 0 {
-            self.touched.push(entry);
-        }
-        sum.checked_add(amount.get().into()).map_or(Flow::Break(()), |new| {
-            *sum = new;
-            Flow::Continue(())
-        })
-    }
+    let Some(new) = sum.checked_add(delta.get().into()) else { return Flow::Break(()) };
+    *sum = new;
+    Flow::Continue(())
 }

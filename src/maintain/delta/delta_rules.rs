@@ -1,19 +1,19 @@
-//! How a change to one row reaches the views above it.
+//! Delta rules: which joins to run, before and after a write to one row, for the sums that read its table.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::delta_join::{Rule, Workspace};
-use super::queue::Ranked;
-use super::seeds::{Output, Search, Seed};
+use super::delta_join::{DeltaJoin, Workspace};
+use super::queue::RankedView;
+use super::seeds::{JoinSeed, Projection, SeededTerm};
 use crate::join::Flow;
 use crate::plan::{Having, Lookup, Term};
-use crate::read::{IndexOrder, Indexer};
+use crate::read::Indexer;
 use crate::store::{Element, Store, ViewId, Weight};
 
 /// A row whose weight goes from `old` to `new`.
 #[derive(Clone, Copy)]
-pub struct Change<'a> {
+pub struct RowChange<'a> {
     pub row: &'a [Element],
     /// The reverse row, which changes with it in a symmetric table.
     pub mirror: Option<&'a [Element; 2]>,
@@ -21,12 +21,13 @@ pub struct Change<'a> {
     pub new: &'a Weight,
 }
 
-impl<'a> Change<'a> {
+impl<'a> RowChange<'a> {
     #[inline(always)]
     pub fn rows(&self) -> impl Iterator<Item = &'a [Element]> + use<'a> {
         std::iter::once(self.row).chain(self.mirror.map(|mirror| &mirror[..]))
     }
 
+    /// Does the row come or go?
     #[inline(always)]
     pub fn flips(&self) -> bool {
         self.old.is_zero() || self.new.is_zero()
@@ -35,90 +36,93 @@ impl<'a> Change<'a> {
 
 /// How one atom of a term contributes to its value.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Role {
+enum AtomRole {
     /// As a factor.
     Weight,
     /// As a factor, in assignments under which no other atom reads the row. One run then serves for both states.
     OnlyWeight,
     /// As a conjunct that must have this truth.
     Literal(Having, bool),
-    /// From within a conjunct, which the join evaluates.
+    /// Inside a larger conjunct, which the join evaluates.
     Nested(Having),
 }
 
-impl Role {
+impl AtomRole {
     /// What to count each assignment as, before the row is written or after.
-    fn times(&self, change: &Change<'_>, written: bool) -> Weight {
+    fn times(&self, change: &RowChange<'_>, written: bool) -> Weight {
         let (weight, sign) = if written { (change.new, 1) } else { (change.old, -1) };
         match self {
-            Role::Literal(having, truth) => Weight::Small(if having.accepts(weight) == *truth { sign } else { 0 }),
-            Role::Nested(_) => Weight::Small(sign),
-            Role::Weight => weight * &Weight::Small(sign),
-            Role::OnlyWeight if written => change.new - change.old,
-            Role::OnlyWeight => Weight::ZERO,
+            AtomRole::Literal(having, truth) => Weight::Small(if having.accepts(weight) == *truth { sign } else { 0 }),
+            AtomRole::Nested(_) => Weight::Small(sign),
+            AtomRole::Weight => weight * &Weight::Small(sign),
+            AtomRole::OnlyWeight if written => change.new - change.old,
+            AtomRole::OnlyWeight => Weight::ZERO,
         }
     }
 
-    fn notices(&self, change: &Change<'_>) -> bool {
+    fn notices(&self, change: &RowChange<'_>) -> bool {
         match self {
-            Role::Weight | Role::OnlyWeight => true,
-            Role::Literal(having, _) | Role::Nested(having) => having.accepts(change.old) != having.accepts(change.new),
+            AtomRole::Weight | AtomRole::OnlyWeight => true,
+            AtomRole::Literal(having, _) | AtomRole::Nested(having) => {
+                having.accepts(change.old) != having.accepts(change.new)
+            }
         }
     }
 }
 
-/// The atoms of one term that read one view.
+/// The change of one term under a write to one view.
 ///
 /// The assignments under which some atom reads the changed row are taken away before the change and added after it,
-/// each on behalf of the first such atom. Atoms that see the same search share a rule, so the six ways in which an edge
+/// each on behalf of the first such atom. Atoms that need the same join share it, so the six ways in which an edge
 /// can lie in a triangle are one intersection.
-struct Reaction {
-    rules: Vec<(Role, Rule)>,
-}
+struct DeltaRule(Vec<(AtomRole, DeltaJoin)>);
 
-impl Reaction {
-    fn new(target: Ranked, term: &Term, view: ViewId, indexer: &mut Indexer<'_>) -> Self {
+impl DeltaRule {
+    fn new(target: RankedView, term: &Term, view: ViewId, indexer: &mut Indexer<'_>) -> Self {
         let (conjuncts, arity) = (term.conjuncts(), indexer.store.tables[target.view].shape().arity);
         let atoms =
             conjuncts.iter().enumerate().flat_map(|(place, conjunct)| conjunct.lookups().map(move |it| (place, it)));
         let symmetric = indexer.store.tables[view].shape().symmetric;
         let (places, atoms): (Vec<usize>, Vec<Lookup>) =
             atoms.filter(|(_, it)| it.view == view).map(|(at, it)| (at, Lookup { symmetric, ..it.clone() })).unzip();
-        let mut searches = BTreeMap::<(Role, Search), Vec<Output>>::new();
+        let mut joins = BTreeMap::<(AtomRole, SeededTerm), Vec<Projection>>::new();
         for (number, (&place, atom)) in places.iter().zip(&atoms).enumerate() {
             let (conjunct, is_weight) = (&conjuncts[place], place >= term.condition.conjuncts().len());
             let role = match is_weight {
-                true if number + 1 == atoms.len() => Role::OnlyWeight,
-                true => Role::Weight,
-                false if conjunct.is_literal() => Role::Literal(atom.having, conjunct.signed().1),
-                false => Role::Nested(atom.having),
+                true if number + 1 == atoms.len() => AtomRole::OnlyWeight,
+                true => AtomRole::Weight,
+                false if conjunct.is_literal() => AtomRole::Literal(atom.having, conjunct.signed().1),
+                false => AtomRole::Nested(atom.having),
             };
             let (known, avoided) = (conjunct.is_literal().then_some(place), &atoms[..number]);
             let reverse = atom.symmetric.then(|| atom.args.iter().rev().copied().collect());
             for (vars, is_mirrored) in [atom.args.clone()].into_iter().chain(reverse).zip([false, true]) {
-                let (search, output) = Seed { vars: &vars, known, avoided, is_mirrored }.search(term, arity);
-                searches.entry((role, search)).or_default().push(output);
+                let (seeded, projection) = JoinSeed { vars: &vars, known, avoided, is_mirrored }.normalise(term, arity);
+                joins.entry((role, seeded)).or_default().push(projection);
             }
         }
-        let rule = |((role, search), outputs)| (role, Rule::with_outputs(target, term, search, outputs, indexer));
-        Reaction { rules: searches.into_iter().map(rule).collect() }
+        let join = |((role, seeded), projections)| {
+            (role, DeltaJoin::with_projections(target, term, seeded, projections, indexer))
+        };
+        DeltaRule(joins.into_iter().map(join).collect())
     }
 
-    /// Does it matter only whether the row is there?
+    /// Does the term depend only on whether the row is there?
     fn ignores_weights(&self) -> bool {
-        let ignores = |role: &Role| matches!(role, Role::Literal(Having::PRESENT, _) | Role::Nested(Having::PRESENT));
-        self.rules.iter().all(|(role, _)| ignores(role))
+        let ignores =
+            |role: &AtomRole| matches!(role, AtomRole::Literal(Having::PRESENT, _) | AtomRole::Nested(Having::PRESENT));
+        self.0.iter().all(|(role, _)| ignores(role))
     }
 
     #[inline(never)]
-    fn run(&self, store: &Store, change: &Change<'_>, written: bool, workspace: &mut Workspace) -> Flow {
-        if !change.flips() && !self.rules.iter().any(|(role, _)| role.notices(change)) {
+    fn run(&self, store: &Store, change: &RowChange<'_>, written: bool, workspace: &mut Workspace) -> Flow {
+        if !change.flips() && !self.0.iter().any(|(role, _)| role.notices(change)) {
             return Flow::Continue(());
         }
-        for (role, rule) in &self.rules {
+        for (role, join) in &self.0 {
             let times = role.times(change, written);
             if !times.is_zero() {
-                rule.run(store, &times, workspace)?;
+                join.run(store, &times, workspace)?;
             }
         }
         Flow::Continue(())
@@ -127,67 +131,56 @@ impl Reaction {
 
 /// The rules of all the terms that read one view.
 #[derive(Default)]
-pub struct Reactions {
-    /// Most care only whether a row is there. These count while it is not, and while it is.
-    while_absent: Vec<Arc<Rule>>,
-    while_present: Vec<Arc<Rule>>,
-    weighing: Vec<Reaction>,
+pub struct DeltaRules {
+    /// The joins of the rules that ignore weights, which most do, by the state of the row in which they count.
+    while_absent: Vec<Arc<DeltaJoin>>,
+    while_present: Vec<Arc<DeltaJoin>>,
+    /// The other rules.
+    weighted: Vec<DeltaRule>,
 }
 
-impl Reactions {
-    pub fn add(&mut self, target: Ranked, term: &Term, view: ViewId, indexer: &mut Indexer<'_>) {
-        let reaction = Reaction::new(target, term, view, indexer);
-        if !reaction.ignores_weights() {
-            return self.weighing.push(reaction);
+impl DeltaRules {
+    pub fn add(&mut self, target: RankedView, term: &Term, view: ViewId, indexer: &mut Indexer<'_>) {
+        let rule = DeltaRule::new(target, term, view, indexer);
+        if !rule.ignores_weights() {
+            return self.weighted.push(rule);
         }
-        for (role, rule) in reaction.rules {
-            let rule = Arc::new(rule);
-            self.while_absent.extend((role != Role::Literal(Having::PRESENT, true)).then(|| rule.clone()));
-            self.while_present.extend((role != Role::Literal(Having::PRESENT, false)).then_some(rule));
+        for (role, join) in rule.0 {
+            let join = Arc::new(join);
+            self.while_absent.extend((role != AtomRole::Literal(Having::PRESENT, true)).then(|| join.clone()));
+            self.while_present.extend((role != AtomRole::Literal(Having::PRESENT, false)).then_some(join));
         }
     }
 
     pub fn retain(&mut self, is_live: impl Fn(ViewId) -> bool) {
-        self.while_absent.retain(|rule| is_live(rule.target.view));
-        self.while_present.retain(|rule| is_live(rule.target.view));
-        self.weighing.retain(|reaction| reaction.rules.iter().all(|(_, rule)| is_live(rule.target.view)));
+        self.while_absent.retain(|join| is_live(join.target.view));
+        self.while_present.retain(|join| is_live(join.target.view));
+        self.weighted.retain(|rule| rule.0.iter().all(|(_, join)| is_live(join.target.view)));
     }
 
-    #[inline(always)]
-    pub fn is_empty(&self) -> bool {
-        self.while_absent.is_empty() && self.while_present.is_empty() && self.weighing.is_empty()
+    pub fn joins(&self) -> impl Iterator<Item = &DeltaJoin> {
+        let weighted = self.weighted.iter().flat_map(|rule| &rule.0).map(|(_, join)| join);
+        self.while_present.iter().chain(&self.while_absent).map(Arc::as_ref).chain(weighted)
     }
 
-    /// Does some rule care about more than whether a row is there?
-    #[inline(always)]
-    pub fn are_weighing(&self) -> bool {
-        !self.weighing.is_empty()
-    }
-
-    /// The lists that they are sure to read, with the column of the changed row that anchors each.
-    pub fn first_lists(&self) -> impl Iterator<Item = (IndexOrder, usize)> {
-        let weighing = self.weighing.iter().flat_map(|reaction| &reaction.rules).map(|(_, rule)| rule);
-        self.while_present
-            .iter()
-            .chain(&self.while_absent)
-            .map(|rule| &**rule)
-            .chain(weighing)
-            .flat_map(Rule::first_lists)
+    /// Does some rule depend on more than whether a row is there?
+    pub fn read_weights(&self) -> bool {
+        !self.weighted.is_empty()
     }
 
     /// Runs once before the row is written, and once after. The workspace has the row.
     #[inline(always)]
-    pub fn run(&self, store: &Store, change: &Change<'_>, written: bool, workspace: &mut Workspace) -> Flow {
+    pub fn run(&self, store: &Store, change: &RowChange<'_>, written: bool, workspace: &mut Workspace) -> Flow {
         let is_absent = if written { change.new } else { change.old }.is_zero();
-        let rules = if is_absent { &self.while_absent } else { &self.while_present };
-        if !rules.is_empty() && change.flips() {
-            fire(rules, store, written, workspace)?;
+        let joins = if is_absent { &self.while_absent } else { &self.while_present };
+        if !joins.is_empty() && change.flips() {
+            fire(joins, store, written, workspace)?;
         }
-        self.weighing.iter().try_for_each(|reaction| reaction.run(store, change, written, workspace))
+        self.weighted.iter().try_for_each(|rule| rule.run(store, change, written, workspace))
     }
 }
 
 #[inline(never)]
-fn fire(rules: &[Arc<Rule>], store: &Store, is_gain: bool, workspace: &mut Workspace) -> Flow {
-    rules.iter().try_for_each(|rule| rule.fire(store, is_gain, workspace))
+fn fire(joins: &[Arc<DeltaJoin>], store: &Store, is_gain: bool, workspace: &mut Workspace) -> Flow {
+    joins.iter().try_for_each(|join| join.fire(store, is_gain, workspace))
 }

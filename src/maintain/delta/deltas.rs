@@ -1,14 +1,14 @@
-//! Rows with changes to their weights.
+//! A batch of rows, each with a delta: a change to its weight.
 
 use crate::store::{Element, Weight};
 
-/// A buffer keeps room for this many words between commits.
+/// A buffer keeps a capacity of up to this many words between commits.
 pub const KEPT_WORDS: usize = 1 << 17;
 
-/// A change lies in a word if it is smaller than this, so the sum of two never overflows.
+/// A delta is stored in a word if it is smaller than this, so the sum of two never overflows.
 const SMALL: i32 = 1 << 30;
 
-/// Word by word, since `extend_from_slice` calls `memcpy`.
+/// Appends word by word, since `extend_from_slice` calls `memcpy`.
 #[inline(always)]
 pub fn append<const WORDS: usize>(words: &mut Vec<u32>, more: [u32; WORDS]) {
     for word in more {
@@ -16,25 +16,25 @@ pub fn append<const WORDS: usize>(words: &mut Vec<u32>, more: [u32; WORDS]) {
     }
 }
 
-/// A change to a weight that fits a word.
+/// A delta that fits a word.
 #[derive(Clone, Copy)]
-pub struct Amount(i32);
+pub struct SmallDelta(i32);
 
-impl Amount {
+impl SmallDelta {
     #[inline(always)]
     pub fn new(number: i64) -> Option<Self> {
-        (number.unsigned_abs() < SMALL as u64).then_some(Amount(number as i32))
+        (number.unsigned_abs() < SMALL as u64).then_some(SmallDelta(number as i32))
     }
 
     #[inline(always)]
     pub fn of(weight: &Weight) -> Option<Self> {
-        Amount::new(weight.small()?)
+        SmallDelta::new(weight.small()?)
     }
 
     /// What a word of [`Deltas::words`] stands for, unless it is large.
     #[inline(always)]
     pub fn in_word(word: u32) -> Option<Self> {
-        (word as i32 > -SMALL).then_some(Amount(word as i32))
+        (word as i32 > -SMALL).then_some(SmallDelta(word as i32))
     }
 
     #[inline(always)]
@@ -44,33 +44,33 @@ impl Amount {
 
     #[inline(always)]
     pub fn negated(self) -> Self {
-        Amount(-self.0)
+        SmallDelta(-self.0)
     }
 }
 
-/// Rows of one width, each followed by its change: an [`Amount`], or above the least word a place in `large`.
+/// Rows of one width, each followed by a word for its delta: a [`SmallDelta`], or `i32::MIN` plus a place in `large`.
 #[derive(Default)]
 pub struct Deltas {
     width: usize,
     words: Vec<u32>,
-    large: Large,
+    large: LargeDeltas,
 }
 
 #[derive(Default)]
-struct Large(Vec<Weight>);
+struct LargeDeltas(Vec<Weight>);
 
-impl Large {
+impl LargeDeltas {
     #[inline(always)]
     fn weight(&self, word: u32) -> Weight {
-        match Amount::in_word(word) {
-            Some(amount) => Weight::Small(amount.0.into()),
+        match SmallDelta::in_word(word) {
+            Some(delta) => Weight::Small(delta.0.into()),
             None => self.0[word.wrapping_sub(i32::MIN as u32) as usize].clone(),
         }
     }
 
     #[inline(always)]
     fn word(&mut self, weight: &Weight) -> u32 {
-        Amount::of(weight).map_or_else(|| self.keep(weight.clone()), |amount| amount.0 as u32)
+        SmallDelta::of(weight).map_or_else(|| self.keep(weight.clone()), |delta| delta.0 as u32)
     }
 
     #[cold]
@@ -81,8 +81,8 @@ impl Large {
 
     #[inline(always)]
     fn add(&mut self, word: &mut u32, other: u32) {
-        let small = Amount::in_word(*word).zip(Amount::in_word(other));
-        match small.and_then(|(left, right)| Amount::new((left.0 + right.0).into())) {
+        let small = SmallDelta::in_word(*word).zip(SmallDelta::in_word(other));
+        match small.and_then(|(left, right)| SmallDelta::new((left.0 + right.0).into())) {
             Some(sum) => *word = sum.0 as u32,
             None => self.add_large(word, &self.weight(other)),
         }
@@ -90,7 +90,7 @@ impl Large {
 
     #[inline(never)]
     fn add_large(&mut self, word: &mut u32, other: &Weight) {
-        match Amount::in_word(*word) {
+        match SmallDelta::in_word(*word) {
             Some(_) => *word = self.word(&(&self.weight(*word) + other)),
             None => self.0[word.wrapping_sub(i32::MIN as u32) as usize] += other,
         }
@@ -98,7 +98,7 @@ impl Large {
 }
 
 impl Deltas {
-    /// Adds a row. If it is the last one again, their changes are added up.
+    /// Adds a row. If it is the last one again, their deltas are added up.
     #[inline(always)]
     pub fn push(&mut self, row: impl ExactSizeIterator<Item = Element>, weight: &Weight) {
         let start = self.words.len();
@@ -107,8 +107,8 @@ impl Deltas {
         let (earlier, row) = self.words.split_at_mut(start);
         match earlier.split_last_mut() {
             Some((sum, last)) if last.iter().rev().zip(row.iter().rev()).all(|(old, new)| old == new) => {
-                match Amount::of(weight) {
-                    Some(amount) => self.large.add(sum, amount.0 as u32),
+                match SmallDelta::of(weight) {
+                    Some(delta) => self.large.add(sum, delta.0 as u32),
                     None => self.large.add_large(sum, weight),
                 }
                 self.words.truncate(start);
@@ -117,21 +117,19 @@ impl Deltas {
         }
     }
 
-    /// The same for a short row, whose last cell is only room for the amount.
+    /// Like `push`, for a short row. The last word of `row` is a placeholder for the delta.
     #[inline(always)]
-    pub fn push_small<const WORDS: usize>(&mut self, row: [Element; WORDS], amount: Amount) {
+    pub fn push_small<const WORDS: usize>(&mut self, row: [Element; WORDS], delta: SmallDelta) {
         match self.words.last_chunk_mut::<WORDS>() {
-            Some(last) if last[..WORDS - 1] == row[..WORDS - 1] => {
-                self.large.add(&mut last[WORDS - 1], amount.0 as u32)
-            }
-            _ => self.append(row, amount),
+            Some(last) if last[..WORDS - 1] == row[..WORDS - 1] => self.large.add(&mut last[WORDS - 1], delta.0 as u32),
+            _ => self.append(row, delta),
         }
     }
 
-    /// The same without looking at the last row.
+    /// Like `push_small`, but never merges with the last row.
     #[inline(always)]
-    pub fn append<const WORDS: usize>(&mut self, mut row: [Element; WORDS], amount: Amount) {
-        (self.width, row[WORDS - 1]) = (WORDS - 1, amount.0 as u32);
+    pub fn append<const WORDS: usize>(&mut self, mut row: [Element; WORDS], delta: SmallDelta) {
+        (self.width, row[WORDS - 1]) = (WORDS - 1, delta.0 as u32);
         append(&mut self.words, row);
     }
 
@@ -154,7 +152,7 @@ impl Deltas {
         self.width
     }
 
-    /// Each row and then the word of its change.
+    /// Each row and then the word of its delta.
     #[inline(always)]
     pub fn words(&self) -> &[u32] {
         &self.words
@@ -165,14 +163,13 @@ impl Deltas {
         self.large.weight(word)
     }
 
-    /// Might some changes cancel?
     #[inline(always)]
-    pub fn is_mixed(&self) -> bool {
+    pub fn may_cancel(&self) -> bool {
         let signs = self.words.chunks_exact(self.width + 1).map(|row| 1 << (row[self.width] >> 31));
         signs.fold(0, |seen, sign| seen | sign) == 3 || !self.large.0.is_empty()
     }
 
-    /// Sorts the rows, and makes one of those that are equal.
+    /// Sorts the rows, and merges equal ones.
     #[inline(always)]
     pub fn consolidate(&mut self) {
         if self.words.len() > self.width + 1 {
@@ -217,7 +214,7 @@ impl Deltas {
         self.words.get(at * (self.width + 1)..(at + 1) * (self.width + 1)).map(|row| &row[..self.width])
     }
 
-    /// The rows that change.
+    /// The rows whose deltas are not zero.
     #[inline(always)]
     pub fn iter(&self) -> impl Iterator<Item = (&[Element], Weight)> {
         let rows = self.words.chunks_exact(self.width + 1).filter_map(<[u32]>::split_last);

@@ -1,33 +1,33 @@
-//! Changes that views have yet to take in.
+//! The queue of rows that views have yet to process: deltas for a sum, and what its triggers queued for an operator.
 
 use super::deltas::Deltas;
 use crate::store::{Element, PerView, ViewId, Weight};
 
-/// A view, with what places it in the queue.
+/// A view with its rank, which is above the ranks of its inputs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Ranked {
+pub struct RankedView {
     pub rank: u32,
     pub view: ViewId,
 }
 
-/// The deltas of all views. Lower views are taken first, so each is taken once in a commit.
+/// Views of lower rank are taken first, so each is taken once while the queue is emptied.
 #[derive(Default)]
-pub struct Queue {
+pub struct DeltaQueue {
     deltas: PerView<Deltas>,
     /// The views with deltas, the lowest last.
-    waiting: Vec<Ranked>,
-    /// What all waiting rows take.
+    waiting: Vec<RankedView>,
+    /// The size of all queued rows.
     bytes: usize,
 }
 
-impl Queue {
+impl DeltaQueue {
     pub fn add_view(&mut self, view: ViewId) {
         self.deltas.set(view, Deltas::default());
     }
 
     /// Lets `add` add to the deltas of a view.
     #[inline(always)]
-    pub fn extend<T>(&mut self, target: Ranked, add: impl FnOnce(&mut Deltas) -> T) -> T {
+    pub fn extend<T>(&mut self, target: RankedView, add: impl FnOnce(&mut Deltas) -> T) -> T {
         let deltas = &mut self.deltas[target.view];
         let before = deltas.bytes();
         let outcome = add(deltas);
@@ -44,7 +44,7 @@ impl Queue {
     }
 
     #[inline]
-    pub fn push(&mut self, target: Ranked, row: impl ExactSizeIterator<Item = Element>, weight: &Weight) {
+    pub fn push(&mut self, target: RankedView, row: impl ExactSizeIterator<Item = Element>, weight: &Weight) {
         self.extend(target, |deltas| deltas.push(row, weight));
     }
 
@@ -56,15 +56,15 @@ impl Queue {
     /// Exchanges the deltas of the lowest view that has some for the empty `batch`.
     #[inline(always)]
     pub fn pop(&mut self, batch: &mut Deltas) -> Option<ViewId> {
-        let Ranked { view, .. } = self.waiting.pop()?;
+        let RankedView { view, .. } = self.waiting.pop()?;
         std::mem::swap(&mut self.deltas[view], batch);
         self.bytes -= batch.bytes();
         Some(view)
     }
 
-    /// Returns a view's buffer, so that each keeps the room that it needs.
+    /// Empties a popped batch and gives its buffer back, so that each view keeps the capacity that it needs.
     #[inline(always)]
-    pub fn give_back(&mut self, view: ViewId, batch: &mut Deltas) {
+    pub fn recycle(&mut self, view: ViewId, batch: &mut Deltas) {
         batch.clear();
         std::mem::swap(&mut self.deltas[view], batch);
     }

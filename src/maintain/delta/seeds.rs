@@ -1,4 +1,4 @@
-//! A term as seen from one row, in a normal form, so that atoms which see the same search can share it.
+//! A term as seen from one given row, the seed, in a normal form, so that atoms which need the same join can share it.
 
 use std::collections::BTreeMap;
 
@@ -8,41 +8,41 @@ use crate::store::Element;
 
 /// A term with its variables numbered in the order in which they get values: first one for each cell of the row.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub struct Search {
+pub struct SeededTerm {
     pub cells: usize,
     pub conjuncts: Vec<Formula>,
     pub weights: Vec<Lookup>,
 }
 
-/// A row of the view that each assignment of a search adds to.
-pub struct Output {
+/// The row of the view that each assignment of a join adds to.
+pub struct Projection {
     pub head: Vec<Var>,
-    /// It is left out under these, which another output answers for.
-    pub overlaps: Vec<Overlap>,
+    /// The assignments that add nothing here, because another projection counts them.
+    pub exclusions: Vec<Exclusion>,
 }
 
 /// The assignments under which some variables have the values of some cells of the row.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub struct Overlap {
-    /// Without the variable that gets its value last.
+pub struct Exclusion {
+    /// Each variable with its cell, except for the variable that gets its value last.
     same: Vec<[Var; 2]>,
-    /// That variable, and its cell.
+    /// The last variable with its cell. It is apart so that a list of its values can be filtered in one step.
     pub last: Option<[Var; 2]>,
 }
 
-impl Overlap {
-    /// Where an atom with these arguments reads the row.
+impl Exclusion {
+    /// The assignments under which an atom with these arguments reads the row.
     fn new(args: impl Iterator<Item = Var>, last: Option<Var>) -> Self {
-        let mut overlap = Overlap { same: Vec::new(), last: None };
+        let mut exclusion = Exclusion { same: Vec::new(), last: None };
         for (arg, cell) in args.zip((0..).map(Var)).filter(|(arg, cell)| arg != cell) {
-            match overlap.last {
-                None if Some(arg) == last => overlap.last = Some([arg, cell]),
-                Some([_, other]) if Some(arg) == last => overlap.same.push([other, cell]),
-                _ => overlap.same.push([arg.min(cell), arg.max(cell)]),
+            match exclusion.last {
+                None if Some(arg) == last => exclusion.last = Some([arg, cell]),
+                Some([_, other]) if Some(arg) == last => exclusion.same.push([other, cell]),
+                _ => exclusion.same.push([arg.min(cell), arg.max(cell)]),
             }
         }
-        overlap.same.dedup();
-        overlap
+        exclusion.same.dedup();
+        exclusion
     }
 
     #[inline(always)]
@@ -51,21 +51,21 @@ impl Overlap {
     }
 }
 
-/// Where a search starts.
-pub struct Seed<'a> {
+/// How a given row binds the variables of a term.
+pub struct JoinSeed<'a> {
     /// The variables that the cells of the row stand for.
     pub vars: &'a [Var],
-    /// The conjunct that the caller answers for.
+    /// The conjunct that the caller has checked or weighed, and that the join leaves out.
     pub known: Option<usize>,
     /// Assignments are left out if one of these reads the row too.
     pub avoided: &'a [Lookup],
-    /// It is the reverse of another seed, which answers for a row that is its own reverse.
+    /// This seed is the reverse of another, which alone counts a row that is its own reverse.
     pub is_mirrored: bool,
 }
 
-impl Seed<'_> {
+impl JoinSeed<'_> {
     /// `arity` is that of the term's view.
-    pub fn search(&self, term: &Term, arity: usize) -> (Search, Output) {
+    pub fn normalise(&self, term: &Term, arity: usize) -> (SeededTerm, Projection) {
         let (mut conjuncts, mut weights, cells) = (term.conjuncts(), term.weights.clone(), self.vars.len());
         if let Some(known) = self.known {
             known.checked_sub(conjuncts.len() - weights.len()).map(|weight| weights.remove(weight));
@@ -80,18 +80,21 @@ impl Seed<'_> {
         let repeats = repeats.map(|(var, cell)| Formula::equal(var, cell));
         let mut conjuncts = Vec::from_iter(conjuncts.iter().map(|conjunct| conjunct.renamed(&place)).chain(repeats));
         conjuncts.sort();
-        let mut overlaps = Vec::from_iter(self.is_mirrored.then(|| Overlap::new([Var(1)].into_iter(), last)));
+        let mut exclusions = Vec::from_iter(self.is_mirrored.then(|| Exclusion::new([Var(1)].into_iter(), last)));
         for Lookup { args, symmetric, .. } in self.avoided {
-            overlaps.push(Overlap::new(args.iter().map(|&arg| place(arg)), last));
-            overlaps.extend(symmetric.then(|| Overlap::new(args.iter().rev().map(|&arg| place(arg)), last)));
+            exclusions.push(Exclusion::new(args.iter().map(|&arg| place(arg)), last));
+            exclusions.extend(symmetric.then(|| Exclusion::new(args.iter().rev().map(|&arg| place(arg)), last)));
         }
-        overlaps.sort();
-        overlaps.dedup();
-        let needed = |overlap: &Overlap| {
-            !self.is_mirrored || overlap.last.is_none() || !overlap.same.contains(&[Var(0), Var(1)])
+        exclusions.sort();
+        exclusions.dedup();
+        let needed = |exclusion: &Exclusion| {
+            !self.is_mirrored || exclusion.last.is_none() || !exclusion.same.contains(&[Var(0), Var(1)])
         };
-        overlaps.retain(needed);
+        exclusions.retain(needed);
         let weights = weights.iter().map(|weight| weight.renamed(&place)).collect();
-        (Search { cells, conjuncts, weights }, Output { head: (0..arity).map(Var).map(place).collect(), overlaps })
+        (
+            SeededTerm { cells, conjuncts, weights },
+            Projection { head: (0..arity).map(Var).map(place).collect(), exclusions },
+        )
     }
 }

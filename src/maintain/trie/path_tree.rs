@@ -1,4 +1,4 @@
-//! A trie that is laid out once and then toured.
+//! A trie in memory, which a build lays out once and then tours depth first.
 
 use std::hash::Hash;
 
@@ -7,33 +7,33 @@ use hashbrown::HashMap;
 /// The number of a node. A child's is above its parent's.
 pub type NodeId = u32;
 
-/// It has the default key, and is nobody's child or sibling.
+/// The root has the default key. As a child or a sibling, it stands for none.
 pub const ROOT: NodeId = 0;
 
 #[derive(Clone, Copy, Default)]
-pub struct Node<K> {
+pub struct PathNode<K> {
     pub key: K,
     pub parent: NodeId,
-    /// Its latest child, and the child of its parent before itself.
+    /// The node's latest child, and the child that its parent got before it.
     child: NodeId,
     sibling: NodeId,
 }
 
 pub struct PathTree<K> {
-    nodes: Vec<Node<K>>,
+    nodes: Vec<PathNode<K>>,
     children: HashMap<(NodeId, K), NodeId>,
 }
 
 /// One step of a tour, which enters a node before its children and leaves it after them.
 #[derive(Clone, Copy)]
-pub struct Visit {
+pub struct TourStep {
     pub node: NodeId,
     pub enters: bool,
 }
 
 impl<K: Copy + Default + Eq + Hash> PathTree<K> {
     pub fn new() -> Self {
-        PathTree { nodes: vec![Node::default()], children: HashMap::new() }
+        PathTree { nodes: vec![PathNode::default()], children: HashMap::new() }
     }
 
     /// The child with this key, which is made if need be.
@@ -41,19 +41,19 @@ impl<K: Copy + Default + Eq + Hash> PathTree<K> {
         *self.children.entry((parent, key)).or_insert_with(|| {
             let id = self.nodes.len() as NodeId;
             let sibling = std::mem::replace(&mut self.nodes[parent as usize].child, id);
-            self.nodes.push(Node { key, parent, child: ROOT, sibling });
+            self.nodes.push(PathNode { key, parent, child: ROOT, sibling });
             id
         })
     }
 
-    /// By their numbers.
-    pub fn nodes(&self) -> &[Node<K>] {
+    /// The nodes, indexed by [`NodeId`].
+    pub fn nodes(&self) -> &[PathNode<K>] {
         &self.nodes
     }
 
-    pub fn tour(&self) -> impl Iterator<Item = Visit> {
-        std::iter::successors(Some(Visit { node: ROOT, enters: true }), |&Visit { node, enters }| {
-            let Node { parent, child, sibling, .. } = self.nodes[node as usize];
+    pub fn tour(&self) -> impl Iterator<Item = TourStep> {
+        std::iter::successors(Some(TourStep { node: ROOT, enters: true }), |&TourStep { node, enters }| {
+            let PathNode { parent, child, sibling, .. } = self.nodes[node as usize];
             let (node, enters) = match (enters, child, sibling) {
                 (true, ROOT, _) => (node, false),
                 (true, child, _) => (child, true),
@@ -61,7 +61,7 @@ impl<K: Copy + Default + Eq + Hash> PathTree<K> {
                 (false, _, ROOT) => (parent, false),
                 (false, _, sibling) => (sibling, true),
             };
-            Some(Visit { node, enters })
+            Some(TourStep { node, enters })
         })
     }
 }
