@@ -1,8 +1,8 @@
 //! From the reports of the workers to counts and changes.
 
-use super::batch::Beat;
-use super::setup::ShardRole;
-use super::wire::{Answer, Growth, Report};
+use crate::cluster::messages::batch::Beat;
+use crate::cluster::messages::wire::{Answer, Growth, Report};
+use crate::cluster::setup::ShardRole;
 use crate::store::Weight;
 use crate::{Count, Error, ErrorKind};
 

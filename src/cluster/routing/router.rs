@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 
-use super::batch::{Batch, Beat, Effect, Head};
-use super::layout::{LEADER, Layout};
-use super::setup::Declarations;
-use super::wire::{Letter, Parcel};
+use crate::cluster::messages::batch::{Batch, Beat, Effect, Head};
+use crate::cluster::messages::wire::{Letter, Parcel};
+use crate::cluster::routing::placement::{LEADER, Layout};
+use crate::cluster::setup::Declarations;
 use crate::error::{counted, unknown};
 use crate::stream::{Datum, Fact};
 use crate::{Error, ErrorKind, Result};

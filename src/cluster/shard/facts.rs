@@ -5,9 +5,9 @@ use std::rc::Rc;
 use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
 
-use super::batch::{Changes, Effect, Head};
-use super::layout::Layout;
-use super::setup::Declarations;
+use crate::cluster::messages::batch::{Changes, Effect, Head};
+use crate::cluster::routing::placement::Layout;
+use crate::cluster::setup::Declarations;
 use crate::stream::Datum;
 use crate::{Database, Relation, Result, Transaction};
 

@@ -7,9 +7,9 @@ use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
-use super::router::Router;
-use super::sharding::Notice;
-use super::wire::{Letter, Parcel};
+use crate::cluster::messages::wire::{Letter, Parcel};
+use crate::cluster::operators::sharding::Notice;
+use crate::cluster::routing::router::Router;
 use crate::stream::Fact;
 
 /// Changes to the multiplicities of facts: a timely stream of `(Fact, isize)`, or a differential collection of

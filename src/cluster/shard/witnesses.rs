@@ -8,9 +8,9 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 
-use super::holdings::Holdings;
-use super::layout::{Layout, Peer};
-use super::wire::{Message, Outbox};
+use crate::cluster::messages::wire::{Message, Outbox};
+use crate::cluster::routing::placement::{Layout, Peer};
+use crate::cluster::shard::facts::Holdings;
 use crate::plan::GlobalList;
 use crate::stream::Datum;
 

@@ -6,15 +6,15 @@
 
 use std::rc::Rc;
 
-use super::batch::{Batch, Beat, Changes};
-use super::flags::Flags;
-use super::followers::Followers;
-use super::halo::Halo;
-use super::holdings::{Holdings, Marks};
-use super::layout::Layout;
-use super::setup::{Declarations, ShardPlans, ShardRole};
-use super::wire::{Answer, Growth, Mail, Message, Outbox};
-use super::witnesses::Witnesses;
+use crate::cluster::messages::batch::{Batch, Beat, Changes};
+use crate::cluster::messages::wire::{Answer, Growth, Mail, Message, Outbox};
+use crate::cluster::routing::placement::Layout;
+use crate::cluster::setup::{Declarations, ShardPlans, ShardRole};
+use crate::cluster::shard::facts::{Holdings, Marks};
+use crate::cluster::shard::flags::Flags;
+use crate::cluster::shard::halo::Halo;
+use crate::cluster::shard::subscribers::Followers;
+use crate::cluster::shard::witnesses::Witnesses;
 use crate::store::{ViewId, Weight};
 use crate::stream::Datum;
 use crate::{Database, Query, Relation, Result};

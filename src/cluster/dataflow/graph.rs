@@ -14,9 +14,9 @@ use timely::dataflow::operators::{Capability, ConnectLoop, Enter, Feedback, Inpu
 use timely::order::{Product, TotalOrder};
 use timely::progress::Timestamp;
 
-use super::node::Node;
-use super::totals::{Event, Totals};
-use super::wire::{Letter, Mail, Parcel, Report};
+use crate::cluster::dataflow::aggregate::{Event, Totals};
+use crate::cluster::dataflow::worker::Node;
+use crate::cluster::messages::wire::{Letter, Mail, Parcel, Report};
 
 /// A timestamp, and a round of mail within it.
 type Moment<T> = Product<T, u64>;

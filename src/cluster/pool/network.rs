@@ -36,7 +36,7 @@ pub struct Membership {
 
 impl Membership {
     /// A socket to each other process. It calls the earlier ones, and is called by the later ones.
-    pub(super) fn connect(&self) -> Result<Vec<Option<TcpStream>>> {
+    pub(crate) fn connect(&self) -> Result<Vec<Option<TcpStream>>> {
         let (deadline, own) = (Instant::now() + Duration::from_secs(CONNECT_SECONDS), &self.addresses[self.process]);
         let cannot_listen = |cause| Error::new(ErrorKind::Io, format!("cannot listen on {own}: {cause}"));
         let listener =

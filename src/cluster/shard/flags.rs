@@ -1,8 +1,8 @@
 //! The sentences that change feeds read. Every shard decides them from the shares of all.
 
-use super::layout::Peer;
-use super::wire::{Message, Outbox};
 use crate::Relation;
+use crate::cluster::messages::wire::{Message, Outbox};
+use crate::cluster::routing::placement::Peer;
 use crate::plan::{Having, Sentence};
 use crate::store::Weight;
 

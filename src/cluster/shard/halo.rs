@@ -7,10 +7,10 @@ use std::rc::Rc;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::batch::{Batch, Beat, Effect, Head};
-use super::holdings::Holdings;
-use super::layout::Layout;
-use super::wire::{Message, Outbox};
+use crate::cluster::messages::batch::{Batch, Beat, Effect, Head};
+use crate::cluster::messages::wire::{Message, Outbox};
+use crate::cluster::routing::placement::Layout;
+use crate::cluster::shard::facts::Holdings;
 use crate::stream::Datum;
 
 pub struct Halo {

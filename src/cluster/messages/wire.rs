@@ -3,8 +3,8 @@
 use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
 
-use super::batch::{Batch, Beat};
-use super::layout::Peer;
+use crate::cluster::messages::batch::{Batch, Beat};
+use crate::cluster::routing::placement::Peer;
 use crate::store::Weight;
 use crate::stream::Datum;
 

@@ -46,7 +46,7 @@ enum Rule {
 
 /// A partition as it is sent to other processes.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) enum Listed {
+pub(crate) enum Listed {
     Ranges(Vec<Datum>),
     Table(Vec<(Datum, usize)>),
 }
@@ -88,7 +88,7 @@ impl Partition {
     }
 
     #[inline]
-    pub(super) fn part_of(&self, value: Value<'_>) -> usize {
+    pub(crate) fn part_of(&self, value: Value<'_>) -> usize {
         match &self.0 {
             Rule::Blocks => block(value),
             Rule::Ranges(starts) => starts.partition_point(|start| order(start.value(), value).is_le()),
@@ -98,7 +98,7 @@ impl Partition {
     }
 
     /// `None` for a function.
-    pub(super) fn listed(&self) -> Option<Listed> {
+    pub(crate) fn listed(&self) -> Option<Listed> {
         match &self.0 {
             Rule::Blocks => Some(Listed::Table(Vec::new())),
             Rule::Ranges(starts) => Some(Listed::Ranges(starts.to_vec())),

@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 
-use super::batch::{Batch, Beat, Effect, Head};
-use super::holdings::Holdings;
-use super::layout::{Layout, Peer, Peers};
-use super::wire::{Message, Outbox};
+use crate::cluster::messages::batch::{Batch, Beat, Effect, Head};
+use crate::cluster::messages::wire::{Message, Outbox};
+use crate::cluster::routing::placement::{Layout, Peer, Peers};
+use crate::cluster::shard::facts::Holdings;
 use crate::stream::Datum;
 
 type Lists = HashMap<Datum, Peers>;

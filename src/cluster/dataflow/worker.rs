@@ -2,16 +2,16 @@
 
 use std::rc::Rc;
 
-use super::batch::{Batch, Beat};
-use super::holdings::Holdings;
-use super::layout::{LEADER, Layout, Peer};
-use super::partition::Partition;
-use super::router::Router;
-use super::setup::{Declarations, ShardRole};
-use super::shard::{Effects, Shard};
-use super::sharding::{Gauge, Notice};
-use super::totals::Totals;
-use super::wire::{Letter, Mail, Outbox, Parcel, Report};
+use crate::cluster::dataflow::aggregate::Totals;
+use crate::cluster::messages::batch::{Batch, Beat};
+use crate::cluster::messages::wire::{Letter, Mail, Outbox, Parcel, Report};
+use crate::cluster::operators::sharding::{Gauge, Notice};
+use crate::cluster::routing::partition::Partition;
+use crate::cluster::routing::placement::{LEADER, Layout, Peer};
+use crate::cluster::routing::router::Router;
+use crate::cluster::setup::{Declarations, ShardRole};
+use crate::cluster::shard::facts::Holdings;
+use crate::cluster::shard::protocol::{Effects, Shard};
 use crate::store::Weight;
 use crate::{Engine, Query, Result};
 

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::partition::Partition;
+use crate::cluster::routing::partition::Partition;
 use crate::stream::Datum;
 
 /// A worker, by its index in timely.

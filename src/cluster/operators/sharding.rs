@@ -12,13 +12,14 @@ use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
-use super::input::FactChanges;
-use super::node::{Parts, Task};
-use super::partition::Partition;
-use super::setup::Declarations;
-use super::totals::Event;
-use super::wire::Answer;
-use super::{dataflow, input};
+use crate::cluster::dataflow::aggregate::Event;
+use crate::cluster::dataflow::graph as dataflow;
+use crate::cluster::dataflow::worker::{Parts, Task};
+use crate::cluster::messages::wire::Answer;
+use crate::cluster::operators::input;
+use crate::cluster::operators::input::FactChanges;
+use crate::cluster::routing::partition::Partition;
+use crate::cluster::setup::Declarations;
 use crate::stream::Fact;
 use crate::{Count, Error, Reader};
 
@@ -88,7 +89,7 @@ impl Gauge {
         self.0.get()
     }
 
-    pub(super) fn set(&self, facts: usize) {
+    pub(crate) fn set(&self, facts: usize) {
         self.0.set(facts);
     }
 }

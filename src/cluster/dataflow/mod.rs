@@ -1,0 +1,3 @@
+pub(super) mod aggregate;
+pub(super) mod graph;
+pub(super) mod worker;

@@ -1,0 +1,4 @@
+pub(super) mod network;
+pub(super) mod workers;
+
+pub use workers::*;

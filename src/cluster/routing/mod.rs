@@ -1,0 +1,3 @@
+pub(super) mod partition;
+pub(super) mod placement;
+pub(super) mod router;
