@@ -1,90 +1,102 @@
-//! From the reports of the workers to counts and changes.
+//! The final aggregation: adds up the sizes that the workers report, and turns them into counts and changes.
 
-use crate::cluster::messages::batch::Beat;
-use crate::cluster::messages::wire::{Answer, Growth, Report};
+use crate::cluster::messages::{CommitIndex, SizeDelta, WorkerReport};
 use crate::cluster::setup::ShardRole;
 use crate::store::Weight;
-use crate::{Count, Error, ErrorKind};
+use crate::stream::AnswerChange;
+use crate::{Count, Error, ErrorKind, Result};
 
-/// What the last operator puts out.
-#[derive(Clone)]
-pub enum Event {
-    Count { beat: Beat, query: usize, count: Count },
-    Answer(Answer),
-    Failed(Error),
+/// What a commit did to a query.
+#[derive(Clone, Debug)]
+pub struct QueryReport {
+    /// The position of the commit, from 0, among those that are reported together.
+    pub commit: u64,
+    /// The position of the query in the order of registration.
+    pub query: usize,
+    /// What the commit did.
+    pub event: QueryEvent,
 }
 
-impl Event {
-    /// Orders the events of a timestamp.
-    pub fn rank(&self) -> Option<(Beat, usize, Option<&Answer>)> {
-        match self {
-            Event::Count { beat, query, .. } => Some((*beat, *query, None)),
-            Event::Answer(answer) => Some((answer.beat, answer.query, Some(answer))),
-            Event::Failed(_) => None,
-        }
-    }
+/// A new count, or a change.
+#[derive(Clone, Debug)]
+pub enum QueryEvent {
+    /// The count differs from the last one.
+    Count(Count),
+    /// An answer was gained or lost.
+    Change(AnswerChange),
 }
 
-pub struct Totals {
+pub struct Aggregator {
     roles: Vec<ShardRole>,
-    /// Those of the shards, summed, and then the counts of the queries that are not sharded.
+    /// The sizes of the shards' views, summed, and then a count for each query, which the replica reports.
     sizes: Vec<Weight>,
-    /// The last counts put out.
+    /// The last count of each query.
     counts: Vec<Option<Weight>>,
-    /// Changes are wanted. Only sentences are counted then, and their counts stand for their changes.
-    feeds: bool,
-    is_leader: bool,
-    has_started: bool,
+    /// If changes are wanted, only sentences are counted, and a new count gains or loses the empty answer.
+    wants_changes: bool,
+    is_coordinator: bool,
     has_failed: bool,
 }
 
-impl Totals {
-    pub fn new(roles: Vec<ShardRole>, sizes: usize, feeds: bool, is_leader: bool) -> Self {
-        let (sizes, counts) = (vec![Weight::ZERO; sizes + roles.len()], vec![None; roles.len()]);
-        Totals { roles, sizes, counts, feeds, is_leader, has_started: false, has_failed: false }
+impl Aggregator {
+    pub fn new(roles: Vec<ShardRole>, view_sizes: usize, wants_changes: bool, is_coordinator: bool) -> Self {
+        let (sizes, counts) = (vec![Weight::ZERO; view_sizes + roles.len()], vec![None; roles.len()]);
+        Aggregator { roles, sizes, counts, wants_changes, is_coordinator, has_failed: false }
     }
 
-    /// Takes all reports of a timestamp. The first call is for the least timestamp, whether it has any or not.
-    pub fn conclude(&mut self, reports: Vec<Report>) -> Vec<Event> {
-        let (mut growths, mut events) = (Vec::new(), Vec::new());
-        for report in reports.into_iter().filter(|_| !self.has_failed) {
+    /// Takes all reports of a timestamp. The first call must be for the least timestamp, even if that has no reports.
+    /// A failure is returned once, on the coordinator, and nothing is returned after it.
+    pub fn finish(&mut self, reports: Vec<WorkerReport>) -> Result<Vec<QueryReport>> {
+        let (mut deltas, mut output) = (Vec::new(), Vec::new());
+        if self.has_failed {
+            return Ok(output);
+        }
+        for report in reports {
             match report {
-                Report::Sizes(mut some) => growths.append(&mut some),
-                Report::Answers(answers) => events.extend(answers.into_iter().map(Event::Answer)),
-                Report::Failed(cause) => {
+                WorkerReport::Sizes(mut some) => deltas.append(&mut some),
+                WorkerReport::Changes(changes) => output.extend(
+                    changes.into_iter().map(|(commit, query, it)| query_report(commit, query, QueryEvent::Change(it))),
+                ),
+                WorkerReport::Failed(cause) => {
                     self.has_failed = true;
-                    return Vec::from_iter(self.is_leader.then(|| Event::Failed(Error::new(ErrorKind::Limit, cause))));
+                    return if self.is_coordinator { Err(Error::new(ErrorKind::Limit, cause)) } else { Ok(Vec::new()) };
                 }
             }
         }
-        growths.sort_by_key(|growth| growth.beat);
-        let mut growths = growths.into_iter().peekable();
-        while let Some(Growth { beat, size, by }) = growths.next() {
-            self.sizes[size] += &by.into();
-            if growths.peek().is_none_or(|next| next.beat != beat) {
-                self.count(beat, &mut events);
+        deltas.sort_by_key(|delta| delta.commit);
+        let mut deltas = deltas.into_iter().peekable();
+        while let Some(SizeDelta { commit, size, delta }) = deltas.next() {
+            self.sizes[size] += &delta.into();
+            if deltas.peek().is_none_or(|next| next.commit != commit) {
+                self.recount(commit, &mut output);
             }
         }
-        if self.is_leader && !self.has_started && !self.has_failed {
-            self.count(Beat::FIRST, &mut events);
+        // The first counts are due even if every size is still zero.
+        if self.is_coordinator && self.counts.first() == Some(&None) {
+            self.recount(CommitIndex::FIRST, &mut output);
         }
-        events
+        Ok(output)
     }
 
-    fn count(&mut self, beat: Beat, events: &mut Vec<Event>) {
-        self.has_started = true;
-        let first_count = self.sizes.len() - self.roles.len();
-        for (query, (role, known)) in self.roles.iter().zip(&mut self.counts).enumerate() {
+    fn recount(&mut self, commit: CommitIndex, output: &mut Vec<QueryReport>) {
+        let replica_counts = &self.sizes[self.sizes.len() - self.roles.len()..];
+        for (query, (role, last)) in self.roles.iter().zip(&mut self.counts).enumerate() {
             let count = match role {
                 ShardRole::Count(count) => count.value(&self.sizes),
-                _ => self.sizes[first_count + query].clone(),
+                _ => replica_counts[query].clone(),
             };
-            let old = known.replace(count.clone());
-            if !self.feeds && old.as_ref() != Some(&count) {
-                events.push(Event::Count { beat, query, count: Count::of_shards(count) });
-            } else if self.feeds && old.unwrap_or_default() != count {
-                events.push(Event::Answer(Answer { beat, query, row: Box::default(), is_gained: !count.is_zero() }));
+            let old = last.replace(count.clone());
+            if !self.wants_changes && old.as_ref() != Some(&count) {
+                output.push(query_report(commit, query, QueryEvent::Count(Count::of_shards(count))));
+            } else if self.wants_changes && old.unwrap_or_default() != count {
+                let change = AnswerChange::new([0; 0], !count.is_zero());
+                output.push(query_report(commit, query, QueryEvent::Change(change)));
             }
         }
     }
+}
+
+/// A load is reported as the first commit of its timestamp.
+fn query_report(commit: CommitIndex, query: usize, event: QueryEvent) -> QueryReport {
+    QueryReport { commit: commit.0.saturating_sub(CommitIndex::FIRST.0).into(), query, event }
 }

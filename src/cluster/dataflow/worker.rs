@@ -1,198 +1,133 @@
-//! All that one worker does between the router and the totals. Nothing here knows of timely.
+//! What one worker holds between the router and the aggregator: its shard, and on the coordinator perhaps the replica.
 
 use std::rc::Rc;
 
-use crate::cluster::dataflow::aggregate::Totals;
-use crate::cluster::messages::batch::{Batch, Beat};
-use crate::cluster::messages::wire::{Letter, Mail, Outbox, Parcel, Report};
-use crate::cluster::operators::sharding::{Gauge, Notice};
-use crate::cluster::routing::partition::Partition;
-use crate::cluster::routing::placement::{LEADER, Layout, Peer};
-use crate::cluster::routing::router::Router;
+use super::aggregate::Aggregator;
+use super::replica::Replica;
+use super::status::{Gauge, Notice};
+use crate::cluster::messages::{Addressed, COORDINATOR, Envelope, InputBatch, UpdateBatch, WorkerId, WorkerReport};
+use crate::cluster::routing::{Partition, Placement, Router};
 use crate::cluster::setup::{Declarations, ShardRole};
-use crate::cluster::shard::facts::Holdings;
-use crate::cluster::shard::protocol::{Effects, Shard};
-use crate::store::Weight;
-use crate::{Engine, Query, Result};
+use crate::cluster::shard::{LocalFacts, MarkerRelations, Shard};
+use crate::{Engine, Error, Result};
 
-/// What is asked of a dataflow.
-#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
-pub enum Task {
+#[derive(Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
+pub enum OutputMode {
     Counts,
     /// Each worker puts out the changes that it finds.
     Changes,
-    /// The leader puts out all changes.
+    /// The coordinator puts out all changes.
     GatheredChanges,
 }
 
-/// One worker's parts of a dataflow.
-pub struct Parts {
-    pub router: Router,
-    pub node: Node,
-    pub totals: Totals,
-    pub notices: Vec<Notice>,
-}
-
-/// The index on the leader for the queries that are not sharded.
-struct Whole {
-    holdings: Holdings,
-    /// Each with its place among all queries, and its count.
-    queries: Vec<(usize, Query, Weight)>,
-    /// The place among the sizes of the first query's count.
-    first_size: usize,
-    changes: Batch,
-}
-
-pub struct Node {
-    layout: Rc<Layout>,
-    task: Task,
+pub struct WorkerState {
+    placement: Rc<Placement>,
+    mode: OutputMode,
     shard: Option<Shard>,
-    whole: Option<Whole>,
-    outbox: Outbox,
-    effects: Effects,
-    /// Why it has stopped, until that is reported.
+    replica: Option<Replica>,
+    /// Why the worker has stopped, until that is reported.
     failure: Option<String>,
     pub gauge: Gauge,
 }
 
-impl Parts {
-    pub fn new(declarations: &Declarations, partition: Partition, task: Task, me: Peer, peers: usize) -> Parts {
-        let (declarations, feeds) = (Rc::new(declarations.clone()), !matches!(task, Task::Counts));
-        // A lone worker has all facts anyway, and as one index it can turn to the static engine.
-        let is_alone = peers == 1 && declarations.engine() != Engine::Dynamic;
-        let planned = (!is_alone).then(|| {
-            let mut declared = declarations.database(Engine::Dynamic)?;
-            let plans = declared.0.become_shard(&declarations, feeds)?;
-            Result::<_>::Ok((declared, plans))
-        });
-        let mut layout = Layout { me, peers, partition, keys: Vec::new(), reads_domain: false };
-        let declined = |reason: String| vec![ShardRole::Declined(reason); declarations.queries.len()];
-        let (roles, sizes) = match &planned {
-            Some(Ok((_, plans))) => {
-                (layout.keys, layout.reads_domain) = (plans.keys.clone(), plans.reads_domain);
-                (plans.roles.clone(), plans.demands.sizes.len())
-            }
-            Some(Err(error)) => (declined(error.message().to_owned()), 0),
-            None => (declined(String::new()), 0),
+impl WorkerState {
+    /// Plans the queries for worker `me`. It returns that worker's three stages of the dataflow, and on the coordinator a
+    /// notice for each query that is not sharded.
+    pub fn plan(
+        declarations: &Declarations,
+        partition: Partition,
+        mode: OutputMode,
+        (me, workers): (WorkerId, usize),
+    ) -> (Router, WorkerState, Aggregator, Vec<Notice>) {
+        let (declarations, wants_changes) = (Rc::new(declarations.clone()), mode != OutputMode::Counts);
+        let plan_shard = || -> Result<_> {
+            let (mut db, relations) = declarations.database(Engine::Dynamic)?;
+            Ok((db.become_shard(&declarations, wants_changes)?, (db, relations)))
         };
-        let notices = declarations.queries.iter().zip(&roles).filter_map(|(query, role)| match role {
-            ShardRole::Declined(reason) if peers > 1 && me == LEADER => {
+        // A lone worker has all facts anyway, and as a replica it is free to use the static engine.
+        let is_alone = workers == 1 && declarations.engine() != Engine::Dynamic;
+        let planned = if is_alone { Err(String::new()) } else { plan_shard().map_err(|it| it.message().to_owned()) };
+        let (roles, view_sizes, key_columns, reads_domain) = match &planned {
+            Ok((plans, _)) => (plans.roles.clone(), plans.demands.sizes.len(), plans.keys.clone(), plans.reads_domain),
+            Err(reason) => {
+                (vec![ShardRole::Declined(reason.clone()); declarations.queries.len()], 0, Vec::new(), false)
+            }
+        };
+        let placement = Rc::new(Placement { me, workers, partition, key_columns, reads_domain });
+        let shard = planned.ok().map(|(plans, declared)| {
+            let markers = MarkerRelations { foreign: plans.foreign, witness: plans.witness };
+            Shard::new(LocalFacts::new(declared, Some(markers), declarations.clone(), placement.clone()), plans)
+        });
+        let mut state = WorkerState { placement, mode, shard, replica: None, failure: None, gauge: Gauge::default() };
+
+        let unsharded = Vec::from_iter(roles.iter().map(|role| matches!(role, ShardRole::Declined(_))));
+        if me == COORDINATOR && unsharded.contains(&true) {
+            match Replica::new(&declarations, &state.placement, &unsharded, view_sizes, wants_changes) {
+                Ok(replica) => state.replica = Some(replica),
+                Err(error) => state.fail(&error),
+            }
+        }
+        let notices = Vec::from_iter(declarations.queries.iter().zip(&roles).filter_map(|(query, role)| match role {
+            ShardRole::Declined(reason) if workers > 1 && me == COORDINATOR => {
                 Some(Notice::OneWorker { query: query.name.clone(), reason: reason.clone() })
             }
             _ => None,
-        });
-        let is_whole = Vec::from_iter(roles.iter().map(|role| matches!(role, ShardRole::Declined(_))));
-        let (layout, notices) = (Rc::new(layout), notices.collect());
-        let shard = planned.and_then(Result::ok);
-        let mut node = Node {
-            shard: shard.map(|(declared, plans)| Shard::new(declared, plans, declarations.clone(), layout.clone())),
-            whole: None,
-            layout: layout.clone(),
-            task,
-            outbox: Outbox::new(peers),
-            effects: Effects::default(),
-            failure: None,
-            gauge: Gauge::default(),
-        };
-        if me == LEADER && is_whole.contains(&true) {
-            node.attempt(|node| node.add_whole(&declarations, &is_whole, sizes));
-        }
-        let router = Router::new(&declarations, layout, is_whole.contains(&true));
-        Parts { router, node, totals: Totals::new(roles, sizes, feeds, me == LEADER), notices }
+        }));
+        let router = Router::new(&declarations, state.placement.clone(), unsharded.contains(&true));
+        (router, state, Aggregator::new(roles, view_sizes, wants_changes, me == COORDINATOR), notices)
     }
-}
 
-impl Node {
-    fn add_whole(&mut self, declarations: &Rc<Declarations>, wanted: &[bool], first_size: usize) -> Result<()> {
-        let mut declared = declarations.database(declarations.engine())?;
-        let queries = declarations.register(&mut declared.0, wanted)?.into_iter().enumerate();
-        let queries = Vec::from_iter(queries.filter_map(|(place, query)| Some((place, query?, Weight::ZERO))));
-        for &(_, query, _) in &queries {
-            if !matches!(self.task, Task::Counts) && declared.0.arity(query) > 0 {
-                declared.0.subscribe(query)?;
+    /// Whether a timestamp may hold several commits.
+    pub fn can_batch_commits(&self) -> bool {
+        self.replica.is_none() && !self.shard.as_ref().is_some_and(Shard::needs_agreement)
+    }
+
+    /// After an error the worker drops its facts, and ignores whatever comes.
+    fn fail(&mut self, error: &Error) {
+        (self.shard, self.replica) = (None, None);
+        self.failure = Some(format!("worker {}: {error}", self.placement.me));
+    }
+
+    /// Runs a step of the shard, if there is one, and returns the messages that it has to send.
+    pub fn step(&mut self, step: impl FnOnce(&mut Shard) -> Result<()>) -> Vec<Addressed<Envelope>> {
+        if let Some(Err(error)) = self.shard.as_mut().map(step) {
+            self.fail(&error);
+        }
+        self.shard.as_mut().map_or(Vec::new(), |shard| shard.outbox.take(self.placement.me))
+    }
+
+    /// Begins a timestamp with all its input.
+    pub fn begin(&mut self, input: Vec<InputBatch>) -> Vec<Addressed<Envelope>> {
+        let mut routed = UpdateBatch::default();
+        for batch in input {
+            match (batch, &mut self.replica) {
+                (InputBatch::Shard(batch), _) => routed.append(batch),
+                (InputBatch::Replica(batch), Some(replica)) => replica.pending.append(batch),
+                (InputBatch::Replica(_), None) => {}
             }
         }
-        let holdings = Holdings::new(declared, None, declarations.clone(), self.layout.clone());
-        self.whole = Some(Whole { holdings, queries, first_size, changes: Batch::default() });
-        Ok(())
+        self.step(|shard| {
+            shard.begin(routed);
+            Ok(())
+        })
     }
 
-    /// Can a timestamp hold several commits?
-    pub fn takes_beats(&self) -> bool {
-        self.whole.is_none() && !self.shard.as_ref().is_some_and(Shard::confers)
-    }
-
-    /// After an error the worker lets go of its facts, and ignores whatever comes.
-    fn attempt(&mut self, step: impl FnOnce(&mut Node) -> Result<()>) {
-        if let Err(error) = step(self) {
-            (self.shard, self.whole) = (None, None);
-            self.failure = Some(format!("worker {}: {error}", self.layout.me));
+    /// Ends a timestamp, once no message for it is under way or can still come.
+    pub fn finish(&mut self) -> Vec<Addressed<WorkerReport>> {
+        let commit = |replica: &mut Replica| replica.commit(self.mode != OutputMode::Counts);
+        let finished = self.shard.as_mut().map_or(Ok(()), Shard::finish);
+        if let Err(error) = finished.and_then(|()| self.replica.as_mut().map_or(Ok(()), commit)) {
+            self.fail(&error);
         }
-    }
-
-    /// Starts a timestamp with all that the input has brought.
-    pub fn publish(&mut self, parcels: Vec<Parcel>) -> Vec<Letter<Mail>> {
-        let mut changes = Batch::default();
-        for parcel in parcels {
-            match (parcel, &mut self.whole) {
-                (Parcel::Shard(batch), _) => changes.append(batch),
-                (Parcel::Whole(batch), Some(whole)) => whole.changes.append(batch),
-                (Parcel::Whole(_), None) => {}
-            }
-        }
-        if let Some(shard) = &mut self.shard {
-            shard.publish(changes, &mut self.outbox);
-        }
-        self.outbox.take(self.layout.me)
-    }
-
-    pub fn read(&mut self, mail: Vec<Mail>) -> Vec<Letter<Mail>> {
-        self.attempt(|node| node.shard.as_mut().map_or(Ok(()), |shard| shard.read(mail, &mut node.outbox)));
-        self.outbox.take(self.layout.me)
-    }
-
-    /// No mail is under way.
-    pub fn apply(&mut self) -> Vec<Letter<Mail>> {
-        self.attempt(|node| node.shard.as_mut().map_or(Ok(()), |shard| shard.apply(&mut node.outbox)));
-        self.outbox.take(self.layout.me)
-    }
-
-    /// No mail is under way, and no more will come.
-    pub fn conclude(&mut self) -> Vec<Letter<Report>> {
-        self.attempt(|node| {
-            if let Some(shard) = &mut node.shard {
-                node.effects = shard.conclude(&mut node.outbox)?;
-            }
-            node.whole.as_mut().map_or(Ok(()), |whole| whole.commit(node.task, &mut node.effects))
-        });
-        let (shard, whole) = (self.shard.as_ref().map(|it| &it.holdings), self.whole.as_ref().map(|it| &it.holdings));
-        self.gauge.set(shard.into_iter().chain(whole).map(Holdings::facts).sum());
-
-        let Effects { growths, answers } = std::mem::take(&mut self.effects);
-        let reader = if let Task::GatheredChanges = self.task { LEADER } else { self.layout.me };
-        let mut reports = Vec::new();
+        let held = self.shard.iter().map(|it| &it.facts).chain(self.replica.iter().map(|it| &it.facts));
+        self.gauge.0.set(held.map(LocalFacts::fact_count).sum());
         if let Some(failure) = self.failure.take() {
             // Every worker is told, so that none puts out a part of a commit.
-            reports.extend((0..self.layout.peers).map(|to| Letter { to, body: Report::Failed(failure.clone()) }));
+            return (0..self.placement.workers).map(|to| (to, WorkerReport::Failed(failure.clone()))).collect();
         }
-        reports.extend((!growths.is_empty()).then_some(Letter { to: LEADER, body: Report::Sizes(growths) }));
-        reports.extend((!answers.is_empty()).then_some(Letter { to: reader, body: Report::Answers(answers) }));
-        reports
-    }
-}
-
-impl Whole {
-    fn commit(&mut self, task: Task, effects: &mut Effects) -> Result<()> {
-        let beat = Beat::FIRST;
-        self.holdings.commit(std::mem::take(&mut self.changes).iter())?;
-        let db = &self.holdings.db;
-        for (place, query, count) in &mut self.queries {
-            if matches!(task, Task::Counts) || db.arity(*query) == 0 {
-                effects.resize(beat, self.first_size + *place, count, db.weight(*query));
-            } else {
-                effects.read_feed(db, (*place, *query), beat, |_| true)?;
-            }
-        }
-        Ok(())
+        let changes_to = if self.mode == OutputMode::GatheredChanges { COORDINATOR } else { self.placement.me };
+        let results = self.shard.iter_mut().map(|it| &mut it.results);
+        let results = results.chain(self.replica.iter_mut().map(|it| &mut it.results));
+        results.flat_map(|results| results.take_reports(changes_to)).collect()
     }
 }

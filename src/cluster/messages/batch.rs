@@ -1,110 +1,108 @@
-//! Changes to facts, side by side in two arrays.
+//! Updates to facts, packed into two arrays so that an update needs no allocation of its own.
+
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
 use crate::stream::Datum;
 
-/// A commit among those of one timestamp.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Beat(pub u32);
+/// The position of a commit among those that share a timestamp.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct CommitIndex(pub u32);
 
-impl Beat {
-    /// Its changes to answers are not read.
-    pub const LOAD: Beat = Beat(0);
-    /// The only one, unless the command has gathered several.
-    pub const FIRST: Beat = Beat(1);
-}
-
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub enum Effect {
-    /// The multiplicity changes by this.
-    Add(i64),
-    /// The fact is there from now on, or is not. Saying so twice does no harm.
-    Set(bool),
-}
-
-impl Effect {
-    pub fn may_insert(self) -> bool {
-        matches!(self, Effect::Add(1..) | Effect::Set(true))
-    }
-}
-
-/// All of a change but its values.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Head {
-    /// The place of the relation among the declared ones.
-    pub relation: u32,
-    pub beat: Beat,
-    pub effect: Effect,
-    /// The receiver owns every element of the fact, so no halo is concerned.
-    pub is_interior: bool,
+impl CommitIndex {
+    /// A commit that only loads facts, and whose changes to answers are not reported.
+    pub const LOAD: Self = CommitIndex(0);
+    /// The only commit of a timestamp, unless the worker pool has batched several.
+    pub const FIRST: Self = CommitIndex(1);
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
-struct Entry {
-    head: Head,
-    start: usize,
-    end: usize,
+pub enum UpdateKind {
+    /// Adds to the multiplicity of the fact.
+    Add(i64),
+    /// Makes the fact present or absent, which is idempotent.
+    Set(bool),
 }
 
+/// An update without its values.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct UpdateHeader {
+    /// The index of the relation among the declared ones.
+    pub relation: u32,
+    pub commit: CommitIndex,
+    pub kind: UpdateKind,
+    /// The receiver owns every element of the fact, so the update cannot change its halo.
+    pub is_interior: bool,
+}
+
+impl UpdateHeader {
+    /// The header for copying a fact into a halo, or for evicting it.
+    pub fn for_halo(relation: u32, is_present: bool) -> Self {
+        UpdateHeader { relation, commit: CommitIndex::LOAD, kind: UpdateKind::Set(is_present), is_interior: false }
+    }
+}
+
+pub type UpdateRef<'a> = (UpdateHeader, &'a [Datum]);
+
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Batch {
-    entries: Vec<Entry>,
+pub struct UpdateBatch {
+    /// Each update with its range of `values`.
+    updates: Vec<(UpdateHeader, Range<usize>)>,
     values: Vec<Datum>,
 }
 
-impl Batch {
+/// Updates from the router: for a worker's shard, or for the coordinator's replica of all facts.
+#[derive(Clone, Serialize, Deserialize)]
+pub enum InputBatch {
+    Shard(UpdateBatch),
+    Replica(UpdateBatch),
+}
+
+impl UpdateBatch {
     pub fn is_empty(&self) -> bool {
-        self.entries.is_empty()
+        self.updates.is_empty()
     }
 
     #[inline]
-    pub fn push(&mut self, head: Head, values: &[Datum]) {
+    pub fn push(&mut self, header: UpdateHeader, values: &[Datum]) {
         let start = self.values.len();
         self.values.extend_from_slice(values);
-        self.entries.push(Entry { head, start, end: self.values.len() });
+        self.updates.push((header, start..self.values.len()));
     }
 
-    pub fn append(&mut self, mut other: Batch) {
+    pub fn append(&mut self, mut other: Self) {
         if self.is_empty() {
             *self = other;
             return;
         }
         let shift = self.values.len();
         self.values.append(&mut other.values);
-        let shifted = |entry: Entry| Entry { start: entry.start + shift, end: entry.end + shift, ..entry };
-        self.entries.extend(other.entries.into_iter().map(shifted));
+        self.updates.extend(other.updates.into_iter().map(|(header, at)| (header, at.start + shift..at.end + shift)));
     }
 
-    /// The changes of a beat keep their order.
-    pub fn sort(&mut self) {
-        if !self.entries.is_sorted_by_key(|entry| entry.head.beat) {
-            self.entries.sort_by_key(|entry| entry.head.beat);
+    /// The sort is stable, so the updates of one commit keep their order.
+    pub fn sort_by_commit(&mut self) {
+        if !self.updates.is_sorted_by_key(|(header, _)| header.commit) {
+            self.updates.sort_by_key(|(header, _)| header.commit);
         }
     }
 
-    pub fn iter(&self) -> Changes<'_> {
-        Changes { entries: self.entries.iter(), values: &self.values }
+    pub fn iter(&self) -> impl Iterator<Item = UpdateRef<'_>> + Clone {
+        self.with_values(&self.updates)
     }
 
-    /// The commits of a sorted batch.
-    pub fn beats(&self) -> impl Iterator<Item = (Beat, Changes<'_>)> {
-        let runs = self.entries.chunk_by(|left, right| left.head.beat == right.head.beat);
-        runs.map(|run| (run[0].head.beat, Changes { entries: run.iter(), values: &self.values }))
+    /// The updates of each commit. The batch must be sorted.
+    pub fn commits(&self) -> impl Iterator<Item = (CommitIndex, impl Iterator<Item = UpdateRef<'_>> + Clone)> {
+        let runs = self.updates.chunk_by(|left, right| left.0.commit == right.0.commit);
+        runs.map(|run| (run[0].0.commit, self.with_values(run)))
     }
-}
-
-#[derive(Clone)]
-pub struct Changes<'a> {
-    entries: std::slice::Iter<'a, Entry>,
-    values: &'a [Datum],
-}
-
-impl<'a> Iterator for Changes<'a> {
-    type Item = (Head, &'a [Datum]);
 
     #[inline]
-    fn next(&mut self) -> Option<Self::Item> {
-        self.entries.next().map(|entry| (entry.head, &self.values[entry.start..entry.end]))
+    fn with_values<'a>(
+        &'a self,
+        run: &'a [(UpdateHeader, Range<usize>)],
+    ) -> impl Iterator<Item = UpdateRef<'a>> + Clone {
+        run.iter().map(|(header, range)| (*header, &self.values[range.clone()]))
     }
 }

@@ -1,119 +1,95 @@
-//! What workers send to one another.
+//! The addresses of workers, and the messages between their shards.
 
 use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
 
-use crate::cluster::messages::batch::{Batch, Beat};
-use crate::cluster::routing::placement::Peer;
+use super::batch::UpdateBatch;
 use crate::store::Weight;
 use crate::stream::Datum;
 
-/// A record with its address.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Letter<T> {
-    pub to: Peer,
-    pub body: T,
-}
+/// The index of a worker in timely.
+pub type WorkerId = usize;
 
-/// Changes from the input.
-#[derive(Clone, Serialize, Deserialize)]
-pub enum Parcel {
-    Shard(Batch),
-    /// For the index that answers what cannot be sharded.
-    Whole(Batch),
-}
+/// The worker that computes the counts, answers the queries that are not sharded, and holds the facts with no owner.
+pub const COORDINATOR: WorkerId = 0;
 
-/// What one shard tells another in one round, in order.
+/// A record with the worker that is to receive it.
+pub type Addressed<T> = (WorkerId, T);
+
+/// The messages from one shard to another in one round, in order.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Mail {
-    pub from: Peer,
-    pub messages: Vec<Message>,
+pub struct Envelope {
+    pub from: WorkerId,
+    pub messages: Vec<ShardMessage>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub enum Message {
-    /// Send the facts about this element of yours, and from now on their changes.
-    Follow(Datum),
-    Release(Datum),
-    /// The facts about newly followed elements, as the sender has them before the changes that are yet to be applied.
-    Facts(Batch),
-    Changes(Batch),
-    /// Keep me supplied with this many of your entries of a global list.
-    Want {
+pub enum ShardMessage {
+    /// Asks the owner of an element for the facts that have it as a key, and for all later updates to them.
+    Subscribe(Datum),
+    Unsubscribe(Datum),
+    /// The facts for new subscriptions, as the sender has them before the updates that it has yet to apply.
+    Snapshot(UpdateBatch),
+    Updates(UpdateBatch),
+    /// Asks to be kept supplied with this many of the receiver's own entries of a global list.
+    RequestWitnesses {
         list: usize,
-        entries: usize,
+        wanted: usize,
     },
-    Offer {
+    /// Replaces the entries of a global list that the sender has supplied.
+    Witnesses {
         list: usize,
         entries: Vec<Datum>,
     },
-    /// The sender's share of the size behind a flag, as far as it can matter.
-    Share {
+    /// The sender's share of the size that decides a flag.
+    FlagShare {
         flag: usize,
-        weight: Amount,
+        share: WireWeight,
     },
 }
 
-/// The messages that have not been sent yet, for each worker.
-pub struct Outbox(Vec<Vec<Message>>);
+/// The messages that have not been sent yet, by receiver.
+pub struct Outbox(Vec<Vec<ShardMessage>>);
 
 impl Outbox {
-    pub fn new(peers: usize) -> Self {
-        Outbox(vec![Vec::new(); peers])
+    pub fn new(workers: usize) -> Self {
+        Outbox(vec![Vec::new(); workers])
     }
 
-    pub fn push(&mut self, to: Peer, message: Message) {
+    pub fn push(&mut self, to: WorkerId, message: ShardMessage) {
         self.0[to].push(message);
     }
 
-    pub fn take(&mut self, from: Peer) -> Vec<Letter<Mail>> {
+    /// Queues `batches[worker]` for each worker, unless it is empty.
+    pub fn push_batches(&mut self, batches: Vec<UpdateBatch>, message: fn(UpdateBatch) -> ShardMessage) {
+        let filled = self.0.iter_mut().zip(batches).filter(|(_, batch)| !batch.is_empty());
+        filled.for_each(|(messages, batch)| messages.push(message(batch)));
+    }
+
+    pub fn take(&mut self, from: WorkerId) -> Vec<Addressed<Envelope>> {
         let waiting = self.0.iter_mut().enumerate().filter(|(_, messages)| !messages.is_empty());
-        waiting.map(|(to, messages)| Letter { to, body: Mail { from, messages: std::mem::take(messages) } }).collect()
+        waiting.map(|(to, messages)| (to, Envelope { from, messages: std::mem::take(messages) })).collect()
     }
 }
 
-/// What a timestamp did in one worker.
+/// A [`Weight`] that can be serialized.
 #[derive(Clone, Serialize, Deserialize)]
-pub enum Report {
-    Sizes(Vec<Growth>),
-    Answers(Vec<Answer>),
-    Failed(String),
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Growth {
-    pub beat: Beat,
-    /// The sizes of the shards come first, and then the count of each query.
-    pub size: usize,
-    pub by: Amount,
-}
-
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Answer {
-    pub beat: Beat,
-    pub query: usize,
-    pub row: Box<[Datum]>,
-    pub is_gained: bool,
-}
-
-/// A [`Weight`] in transit.
-#[derive(Clone, Serialize, Deserialize)]
-pub enum Amount {
+pub enum WireWeight {
     Small(i64),
     Big(Vec<u8>),
 }
 
-impl From<Weight> for Amount {
+impl From<Weight> for WireWeight {
     fn from(weight: Weight) -> Self {
-        weight.small().map_or_else(|| Amount::Big(weight.big().to_signed_bytes_le()), Amount::Small)
+        weight.small().map_or_else(|| Self::Big(weight.big().to_signed_bytes_le()), Self::Small)
     }
 }
 
-impl From<Amount> for Weight {
-    fn from(amount: Amount) -> Self {
-        match amount {
-            Amount::Small(number) => Weight::Small(number),
-            Amount::Big(bytes) => Weight::Big(Box::new(BigInt::from_signed_bytes_le(&bytes))),
+impl From<WireWeight> for Weight {
+    fn from(weight: WireWeight) -> Self {
+        match weight {
+            WireWeight::Small(number) => Weight::Small(number),
+            WireWeight::Big(bytes) => Weight::Big(Box::new(BigInt::from_signed_bytes_le(&bytes))),
         }
     }
 }

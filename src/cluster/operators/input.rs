@@ -1,4 +1,4 @@
-//! The first operator: from a stream or a collection to parcels for the workers.
+//! The first operator: from a stream or a collection of facts to batches for the workers.
 
 use differential_dataflow::VecCollection;
 use timely::dataflow::StreamVec;
@@ -7,9 +7,9 @@ use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
-use crate::cluster::messages::wire::{Letter, Parcel};
-use crate::cluster::operators::sharding::Notice;
-use crate::cluster::routing::router::Router;
+use crate::cluster::dataflow::Notice;
+use crate::cluster::messages::{Addressed, InputBatch};
+use crate::cluster::routing::Router;
 use crate::stream::Fact;
 
 /// Changes to the multiplicities of facts: a timely stream of `(Fact, isize)`, or a differential collection of
@@ -17,26 +17,12 @@ use crate::stream::Fact;
 pub trait FactChanges<'scope, T: Timestamp>: Sealed<'scope, T> {}
 
 pub trait Sealed<'scope, T: Timestamp> {
-    type Record: Record<T>;
+    type Record: Clone + 'static;
 
     fn records(self) -> StreamVec<'scope, T, Self::Record>;
-}
 
-pub trait Record<T>: Clone + 'static {
-    /// The time is `None` if it is that of the message.
-    fn parts(&self) -> (&Fact, Option<&T>, isize);
-}
-
-impl<T> Record<T> for (Fact, isize) {
-    fn parts(&self) -> (&Fact, Option<&T>, isize) {
-        (&self.0, None, self.1)
-    }
-}
-
-impl<T: Timestamp> Record<T> for (Fact, T, isize) {
-    fn parts(&self) -> (&Fact, Option<&T>, isize) {
-        (&self.0, Some(&self.1), self.2)
-    }
+    /// The fact, the time and the difference. A record with no time has that of its message.
+    fn unpack(record: &Self::Record) -> (&Fact, Option<&T>, isize);
 }
 
 impl<'scope, T: Timestamp> FactChanges<'scope, T> for StreamVec<'scope, T, (Fact, isize)> {}
@@ -46,6 +32,10 @@ impl<'scope, T: Timestamp> Sealed<'scope, T> for StreamVec<'scope, T, (Fact, isi
 
     fn records(self) -> Self {
         self
+    }
+
+    fn unpack((fact, diff): &Self::Record) -> (&Fact, Option<&T>, isize) {
+        (fact, None, *diff)
     }
 }
 
@@ -57,40 +47,42 @@ impl<'scope, T: Timestamp> Sealed<'scope, T> for VecCollection<'scope, T, Fact> 
     fn records(self) -> StreamVec<'scope, T, Self::Record> {
         self.inner
     }
+
+    fn unpack((fact, time, diff): &Self::Record) -> (&Fact, Option<&T>, isize) {
+        (fact, Some(time), *diff)
+    }
 }
 
-/// The notices are those given, at the least timestamp, and one for each change that is refused.
-pub fn route<'s, T: Timestamp + TotalOrder, R: Record<T>>(
-    records: StreamVec<'s, T, R>,
+/// Runs the router. The second stream has `first_notices` at the least timestamp, and a notice for each refused change.
+pub fn route<'s, T: Timestamp + TotalOrder, F: Sealed<'s, T>>(
+    records: StreamVec<'s, T, F::Record>,
     mut router: Router,
     mut first_notices: Vec<Notice>,
-) -> (StreamVec<'s, T, Letter<Parcel>>, StreamVec<'s, T, Notice>) {
+) -> (StreamVec<'s, T, Addressed<InputBatch>>, StreamVec<'s, T, Notice>) {
     let mut builder = OperatorBuilder::new("nearfar router".to_owned(), records.scope());
     let mut input = builder.new_input(records, Pipeline);
-    let ((mut parcels_out, parcels), (mut notices_out, notices)) = (builder.new_output(), builder.new_output());
+    let ((mut batches_out, batches), (mut notices_out, notices)) = (builder.new_output(), builder.new_output());
     builder.build(move |mut capabilities| {
-        let mut first = capabilities.pop();
+        let mut least = capabilities.pop();
         move |_| {
-            if let Some(first) = first.take() {
-                notices_out.activate().give(&first, &mut first_notices);
+            if let Some(least) = least.take() {
+                notices_out.activate().give(&least, &mut first_notices);
             }
             input.for_each_stamp(|message, containers| {
-                let Some(sent) = message.least() else { return };
-                let mut current = sent.clone();
+                let Some(mut current) = message.least().cloned() else { return };
                 let mut send = |time: &T, router: &mut Router| {
-                    parcels_out.activate().give(&message.delayed(time, 0), &mut router.take());
+                    batches_out.activate().give(&message.delayed(time, 0), &mut router.take_batches());
                 };
                 for records in containers {
-                    records.sort_by(|left: &R, right: &R| left.parts().1.cmp(&right.parts().1));
+                    records.sort_by(|left, right| F::unpack(left).1.cmp(&F::unpack(right).1));
                     for record in records.drain(..) {
-                        let (fact, time, diff) = record.parts();
+                        let (fact, time, diff) = F::unpack(&record);
                         if let Some(time) = time.filter(|&time| *time != current) {
                             send(&std::mem::replace(&mut current, time.clone()), &mut router);
                         }
                         if let Err(error) = router.add(fact, diff) {
-                            notices_out
-                                .activate()
-                                .give(&message.delayed(&current, 1), &mut vec![Notice::Refused(error)]);
+                            let mut refusal = vec![Notice::Refused(error)];
+                            notices_out.activate().give(&message.delayed(&current, 1), &mut refusal);
                         }
                     }
                 }
@@ -98,5 +90,5 @@ pub fn route<'s, T: Timestamp + TotalOrder, R: Record<T>>(
             });
         }
     });
-    (parcels, notices)
+    (batches, notices)
 }

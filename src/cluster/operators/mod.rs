@@ -1,2 +1,7 @@
-pub(super) mod input;
-pub(super) mod sharding;
+//! The public operators, for a dataflow whose workers the user has started.
+
+mod input;
+mod sharding;
+
+pub use input::FactChanges;
+pub use sharding::{Sharded, Sharding};

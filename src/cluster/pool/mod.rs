@@ -1,4 +1,12 @@
-pub(super) mod network;
-pub(super) mod workers;
+//! The workers of `nearfar watch`. This is for that command only, and any release may change it.
+//!
+//! The thread that reads the updates is the coordinator. It tells the other workers which dataflow to build, so they
+//! need neither data nor queries.
 
-pub use workers::*;
+mod driver;
+mod network;
+mod workers;
+
+pub use super::dataflow::{QueryEvent, QueryReport};
+pub use network::Membership;
+pub use workers::{WorkerPool, facts_of};

@@ -1,6 +1,6 @@
 //! Connects the processes of a cluster, and hands the sockets to timely.
 //!
-//! Timely would connect them too, but it reports on standard output, waits for ever, and believes any caller.
+//! Timely would connect them too, but it reports on standard output, waits for ever, and trusts any caller.
 
 use std::io::{self, Read, Write};
 use std::net::{TcpListener, TcpStream, ToSocketAddrs};
@@ -13,47 +13,47 @@ use crate::{Error, ErrorKind, Result};
 /// How long a process waits for the others to start.
 const CONNECT_SECONDS: u64 = 60;
 
-const PAUSE: Duration = Duration::from_millis(20);
+const RETRY_INTERVAL: Duration = Duration::from_millis(20);
 
-/// What a caller gets to say who it is, and an address to answer.
-const PATIENCE: Duration = Duration::from_secs(2);
+/// The time allowed for an attempt to connect, for a caller's handshake, and between keepalive probes.
+const PEER_TIMEOUT: Duration = Duration::from_secs(2);
 
-/// A machine that vanishes closes no socket. It is probed after this much silence.
-const SILENCE: Duration = Duration::from_secs(10);
+/// A machine that vanishes closes no socket. So a connection is probed once it has been idle this long.
+const KEEPALIVE_IDLE: Duration = Duration::from_secs(10);
 
-const GREETING_BYTES: usize = 96;
+const HANDSHAKE_BYTES: usize = 96;
 
 /// One process among those of a cluster.
 #[derive(Debug)]
 pub struct Membership {
-    /// The `host:port` of each process. There are none if it is alone.
+    /// The `host:port` of each process. It is empty if there is only one.
     pub addresses: Vec<String>,
-    /// Its place among them.
+    /// The index of this process.
     pub process: usize,
-    /// The workers in each process.
+    /// The number of workers in each process.
     pub workers: usize,
 }
 
 impl Membership {
-    /// A socket to each other process. It calls the earlier ones, and is called by the later ones.
-    pub(crate) fn connect(&self) -> Result<Vec<Option<TcpStream>>> {
+    /// Returns a socket to each other process. A process dials the earlier ones, and accepts the later ones.
+    pub(super) fn connect(&self) -> Result<Vec<Option<TcpStream>>> {
         let (deadline, own) = (Instant::now() + Duration::from_secs(CONNECT_SECONDS), &self.addresses[self.process]);
         let cannot_listen = |cause| Error::new(ErrorKind::Io, format!("cannot listen on {own}: {cause}"));
         let listener =
             TcpListener::bind(own).and_then(|it| it.set_nonblocking(true).map(|()| it)).map_err(cannot_listen)?;
         let mut sockets = Vec::from_iter(self.addresses.iter().map(|_| None));
         for (other, socket) in sockets.iter_mut().enumerate().take(self.process) {
-            *socket = Some(self.call(other, deadline)?);
+            *socket = Some(self.dial(other, deadline)?);
         }
         while let Some(missing) = (self.process + 1..sockets.len()).find(|&other| sockets[other].is_none()) {
             if Instant::now() > deadline {
-                return Err(self.absent(missing, "it has not called"));
+                return Err(self.no_connection(missing, "it has not called"));
             }
             let Ok((mut socket, _)) = listener.accept() else {
-                std::thread::sleep(PAUSE);
+                std::thread::sleep(RETRY_INTERVAL);
                 continue;
             };
-            match self.greet(&mut socket, PATIENCE)? {
+            match self.handshake(&mut socket, PEER_TIMEOUT)? {
                 Some(other) if other > self.process && sockets.get(other).is_some_and(Option::is_none) => {
                     sockets[other] = Some(socket);
                 }
@@ -66,62 +66,57 @@ impl Membership {
         Ok(sockets)
     }
 
-    fn call(&self, other: usize, deadline: Instant) -> Result<TcpStream> {
+    fn dial(&self, other: usize, deadline: Instant) -> Result<TcpStream> {
         let unknown = |cause| Error::new(ErrorKind::Io, format!("cannot find {}: {cause}", self.addresses[other]));
-        let places = Vec::from_iter(self.addresses[other].to_socket_addrs().map_err(unknown)?);
+        let resolved = Vec::from_iter(self.addresses[other].to_socket_addrs().map_err(unknown)?);
         let mut cause = String::from("the name has no address");
         while let Some(left) = deadline.checked_duration_since(Instant::now()) {
-            for place in &places {
-                match TcpStream::connect_timeout(place, PATIENCE) {
-                    Ok(mut socket) => match self.greet(&mut socket, left.max(PATIENCE))? {
+            for address in &resolved {
+                match TcpStream::connect_timeout(address, PEER_TIMEOUT) {
+                    Ok(mut socket) => match self.handshake(&mut socket, left.max(PEER_TIMEOUT))? {
                         Some(answerer) if answerer == other => return Ok(socket),
                         _ => cause = "something else answers there".into(),
                     },
                     Err(error) => cause = error.to_string(),
                 }
             }
-            std::thread::sleep(PAUSE);
+            std::thread::sleep(RETRY_INTERVAL);
         }
-        Err(self.absent(other, &cause))
+        Err(self.no_connection(other, &cause))
     }
 
-    /// The number of the process at the other end, or `None` if that is no process of a cluster.
-    fn greet(&self, socket: &mut TcpStream, budget: Duration) -> Result<Option<usize>> {
-        let terms = format!(
-            "version {}, --processes {} --workers {}",
-            env!("CARGO_PKG_VERSION"),
-            self.addresses.len(),
-            self.workers
-        );
+    /// Compares settings with the other end. Returns its index, or `None` if it is no process of a cluster.
+    fn handshake(&self, socket: &mut TcpStream, timeout: Duration) -> Result<Option<usize>> {
+        let version = env!("CARGO_PKG_VERSION");
+        let settings = format!("version {version}, --processes {} --workers {}", self.addresses.len(), self.workers);
         let mut exchange = || -> io::Result<String> {
-            let mut theirs = [0; GREETING_BYTES];
+            let mut theirs = [0; HANDSHAKE_BYTES];
             socket.set_nonblocking(false)?;
             socket.set_nodelay(true)?;
             SockRef::from(&*socket)
-                .set_tcp_keepalive(&TcpKeepalive::new().with_time(SILENCE).with_interval(PATIENCE))?;
-            socket.set_read_timeout(Some(budget))?;
-            socket.write_all(format!("{:GREETING_BYTES$}", format!("nearfar {} {terms}", self.process)).as_bytes())?;
+                .set_tcp_keepalive(&TcpKeepalive::new().with_time(KEEPALIVE_IDLE).with_interval(PEER_TIMEOUT))?;
+            socket.set_read_timeout(Some(timeout))?;
+            socket
+                .write_all(format!("{:HANDSHAKE_BYTES$}", format!("nearfar {} {settings}", self.process)).as_bytes())?;
             socket.read_exact(&mut theirs)?;
             socket.set_read_timeout(None)?;
             Ok(String::from_utf8_lossy(&theirs).into_owned())
         };
-        let greeting = exchange().unwrap_or_default();
-        let parts = greeting.trim_end().strip_prefix("nearfar ").and_then(|rest| rest.split_once(' '));
+        let reply = exchange().unwrap_or_default();
+        let parts = reply.trim_end().strip_prefix("nearfar ").and_then(|rest| rest.split_once(' '));
         match parts.and_then(|(number, theirs)| Some((number.parse().ok()?, theirs))) {
-            Some((other, theirs)) if theirs != terms => {
-                let message = format!("process {other} has {theirs}, but this one has {terms}");
+            Some((other, theirs)) if theirs != settings => {
+                let message = format!("process {other} has {theirs}, but this one has {settings}");
                 Err(Error::new(ErrorKind::Conflict, message).with_hint("these must be the same in all processes"))
             }
             known => Ok(known.map(|(other, _)| other)),
         }
     }
 
-    fn absent(&self, other: usize, cause: &str) -> Error {
+    fn no_connection(&self, other: usize, cause: &str) -> Error {
         let address = &self.addresses[other];
-        Error::new(
-            ErrorKind::Io,
-            format!("no connection to process {other} at {address} in {CONNECT_SECONDS} s: {cause}"),
-        )
-        .with_hint("start every process with the same `--processes`, `--workers` and `--hostfile`")
+        let message = format!("no connection to process {other} at {address} in {CONNECT_SECONDS} s: {cause}");
+        Error::new(ErrorKind::Io, message)
+            .with_hint("start every process with the same `--processes`, `--workers` and `--hostfile`")
     }
 }

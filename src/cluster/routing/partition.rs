@@ -1,17 +1,17 @@
-//! Which worker owns an element.
+//! The user's choice of which worker owns which element.
 
 use std::cmp::Ordering;
+use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
 
-use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::store::ViewId;
 use crate::stream::Datum;
 use crate::{Reader, ToValue, Value};
 
-/// The integers in one of the default ranges.
+/// The number of consecutive integers in a part of the default partition.
 const BLOCK: i64 = 1 << 16;
 
 /// Gives every element a part. Worker `part % workers` owns it.
@@ -32,23 +32,18 @@ const BLOCK: i64 = 1 << 16;
 /// assert_eq!(by_country.part("Lund"), 1);
 /// ```
 #[derive(Clone, Default)]
-pub struct Partition(Rule);
+pub struct Partition(pub(crate) Arc<PartitionRule>);
 
-#[derive(Clone, Default)]
-enum Rule {
+/// Every rule but a function can be sent to other processes.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub enum PartitionRule {
     #[default]
     Blocks,
     /// The first value of each part but the first, in ascending order.
-    Ranges(Arc<[Datum]>),
-    Table(Arc<HashMap<Datum, usize>>),
-    Function(Arc<dyn Fn(Value<'_>) -> usize + Send + Sync>),
-}
-
-/// A partition as it is sent to other processes.
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) enum Listed {
     Ranges(Vec<Datum>),
-    Table(Vec<(Datum, usize)>),
+    Table(HashMap<Datum, usize, foldhash::fast::RandomState>),
+    #[serde(skip)]
+    Function(Arc<dyn Fn(Value<'_>) -> usize + Send + Sync>),
 }
 
 impl Partition {
@@ -56,8 +51,8 @@ impl Partition {
     /// code point, which puts `v9` before `v10`.
     pub fn ranges(starts: impl IntoIterator<Item: ToValue>) -> Self {
         let mut starts: Vec<Datum> = starts.into_iter().map(Datum::new).collect();
-        starts.sort_by(|left, right| order(left.value(), right.value()));
-        Partition(Rule::Ranges(starts.into()))
+        starts.sort_by(|left, right| range_order(left.value(), right.value()));
+        Partition(Arc::new(PartitionRule::Ranges(starts)))
     }
 
     /// [Ranges](Self::ranges) that share out the elements of a database, or of a sample, evenly among `parts`. With
@@ -67,70 +62,50 @@ impl Partition {
         if elements.len() < parts {
             return Partition::default();
         }
-        elements.sort_unstable_by(|&left, &right| order(left, right));
+        elements.sort_unstable_by(|&left, &right| range_order(left, right));
         Partition::ranges((1..parts).map(|part| elements[part * elements.len() / parts]))
     }
 
     /// The listed elements have these parts, and all others those of the default. Every worker holds the table.
     pub fn table(parts: impl IntoIterator<Item = (impl ToValue, usize)>) -> Self {
-        Partition(Rule::Table(Arc::new(parts.into_iter().map(|(value, part)| (Datum::new(value), part)).collect())))
+        let parts = parts.into_iter().map(|(value, part)| (Datum::new(value), part));
+        Partition(Arc::new(PartitionRule::Table(parts.collect())))
     }
 
     /// The parts that a function gives. It must always give the same for a value, and is called for every value of
     /// every change.
     pub fn function(part: impl Fn(Value<'_>) -> usize + Send + Sync + 'static) -> Self {
-        Partition(Rule::Function(Arc::new(part)))
+        Partition(Arc::new(PartitionRule::Function(Arc::new(part))))
     }
 
     /// The part of an element.
-    pub fn part(&self, element: impl ToValue) -> usize {
-        self.part_of(element.to_value())
-    }
-
     #[inline]
-    pub(crate) fn part_of(&self, value: Value<'_>) -> usize {
-        match &self.0 {
-            Rule::Blocks => block(value),
-            Rule::Ranges(starts) => starts.partition_point(|start| order(start.value(), value).is_le()),
-            Rule::Table(parts) => parts.get(&Datum::new(value)).copied().unwrap_or_else(|| block(value)),
-            Rule::Function(part) => part(value),
-        }
-    }
-
-    /// `None` for a function.
-    pub(crate) fn listed(&self) -> Option<Listed> {
-        match &self.0 {
-            Rule::Blocks => Some(Listed::Table(Vec::new())),
-            Rule::Ranges(starts) => Some(Listed::Ranges(starts.to_vec())),
-            Rule::Table(parts) => Some(Listed::Table(parts.iter().map(|(key, &part)| (key.clone(), part)).collect())),
-            Rule::Function(_) => None,
-        }
-    }
-}
-
-impl From<Listed> for Partition {
-    fn from(listed: Listed) -> Self {
-        match listed {
-            Listed::Ranges(starts) => Partition::ranges(starts),
-            Listed::Table(parts) if parts.is_empty() => Partition::default(),
-            Listed::Table(parts) => Partition::table(parts),
+    pub fn part(&self, element: impl ToValue) -> usize {
+        let value = element.to_value();
+        match &*self.0 {
+            PartitionRule::Blocks => default_part(value),
+            PartitionRule::Ranges(starts) => starts.partition_point(|start| range_order(start.value(), value).is_le()),
+            PartitionRule::Table(parts) => {
+                parts.get(&Datum::new(value)).copied().unwrap_or_else(|| default_part(value))
+            }
+            PartitionRule::Function(part) => part(value),
         }
     }
 }
 
 impl fmt::Debug for Partition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0 {
-            Rule::Blocks => f.write_str("Partition::default()"),
-            Rule::Ranges(starts) => write!(f, "Partition::ranges({starts:?})"),
-            Rule::Table(parts) => write!(f, "Partition::table(<{} elements>)", parts.len()),
-            Rule::Function(_) => f.write_str("Partition::function(..)"),
+        match &*self.0 {
+            PartitionRule::Blocks => f.write_str("Partition::default()"),
+            PartitionRule::Ranges(starts) => write!(f, "Partition::ranges({starts:?})"),
+            PartitionRule::Table(parts) => write!(f, "Partition::table(<{} elements>)", parts.len()),
+            PartitionRule::Function(_) => f.write_str("Partition::function(..)"),
         }
     }
 }
 
 #[inline]
-fn order(left: Value<'_>, right: Value<'_>) -> Ordering {
+fn range_order(left: Value<'_>, right: Value<'_>) -> Ordering {
     match (left.as_i64(), right.as_i64()) {
         (Some(left), Some(right)) => left.cmp(&right),
         (Some(_), None) => Ordering::Less,
@@ -142,8 +117,8 @@ fn order(left: Value<'_>, right: Value<'_>) -> Ordering {
     }
 }
 
-/// It is the same on every machine, so the hash is a checksum.
-fn block(value: Value<'_>) -> usize {
+/// Every process must find the same part, so a text is hashed by a checksum, which has no random seed.
+fn default_part(value: Value<'_>) -> usize {
     let of_number = |number: i64| number.div_euclid(BLOCK) as u32;
     let of_text = || {
         let text = value.text();

@@ -1,39 +1,34 @@
-//! Which workers a fact goes to.
+//! Which workers must hold a fact, given the partition and the columns that the plans join on.
 
 use smallvec::SmallVec;
 
-use crate::cluster::routing::partition::Partition;
+use super::partition::Partition;
+use crate::cluster::messages::{COORDINATOR, WorkerId};
 use crate::stream::Datum;
 
-/// A worker, by its index in timely.
-pub type Peer = usize;
+pub type WorkerList = SmallVec<[WorkerId; 4]>;
 
-/// It applies the polynomials, answers what cannot be sharded, and holds the facts that are about no element.
-pub const LEADER: Peer = 0;
-
-pub type Peers = SmallVec<[Peer; 4]>;
-
-/// The same on every worker, but for `me`.
-pub struct Layout {
-    pub me: Peer,
-    pub peers: usize,
+/// All workers have the same placement, except for `me`.
+pub struct Placement {
+    pub me: WorkerId,
+    pub workers: usize,
     pub partition: Partition,
-    /// For each relation that some plan reads, the columns that plans join on.
-    pub keys: Vec<Option<Vec<usize>>>,
-    /// Then every fact matters to the owner of each of its elements.
+    /// For each relation, the columns that plans join on, or `None` if no plan reads it.
+    pub key_columns: Vec<Option<Vec<usize>>>,
+    /// Some plan reads the domain, so the owner of an element needs every fact that mentions it.
     pub reads_domain: bool,
 }
 
-impl Layout {
+impl Placement {
     /// Null has no owner.
     #[inline]
-    pub fn owner(&self, value: &Datum) -> Option<Peer> {
+    pub fn owner(&self, value: &Datum) -> Option<WorkerId> {
         if value.value().is_null() {
             return None;
         }
-        let part = self.partition.part_of(value.value());
-        // Mostly there is a part for each worker, and a division is slow.
-        Some(if part < self.peers { part } else { part % self.peers })
+        let part = self.partition.part(value);
+        // There is usually one part for each worker, and a division is slow.
+        Some(if part < self.workers { part } else { part % self.workers })
     }
 
     #[inline]
@@ -43,35 +38,35 @@ impl Layout {
 
     #[inline]
     pub fn key_columns(&self, relation: u32) -> Option<&[usize]> {
-        self.keys.get(relation as usize)?.as_deref()
+        self.key_columns.get(relation as usize)?.as_deref()
     }
 
-    /// The elements that a fact is *about*. It links them to one another.
+    /// The *keys* of a fact: the elements in its key columns. A fact links its keys, and no other elements.
     #[inline]
-    pub fn subjects<'a>(&'a self, relation: u32, values: &'a [Datum]) -> impl Iterator<Item = &'a Datum> + Clone {
+    pub fn keys<'a>(&'a self, relation: u32, values: &'a [Datum]) -> impl Iterator<Item = &'a Datum> + Clone {
         let columns = self.key_columns(relation).unwrap_or_default();
         columns.iter().map(|&column| &values[column]).filter(|value| !value.value().is_null())
     }
 
-    /// The workers that get every change to a fact straight from the input, and whether the one owns all its elements.
+    /// The workers to which the router sends a fact's updates, and whether that is one that owns all its elements.
     #[inline]
-    pub fn homes(&self, relation: u32, values: &[Datum]) -> (Peers, bool) {
-        let (columns, mut homes) = (self.key_columns(relation), Peers::new());
+    pub fn destinations(&self, relation: u32, values: &[Datum]) -> (WorkerList, bool) {
+        let (columns, mut workers) = (self.key_columns(relation), WorkerList::new());
         if columns.is_none() && !self.reads_domain {
-            return (homes, false);
+            return (workers, false);
         }
-        let (mut first, mut is_split) = (None, false);
+        let (mut first_owner, mut is_split) = (None, false);
         for (column, owner) in values.iter().enumerate().filter_map(|(at, value)| Some((at, self.owner(value)?))) {
-            is_split |= *first.get_or_insert(owner) != owner;
-            let matters = self.reads_domain || columns.is_some_and(|columns| columns.contains(&column));
-            if matters && !homes.contains(&owner) {
-                homes.push(owner);
+            is_split |= *first_owner.get_or_insert(owner) != owner;
+            let is_needed = self.reads_domain || columns.is_some_and(|columns| columns.contains(&column));
+            if is_needed && !workers.contains(&owner) {
+                workers.push(owner);
             }
         }
-        if homes.is_empty() {
-            homes.push(LEADER);
-            is_split |= first.is_some();
+        if workers.is_empty() {
+            workers.push(COORDINATOR);
+            is_split |= first_owner.is_some();
         }
-        (homes, !is_split)
+        (workers, !is_split)
     }
 }

@@ -1,127 +1,130 @@
-//! The foreign elements whose facts a shard borrows.
+//! The halo: the foreign elements within the plans' radius of a shard, to whose facts it subscribes.
 //!
 //! Within a timestamp the halo only grows, over the old links and the new ones together, so it serves every commit of
 //! that timestamp. Afterwards it shrinks to what the remaining links need.
 
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 use hashbrown::{HashMap, HashSet};
 
-use crate::cluster::messages::batch::{Batch, Beat, Effect, Head};
-use crate::cluster::messages::wire::{Message, Outbox};
-use crate::cluster::routing::placement::Layout;
-use crate::cluster::shard::facts::Holdings;
+use super::facts::LocalFacts;
+use crate::cluster::messages::{Outbox, ShardMessage, UpdateBatch, UpdateHeader, UpdateKind, UpdateRef};
+use crate::cluster::routing::Placement;
 use crate::stream::Datum;
 
 pub struct Halo {
-    layout: Rc<Layout>,
+    placement: Rc<Placement>,
     radius: usize,
-    /// The followed elements, with their distance from an own element or a witness. None exceeds the radius.
+    /// The elements of the halo, with their distance from an own element or a witness. None exceeds the radius.
     depths: HashMap<Datum, usize>,
     /// The links between foreign elements that are not in the database yet.
-    announced: HashMap<Datum, Vec<Datum>>,
-    /// Elements that may be deeper than is noted.
-    doubts: HashSet<Datum>,
+    pending_links: HashMap<Datum, Vec<Datum>>,
+    /// The elements whose true depth may exceed the recorded one.
+    pub to_recheck: HashSet<Datum>,
 }
 
 impl Halo {
-    pub fn new(layout: Rc<Layout>, radius: usize) -> Self {
-        Halo { layout, radius, depths: HashMap::new(), announced: HashMap::new(), doubts: HashSet::new() }
+    pub fn new(placement: Rc<Placement>, radius: usize) -> Self {
+        Halo { placement, radius, depths: HashMap::new(), pending_links: HashMap::new(), to_recheck: HashSet::new() }
     }
 
-    /// `None` beyond the halo.
+    /// It is 0 for an own element, and `None` beyond the halo.
     fn depth(&self, element: &Datum) -> Option<usize> {
-        if self.layout.is_foreign(element) { self.depths.get(element).copied() } else { Some(0) }
+        if self.placement.is_foreign(element) { self.depths.get(element).copied() } else { Some(0) }
     }
 
-    /// Is a fact about an element that the shard owns or follows?
+    /// Whether a key of the fact is owned or in the halo.
     pub fn covers(&self, relation: u32, values: &[Datum]) -> bool {
-        self.layout.subjects(relation, values).any(|subject| self.depth(subject).is_some())
+        self.placement.keys(relation, values).any(|key| self.depth(key).is_some())
     }
 
-    /// Takes note of a change that is yet to be applied.
-    pub fn announce(&mut self, head: Head, values: &[Datum], holdings: &Holdings, outbox: &mut Outbox) {
-        let layout = self.layout.clone();
-        let foreign = layout.subjects(head.relation, values).filter(|subject| layout.is_foreign(subject));
-        if layout.subjects(head.relation, values).nth(1).is_none() {
+    /// Grows the halo for an update that is yet to be applied.
+    pub fn prepare(&mut self, (header, values): UpdateRef<'_>, facts: &LocalFacts, outbox: &mut Outbox) {
+        let keys = facts.placement().keys(header.relation, values);
+        if keys.clone().nth(1).is_none() {
             return;
         }
+        let foreign = keys.filter(|key| facts.placement().is_foreign(key));
         // Even an insert may be undone, or may only make up for a negative multiplicity.
-        self.doubts.extend(foreign.clone().cloned());
-        if head.effect.may_insert() {
+        self.to_recheck.extend(foreign.clone().cloned());
+        if matches!(header.kind, UpdateKind::Add(1..) | UpdateKind::Set(true)) {
             for from in foreign.clone().filter(|_| foreign.clone().nth(1).is_some()) {
-                self.announced.entry_ref(from).or_default().extend(foreign.clone().filter(|&to| to != from).cloned());
+                self.pending_links
+                    .entry_ref(from)
+                    .or_default()
+                    .extend(foreign.clone().filter(|&to| to != from).cloned());
             }
-            self.link(head.relation, values, holdings, outbox);
+            self.grow_along(header.relation, values, facts, outbox);
         }
     }
 
-    /// Grows along a fact.
-    pub fn link(&mut self, relation: u32, values: &[Datum], holdings: &Holdings, outbox: &mut Outbox) {
-        let layout = self.layout.clone();
-        if let Some(nearest) = layout.subjects(relation, values).filter_map(|subject| self.depth(subject)).min() {
-            layout.subjects(relation, values).for_each(|subject| self.reach(subject, nearest + 1, holdings, outbox));
+    /// Brings each key of a fact to within one link of the shallowest.
+    pub fn grow_along(&mut self, relation: u32, values: &[Datum], facts: &LocalFacts, outbox: &mut Outbox) {
+        let keys = facts.placement().keys(relation, values);
+        if let Some(least) = keys.clone().filter_map(|key| self.depth(key)).min() {
+            keys.for_each(|key| self.grow_from(key, least + 1, facts, outbox));
         }
     }
 
-    /// Brings an element to this depth at most, and its surroundings with it.
-    pub fn reach(&mut self, element: &Datum, depth: usize, holdings: &Holdings, outbox: &mut Outbox) {
-        let is_news = |halo: &Self, element: &Datum, depth| {
+    /// Lowers the depth of an element to `depth`, spreads that breadth first, and subscribes to what enters the halo.
+    pub fn grow_from(&mut self, element: &Datum, depth: usize, facts: &LocalFacts, outbox: &mut Outbox) {
+        let improves = |halo: &Self, element: &Datum, depth| {
             depth <= halo.radius && halo.depth(element).is_none_or(|known| depth < known)
         };
-        let mut queue =
-            std::collections::VecDeque::from_iter(is_news(self, element, depth).then(|| (element.clone(), depth)));
+        let mut queue = VecDeque::from_iter(improves(self, element, depth).then(|| (element.clone(), depth)));
         while let Some((element, depth)) = queue.pop_front() {
-            if !is_news(self, &element, depth) {
+            if !improves(self, &element, depth) {
                 continue;
             }
             if depth < self.radius {
-                let announced = self.announced.get(&element).into_iter().flatten().cloned();
-                queue.extend(holdings.neighbours(&element).into_iter().chain(announced).map(|next| (next, depth + 1)));
+                let pending = self.pending_links.get(&element).into_iter().flatten().cloned();
+                queue.extend(facts.neighbours(&element).into_iter().chain(pending).map(|next| (next, depth + 1)));
             }
-            if let (None, Some(owner)) = (self.depths.insert(element.clone(), depth), self.layout.owner(&element)) {
-                outbox.push(owner, Message::Follow(element));
+            if let (None, Some(owner)) = (self.depths.insert(element.clone(), depth), self.placement.owner(&element)) {
+                outbox.push(owner, ShardMessage::Subscribe(element));
             }
         }
     }
 
-    pub fn doubt(&mut self, element: Datum) {
-        self.doubts.insert(element);
+    /// To be called when the prepared updates go into the database.
+    pub fn clear_pending_links(&mut self) {
+        self.pending_links = HashMap::new();
     }
 
-    /// The announced changes are in the database now.
-    pub fn applied(&mut self) {
-        self.announced = HashMap::new();
-    }
-
-    /// Lets go of the elements that have moved too far, and returns the deletes of the facts that only they needed.
-    pub fn shrink(&mut self, is_witness: impl Fn(&Datum) -> bool, holdings: &Holdings, outbox: &mut Outbox) -> Batch {
-        let (mut doubts, mut gone) = (Vec::from_iter(std::mem::take(&mut self.doubts)), Vec::new());
-        while let Some(element) = doubts.pop() {
-            let Some(&noted) = self.depths.get(&element).filter(|_| !is_witness(&element)) else { continue };
-            let neighbours = holdings.neighbours(&element);
+    /// Unsubscribes from the elements that are beyond the radius, and returns deletes of the facts that only they needed.
+    pub fn shrink(
+        &mut self,
+        is_witness: impl Fn(&Datum) -> bool,
+        facts: &LocalFacts,
+        outbox: &mut Outbox,
+    ) -> UpdateBatch {
+        let (mut stack, mut evicted) = (Vec::from_iter(std::mem::take(&mut self.to_recheck)), Vec::new());
+        while let Some(element) = stack.pop() {
+            let Some(&recorded) = self.depths.get(&element).filter(|_| !is_witness(&element)) else { continue };
+            let neighbours = facts.neighbours(&element);
             let depth = neighbours.iter().filter_map(|next| self.depth(next)).min().map_or(usize::MAX, |it| it + 1);
-            if depth <= noted {
+            if depth <= recorded {
                 continue;
             }
-            doubts.extend(neighbours.into_iter().filter(|next| self.depths.get(next).is_some_and(|&it| it > noted)));
+            stack.extend(neighbours.into_iter().filter(|next| self.depths.get(next).is_some_and(|&it| it > recorded)));
             if depth <= self.radius {
                 self.depths.insert(element, depth);
             } else {
                 self.depths.remove(&element);
-                gone.push(element);
+                evicted.push(element);
             }
         }
-        let mut deletes = Batch::default();
-        for element in gone {
-            holdings.about(&element, 1, |relation, values| {
-                if !self.covers(relation, values) && !self.layout.homes(relation, values).0.contains(&self.layout.me) {
-                    let head = Head { relation, beat: Beat::LOAD, effect: Effect::Set(false), is_interior: false };
-                    deletes.push(head, values);
+        let (placement, mut deletes) = (&self.placement, UpdateBatch::default());
+        for element in evicted {
+            facts.for_each_with_key(&element, 1, |relation, values| {
+                if !self.covers(relation, values) && !placement.destinations(relation, values).0.contains(&placement.me)
+                {
+                    deletes.push(UpdateHeader::for_halo(relation, false), values);
                 }
             });
-            if let Some(owner) = self.layout.owner(&element) {
-                outbox.push(owner, Message::Release(element));
+            if let Some(owner) = placement.owner(&element) {
+                outbox.push(owner, ShardMessage::Unsubscribe(element));
             }
         }
         deletes

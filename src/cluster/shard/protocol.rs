@@ -1,210 +1,155 @@
-//! One worker's share of the facts and the views, and its part in a timestamp.
+//! The steps of a shard in one timestamp.
 //!
-//! It [publishes](Shard::publish) what the input brought, [answers mail](Shard::read) until no halo grows any more, and
-//! [applies](Shard::apply) the changes. Only witnesses and flags can lead to more mail after that, and then the last two
-//! steps repeat. When all is quiet it [concludes](Shard::conclude).
+//! It [begins](Shard::begin) with the router's updates, [receives](Shard::receive) messages until no halo grows any
+//! more, and [applies](Shard::apply) the updates. Only witnesses and flags can cause messages after that, and then the
+//! last two steps repeat. When no message is left it [finishes](Shard::finish).
 
-use std::rc::Rc;
-
-use crate::cluster::messages::batch::{Batch, Beat, Changes};
-use crate::cluster::messages::wire::{Answer, Growth, Mail, Message, Outbox};
-use crate::cluster::routing::placement::Layout;
-use crate::cluster::setup::{Declarations, ShardPlans, ShardRole};
-use crate::cluster::shard::facts::{Holdings, Marks};
-use crate::cluster::shard::flags::Flags;
-use crate::cluster::shard::halo::Halo;
-use crate::cluster::shard::subscribers::Followers;
-use crate::cluster::shard::witnesses::Witnesses;
-use crate::store::{ViewId, Weight};
-use crate::stream::Datum;
-use crate::{Database, Query, Relation, Result};
-
-/// What a timestamp has done so far.
-#[derive(Default)]
-pub struct Effects {
-    pub growths: Vec<Growth>,
-    pub answers: Vec<Answer>,
-}
-
-impl Effects {
-    /// Notes the new value of a size.
-    pub fn resize(&mut self, beat: Beat, size: usize, known: &mut Weight, now: Weight) {
-        if now != *known {
-            self.growths.push(Growth { beat, size, by: (&now - known).into() });
-            *known = now;
-        }
-    }
-
-    /// Notes those changes of the last commit that pass a test.
-    pub fn read_feed(
-        &mut self,
-        db: &Database,
-        (place, query): (usize, Query),
-        beat: Beat,
-        is_mine: impl Fn(&[Datum]) -> bool,
-    ) -> Result<()> {
-        let answers = db.changes(query)?.map(|change| Answer {
-            beat,
-            query: place,
-            row: change.row().iter().map(Datum::new).collect(),
-            is_gained: change.diff() > 0,
-        });
-        self.answers.extend(answers.filter(|answer| is_mine(&answer.row)));
-        Ok(())
-    }
-
-    /// Strikes out the changes that undo one another.
-    fn net(&mut self) {
-        let mut all = std::mem::take(&mut self.answers);
-        all.sort_unstable();
-        for run in all.chunk_by(|left, right| left.query == right.query && left.row == right.row) {
-            // Gains and losses alternate, so the more frequent of them is in the middle.
-            self.answers.extend((run.len() % 2 == 1).then(|| run[run.len() / 2].clone()));
-        }
-    }
-}
+use super::facts::LocalFacts;
+use super::flags::SentenceFlags;
+use super::halo::Halo;
+use super::subscribers::Subscribers;
+use super::witnesses::Witnesses;
+use crate::Result;
+use crate::cluster::messages::{CommitIndex, Envelope, Outbox, PartialResults, ShardMessage, UpdateBatch};
+use crate::cluster::setup::{ShardPlans, ShardRole};
+use crate::stream::AnswerChange;
 
 pub struct Shard {
-    pub holdings: Holdings,
-    layout: Rc<Layout>,
+    pub facts: LocalFacts,
+    pub outbox: Outbox,
+    pub results: PartialResults,
+    plans: ShardPlans,
     halo: Halo,
-    followers: Followers,
+    subscribers: Subscribers,
     witnesses: Witnesses,
-    flags: Flags,
-    /// There are witnesses or flags. Then a timestamp has one beat, but can take several commits.
-    confers: bool,
-    roles: Vec<ShardRole>,
-    size_views: Vec<ViewId>,
-    sizes: Vec<Weight>,
-    /// The changes that are yet to be applied: from the input, and from the owners of followed elements.
-    own: Batch,
-    borrowed: Batch,
-    effects: Effects,
+    flags: SentenceFlags,
+    /// The updates that are yet to be applied: from the router, and from the owners of the halo's elements.
+    routed: UpdateBatch,
+    forwarded: UpdateBatch,
 }
 
 impl Shard {
-    pub fn new(
-        declared: (Database, Vec<Relation>),
-        plans: ShardPlans,
-        declarations: Rc<Declarations>,
-        layout: Rc<Layout>,
-    ) -> Self {
-        let ShardPlans { roles, demands, foreign, witness, flags, .. } = plans;
+    pub fn new(facts: LocalFacts, plans: ShardPlans) -> Self {
+        let (demands, workers) = (&plans.demands, facts.placement().workers);
         Shard {
-            holdings: Holdings::new(declared, Some(Marks { foreign, witness }), declarations, layout.clone()),
-            halo: Halo::new(layout.clone(), demands.radius),
-            followers: Followers::new(layout.clone()),
-            witnesses: Witnesses::new(layout.clone(), &demands.lists),
-            flags: Flags::new(&flags, &demands.sentences, layout.peers),
-            confers: !demands.lists.is_empty() || !demands.sentences.is_empty(),
-            layout,
-            roles,
-            sizes: vec![Weight::ZERO; demands.sizes.len()],
-            size_views: demands.sizes,
-            own: Batch::default(),
-            borrowed: Batch::default(),
-            effects: Effects::default(),
+            outbox: Outbox::new(workers),
+            results: PartialResults::new(demands.sizes.len()),
+            halo: Halo::new(facts.placement().clone(), demands.radius),
+            subscribers: Subscribers::default(),
+            witnesses: Witnesses::new(&demands.lists, workers),
+            flags: SentenceFlags::new(&plans.flags, &demands.sentences, workers),
+            routed: UpdateBatch::default(),
+            forwarded: UpdateBatch::default(),
+            facts,
+            plans,
         }
     }
 
-    pub fn confers(&self) -> bool {
-        self.confers
+    /// Whether there are witnesses or flags, on which the shards must agree after each commit. A timestamp then holds
+    /// one commit of the input, but a shard may need several transactions for it.
+    pub fn needs_agreement(&self) -> bool {
+        !self.plans.demands.lists.is_empty() || !self.plans.demands.sentences.is_empty()
     }
 
-    pub fn publish(&mut self, mut changes: Batch, outbox: &mut Outbox) {
-        changes.sort();
-        self.followers.publish(&changes, &self.holdings, outbox);
-        for (head, values) in changes.iter().filter(|(head, _)| !head.is_interior) {
-            self.halo.announce(head, values, &self.holdings, outbox);
+    pub fn begin(&mut self, mut routed: UpdateBatch) {
+        routed.sort_by_commit();
+        self.subscribers.forward(&routed, &self.facts, &mut self.outbox);
+        for update in routed.iter().filter(|(header, _)| !header.is_interior) {
+            self.halo.prepare(update, &self.facts, &mut self.outbox);
         }
-        self.own = changes;
+        self.routed = routed;
     }
 
-    pub fn read(&mut self, mail: Vec<Mail>, outbox: &mut Outbox) -> Result<()> {
-        for Mail { from, messages } in mail {
+    pub fn receive(&mut self, envelopes: Vec<Envelope>) -> Result<()> {
+        let (facts, outbox, halo) = (&mut self.facts, &mut self.outbox, &mut self.halo);
+        let mut new_subscribers = Subscribers::default();
+        for Envelope { from, messages } in envelopes {
             for message in messages {
                 match message {
-                    Message::Follow(element) => self.followers.add(element, from),
-                    Message::Release(element) => self.followers.remove(&element, from),
-                    Message::Facts(facts) => {
-                        // They are too far from any own element to change a size or an answer.
-                        self.holdings.commit(facts.iter())?;
-                        facts
+                    ShardMessage::Subscribe(element) => new_subscribers.add(element, from),
+                    ShardMessage::Unsubscribe(element) => self.subscribers.remove(&element, from),
+                    ShardMessage::Snapshot(copies) => {
+                        // These facts are too far from any own element to change a size or an answer.
+                        facts.write(copies.iter())?.commit()?;
+                        copies
                             .iter()
-                            .for_each(|(head, values)| self.halo.link(head.relation, values, &self.holdings, outbox));
+                            .for_each(|(header, values)| halo.grow_along(header.relation, values, facts, outbox));
                     }
-                    Message::Changes(changes) => self.borrow(changes.iter(), outbox),
-                    Message::Want { list, entries } => self.witnesses.owe(list, from, entries),
-                    Message::Offer { list, entries } => {
-                        entries.iter().for_each(|entry| self.halo.reach(entry, 0, &self.holdings, outbox));
-                        self.witnesses.receive(list, from, entries).into_iter().for_each(|old| self.halo.doubt(old));
+                    ShardMessage::Updates(updates) => {
+                        for (header, values) in updates.iter() {
+                            // An owner goes on sending until the `Unsubscribe` reaches it.
+                            if halo.covers(header.relation, values) {
+                                halo.prepare((header, values), facts, outbox);
+                                self.forwarded.push(header, values);
+                            }
+                        }
                     }
-                    Message::Share { flag, weight } => self.flags.receive(flag, from, weight.into()),
+                    ShardMessage::RequestWitnesses { list, wanted } => {
+                        self.witnesses.receive_request(list, from, wanted)
+                    }
+                    ShardMessage::Witnesses { list, entries } => {
+                        entries.iter().for_each(|entry| halo.grow_from(entry, 0, facts, outbox));
+                        halo.to_recheck.extend(self.witnesses.receive(list, from, entries));
+                    }
+                    ShardMessage::FlagShare { flag, share } => self.flags.receive(flag, from, share.into()),
                 }
             }
         }
-        self.followers.welcome(&self.own, &self.holdings, outbox);
+        self.subscribers.admit(new_subscribers, &self.routed, facts, outbox);
         Ok(())
     }
 
-    fn borrow(&mut self, changes: Changes<'_>, outbox: &mut Outbox) {
-        for (head, values) in changes {
-            // An owner goes on sending until it has heard of a release.
-            if self.halo.covers(head.relation, values) {
-                self.halo.announce(head, values, &self.holdings, outbox);
-                self.borrowed.push(head, values);
-            }
+    pub fn apply(&mut self) -> Result<()> {
+        let mut updates = std::mem::take(&mut self.routed);
+        updates.append(std::mem::take(&mut self.forwarded));
+        self.halo.clear_pending_links();
+        if self.needs_agreement() {
+            return self.apply_and_agree(&updates);
         }
-    }
-
-    pub fn apply(&mut self, outbox: &mut Outbox) -> Result<()> {
-        let mut changes = std::mem::take(&mut self.own);
-        changes.append(std::mem::take(&mut self.borrowed));
-        self.halo.applied();
-        if self.confers {
-            return self.apply_and_confer(&changes, outbox);
-        }
-        changes.sort();
-        for (beat, commit) in changes.beats() {
-            self.holdings.commit(commit)?;
-            self.observe(beat)?;
+        updates.sort_by_commit();
+        for (commit, updates) in updates.commits() {
+            self.facts.write(updates)?.commit()?;
+            self.record_results(commit)?;
         }
         Ok(())
     }
 
-    fn apply_and_confer(&mut self, changes: &Batch, outbox: &mut Outbox) -> Result<()> {
-        let mut writing = self.holdings.begin();
-        writing.apply(changes.iter())?;
-        self.witnesses.take_changes().try_for_each(|(is_one, element)| writing.set_witness(&element, is_one))?;
-        self.flags.truths().try_for_each(|(flag, truth)| writing.set(flag, &[], truth).map(drop))?;
-        writing.commit()?;
-        self.observe(changes.iter().next().map_or(Beat::FIRST, |(head, _)| head.beat))?;
-        self.witnesses.review(&self.holdings, outbox);
-        self.flags.review(&self.sizes, outbox);
+    /// Commits the updates with the latest witnesses and flags, and tells the other shards what that has changed.
+    fn apply_and_agree(&mut self, updates: &UpdateBatch) -> Result<()> {
+        let mut writer = self.facts.write(updates.iter())?;
+        self.witnesses.take_dirty().try_for_each(|(is_witness, element)| writer.set_witness(&element, is_witness))?;
+        self.flags.values().try_for_each(|(flag, value)| writer.set(flag, &[], value).map(drop))?;
+        writer.commit()?;
+        self.record_results(updates.iter().next().map_or(CommitIndex::FIRST, |(header, _)| header.commit))?;
+        self.witnesses.exchange(&self.facts, &mut self.outbox);
+        self.flags.broadcast(&self.results.sizes, &mut self.outbox);
         Ok(())
     }
 
-    fn observe(&mut self, beat: Beat) -> Result<()> {
-        let db = &self.holdings.db;
-        for (size, (&view, known)) in self.size_views.iter().zip(&mut self.sizes).enumerate() {
-            self.effects.resize(beat, size, known, db.size(view));
+    /// Records the sizes after a commit, and the changes to the answers whose anchors this shard owns.
+    fn record_results(&mut self, commit: CommitIndex) -> Result<()> {
+        let (db, placement) = (&self.facts.db, self.facts.placement());
+        for (size, &view) in self.plans.demands.sizes.iter().enumerate() {
+            self.results.set_size(commit, size, db.size(view));
         }
-        for (place, role) in self.roles.iter().enumerate().filter(|_| beat != Beat::LOAD) {
+        for (index, role) in self.plans.roles.iter().enumerate().filter(|_| commit != CommitIndex::LOAD) {
             if let ShardRole::Feed { query, anchor } = *role {
-                self.effects.read_feed(db, (place, query), beat, |row| !self.layout.is_foreign(&row[anchor]))?;
+                let changes = db.changes(query)?.map(AnswerChange::from);
+                self.results.add_changes(commit, index, changes.filter(|it| !placement.is_foreign(&it.row()[anchor])));
             }
         }
         Ok(())
     }
 
-    pub fn conclude(&mut self, outbox: &mut Outbox) -> Result<Effects> {
-        let deletes = self.halo.shrink(|element| self.witnesses.contains(element), &self.holdings, outbox);
+    /// Shrinks the halo. Its `Unsubscribe` messages wait in the outbox for the next timestamp.
+    pub fn finish(&mut self) -> Result<()> {
+        let deletes = self.halo.shrink(|element| self.witnesses.contains(element), &self.facts, &mut self.outbox);
         if !deletes.is_empty() {
-            self.holdings.commit(deletes.iter())?;
+            self.facts.write(deletes.iter())?.commit()?;
         }
-        if self.confers {
-            self.effects.net();
+        if self.needs_agreement() {
+            self.results.consolidate();
         }
-        Ok(std::mem::take(&mut self.effects))
+        Ok(())
     }
 }

@@ -1,100 +1,77 @@
-//! The shards that borrow the facts about this one's elements.
-
-use std::rc::Rc;
+//! The shards that have this one's elements in their halos, and the facts and updates that it owes them.
 
 use hashbrown::HashMap;
 
-use crate::cluster::messages::batch::{Batch, Beat, Effect, Head};
-use crate::cluster::messages::wire::{Message, Outbox};
-use crate::cluster::routing::placement::{Layout, Peer, Peers};
-use crate::cluster::shard::facts::Holdings;
+use super::facts::LocalFacts;
+use crate::cluster::messages::{Outbox, ShardMessage, UpdateBatch, UpdateHeader, UpdateKind, UpdateRef, WorkerId};
+use crate::cluster::routing::{Placement, WorkerList};
 use crate::stream::Datum;
 
-type Lists = HashMap<Datum, Peers>;
+/// The subscribers to each element.
+#[derive(Default)]
+pub struct Subscribers(HashMap<Datum, WorkerList>);
 
-pub struct Followers {
-    layout: Rc<Layout>,
-    /// Only elements near a border are here, so for all others a change costs one look into a small table.
-    standing: Lists,
-    /// Those that have not been sent the facts yet.
-    new: Lists,
-}
-
-impl Followers {
-    pub fn new(layout: Rc<Layout>) -> Self {
-        Followers { layout, standing: Lists::new(), new: Lists::new() }
+impl Subscribers {
+    pub fn add(&mut self, element: Datum, subscriber: WorkerId) {
+        self.0.entry(element).or_default().push(subscriber);
     }
 
-    pub fn add(&mut self, element: Datum, follower: Peer) {
-        self.new.entry(element).or_default().push(follower);
-    }
-
-    pub fn remove(&mut self, element: &Datum, follower: Peer) {
-        if let Some(followers) = self.standing.get_mut(element) {
-            followers.retain(|&mut other| other != follower);
-            if followers.is_empty() {
-                self.standing.remove(element);
+    pub fn remove(&mut self, element: &Datum, subscriber: WorkerId) {
+        if let Some(subscribers) = self.0.get_mut(element) {
+            subscribers.retain(|&mut other| other != subscriber);
+            if subscribers.is_empty() {
+                self.0.remove(element);
             }
         }
     }
 
-    /// Passes on the changes that the input brought, before they are applied.
-    pub fn publish(&self, changes: &Batch, holdings: &Holdings, outbox: &mut Outbox) {
-        self.forward(&self.standing, changes, holdings, outbox);
-    }
-
-    /// Sends new followers their facts, and the published changes that they missed.
-    pub fn welcome(&mut self, changes: &Batch, holdings: &Holdings, outbox: &mut Outbox) {
-        if self.new.is_empty() {
+    /// Adds `new` subscribers. They get a snapshot of their facts, and then the `pending` updates, which they missed.
+    pub fn admit(&mut self, new: Self, pending: &UpdateBatch, facts: &LocalFacts, outbox: &mut Outbox) {
+        if new.0.is_empty() {
             return;
         }
-        let (new, mut batches) = (std::mem::take(&mut self.new), vec![Batch::default(); self.layout.peers]);
-        for (element, followers) in &new {
-            holdings.about(element, 1, |relation, values| {
-                let head = Head { relation, beat: Beat::LOAD, effect: Effect::Set(true), is_interior: false };
-                self.lend(head, values, followers, &mut batches);
+        let mut batches = vec![UpdateBatch::default(); facts.placement().workers];
+        for (element, subscribers) in &new.0 {
+            facts.for_each_with_key(element, 1, |relation, values| {
+                copy((UpdateHeader::for_halo(relation, true), values), subscribers, facts.placement(), &mut batches);
             });
         }
-        post(batches, Message::Facts, outbox);
-        self.forward(&new, changes, holdings, outbox);
-        for (element, followers) in new {
-            self.standing.entry(element).or_default().extend(followers);
-        }
+        outbox.push_batches(batches, ShardMessage::Snapshot);
+        new.forward(pending, facts, outbox);
+        new.0.into_iter().for_each(|(element, subscribers)| self.0.entry(element).or_default().extend(subscribers));
     }
 
-    /// A follower may hear of a fact from several owners, so it is told the outcomes and not the differences.
-    fn forward(&self, lists: &Lists, changes: &Batch, holdings: &Holdings, outbox: &mut Outbox) {
-        if lists.is_empty() {
+    /// Passes on updates that are not applied yet. Only elements near a border have subscribers, so most updates cost a
+    /// lookup in a small table. Several owners may forward one update, so each sends its outcome and not its difference.
+    pub fn forward(&self, updates: &UpdateBatch, facts: &LocalFacts, outbox: &mut Outbox) {
+        if self.0.is_empty() {
             return;
         }
-        let (mut multiplicities, mut batches) = (HashMap::new(), vec![Batch::default(); self.layout.peers]);
-        for (head, values) in changes.iter() {
-            let mut concerned = self.layout.subjects(head.relation, values).filter_map(|subject| lists.get(subject));
-            let Some(first) = concerned.next() else { continue };
-            let mut followers = first.clone();
-            followers.extend(concerned.flatten().copied().filter(|other| !first.contains(other)));
-            let is_present = match head.effect {
-                Effect::Set(is_present) => is_present,
-                Effect::Add(diff) => {
-                    let known = || holdings.multiplicity(head.relation, values);
-                    let multiplicity: &mut i64 = multiplicities.entry((head.relation, values)).or_insert_with(known);
+        let placement = facts.placement();
+        let (mut multiplicities, mut batches) = (HashMap::new(), vec![UpdateBatch::default(); placement.workers]);
+        for (header, values) in updates.iter() {
+            let mut lists = placement.keys(header.relation, values).filter_map(|key| self.0.get(key));
+            let Some(first) = lists.next() else { continue };
+            let mut subscribers = first.clone();
+            subscribers.extend(lists.flatten().copied().filter(|other| !first.contains(other)));
+            let is_present = match header.kind {
+                UpdateKind::Set(is_present) => is_present,
+                UpdateKind::Add(diff) => {
+                    let stored = || facts.multiplicity(header.relation, values);
+                    let multiplicity: &mut i64 = multiplicities.entry((header.relation, values)).or_insert_with(stored);
                     *multiplicity = multiplicity.saturating_add(diff);
                     *multiplicity > 0
                 }
             };
-            let head = Head { effect: Effect::Set(is_present), is_interior: false, ..head };
-            self.lend(head, values, &followers, &mut batches);
+            let header = UpdateHeader { kind: UpdateKind::Set(is_present), is_interior: false, ..header };
+            copy((header, values), &subscribers, placement, &mut batches);
         }
-        post(batches, Message::Changes, outbox);
-    }
-
-    fn lend(&self, head: Head, values: &[Datum], followers: &[Peer], batches: &mut [Batch]) {
-        let (homes, _) = self.layout.homes(head.relation, values);
-        followers.iter().filter(|peer| !homes.contains(peer)).for_each(|&peer| batches[peer].push(head, values));
+        outbox.push_batches(batches, ShardMessage::Updates);
     }
 }
 
-fn post(batches: Vec<Batch>, message: fn(Batch) -> Message, outbox: &mut Outbox) {
-    let filled = batches.into_iter().enumerate().filter(|(_, batch)| !batch.is_empty());
-    filled.for_each(|(to, batch)| outbox.push(to, message(batch)));
+/// Adds an update to the batches of those subscribers that do not get it from the router anyway.
+fn copy((header, values): UpdateRef<'_>, to: &[WorkerId], placement: &Placement, batches: &mut [UpdateBatch]) {
+    let (routed_to, _) = placement.destinations(header.relation, values);
+    to.iter().filter(|worker| !routed_to.contains(worker)).for_each(|&worker| batches[worker].push(header, values));
 }

@@ -1,98 +1,90 @@
-//! The entries of global lists that shards show to one another.
+//! Witnesses: the entries of a global list that other shards supply, so that this one can tell who hides the whole list.
 //!
-//! A shard is *content* with a list if it knows enough entries and nobody hides them, for then nobody hides the whole
-//! list. Otherwise it asks every other shard for twice as many, until none has more. So it holds no more from each than
-//! about twice what the blockers have ever hidden, and a long list costs no mail at all.
-
-use std::rc::Rc;
+//! If a shard knows enough entries and no blockers hide them all, then none hide the whole list. Otherwise it asks every
+//! other shard for twice as many, until none has more. So it holds no more from each than about twice what the blockers
+//! have ever hidden, and a long list costs no messages at all.
 
 use hashbrown::HashMap;
 
-use crate::cluster::messages::wire::{Message, Outbox};
-use crate::cluster::routing::placement::{Layout, Peer};
-use crate::cluster::shard::facts::Holdings;
+use super::facts::{LocalFacts, count_reference};
+use crate::cluster::messages::{Outbox, ShardMessage, WorkerId};
 use crate::plan::GlobalList;
 use crate::stream::Datum;
 
-struct List {
+struct SampledList {
     views: GlobalList,
-    /// How many entries this shard has asked of each other one.
+    /// How many entries this shard has requested of each other one.
     wanted: usize,
-    dealings: Vec<Dealings>,
+    peers: Vec<PeerSample>,
 }
 
-/// With one other shard.
+/// What this shard and one other have exchanged of a list.
 #[derive(Clone, Default)]
-struct Dealings {
+struct PeerSample {
     received: Vec<Datum>,
-    /// How many it has asked for.
-    owed: usize,
-    offered: Vec<Datum>,
+    /// How many entries the other shard has requested.
+    requested: usize,
+    sent: Vec<Datum>,
 }
 
 pub struct Witnesses {
-    layout: Rc<Layout>,
-    lists: Vec<List>,
+    lists: Vec<SampledList>,
     /// For each witness, the number of lists in which it is one.
-    current: HashMap<Datum, usize>,
-    /// Those whose marks may be out of date.
-    unmarked: Vec<Datum>,
+    references: HashMap<Datum, usize>,
+    /// The elements whose witness markers may be out of date.
+    dirty: Vec<Datum>,
 }
 
 impl Witnesses {
-    pub fn new(layout: Rc<Layout>, lists: &[GlobalList]) -> Self {
-        let list = |&views| List { views, wanted: 0, dealings: vec![Dealings::default(); layout.peers] };
-        Witnesses { lists: lists.iter().map(list).collect(), layout, current: HashMap::new(), unmarked: Vec::new() }
+    pub fn new(lists: &[GlobalList], workers: usize) -> Self {
+        let list = |&views| SampledList { views, wanted: 0, peers: vec![PeerSample::default(); workers] };
+        Witnesses { lists: lists.iter().map(list).collect(), references: HashMap::new(), dirty: Vec::new() }
     }
 
     pub fn contains(&self, element: &Datum) -> bool {
-        self.current.contains_key(element)
+        self.references.contains_key(element)
     }
 
-    pub fn owe(&mut self, list: usize, to: Peer, entries: usize) {
-        self.lists[list].dealings[to].owed = entries;
+    pub fn receive_request(&mut self, list: usize, from: WorkerId, wanted: usize) {
+        self.lists[list].peers[from].requested = wanted;
     }
 
-    /// Replaces what a shard has offered, and returns the old offer.
-    pub fn receive(&mut self, list: usize, from: Peer, entries: Vec<Datum>) -> Vec<Datum> {
-        entries.iter().for_each(|entry| *self.current.entry(entry.clone()).or_default() += 1);
-        self.unmarked.extend(entries.iter().cloned());
-        let old = std::mem::replace(&mut self.lists[list].dealings[from].received, entries);
-        for entry in &old {
-            match self.current.get_mut(entry) {
-                Some(lists @ 2..) => *lists -= 1,
-                _ => _ = self.current.remove(entry),
-            }
+    /// Replaces the entries that a shard has supplied, and returns the old ones.
+    pub fn receive(&mut self, list: usize, from: WorkerId, entries: Vec<Datum>) -> Vec<Datum> {
+        let received = &mut self.lists[list].peers[from].received;
+        for (entries, is_added) in [(&entries, true), (&*received, false)] {
+            entries.iter().for_each(|entry| _ = count_reference(&mut self.references, entry, is_added));
+            self.dirty.extend_from_slice(entries);
         }
-        self.unmarked.extend(old.iter().cloned());
-        old
+        std::mem::replace(received, entries)
     }
 
-    /// The elements that have come or gone, each with whether it is a witness now.
-    pub fn take_changes(&mut self) -> impl Iterator<Item = (bool, Datum)> {
-        self.unmarked.drain(..).map(|element| (self.current.contains_key(&element), element))
+    /// The elements that may have come or gone, each with whether it is a witness.
+    pub fn take_dirty(&mut self) -> impl Iterator<Item = (bool, Datum)> {
+        self.dirty.drain(..).map(|element| (self.references.contains_key(&element), element))
     }
 
-    /// Brings offers and wishes up to date with the views.
-    pub fn review(&mut self, holdings: &Holdings, outbox: &mut Outbox) {
-        let (db, layout) = (&holdings.db, &self.layout);
-        let others = || (0..layout.peers).filter(|&peer| peer != layout.me);
-        for (place, List { views, wanted, dealings }) in self.lists.iter_mut().enumerate() {
-            let most = dealings.iter().map(|it| it.owed).max().unwrap_or(0);
-            let own = db.entries(views.entries).map(Datum::new).filter(|entry| !layout.is_foreign(entry));
+    /// After a commit, sends the requested entries where they have changed, and requests more where these are too few.
+    pub fn exchange(&mut self, facts: &LocalFacts, outbox: &mut Outbox) {
+        let (db, placement) = (&facts.db, facts.placement());
+        let others = || (0..placement.workers).filter(|&worker| worker != placement.me);
+        for (list, SampledList { views, wanted, peers }) in self.lists.iter_mut().enumerate() {
+            let most = peers.iter().map(|peer| peer.requested).max().unwrap_or(0);
+            let own = db.entries(views.entries).map(Datum::new).filter(|entry| !placement.is_foreign(entry));
             let own = Vec::from_iter(own.take(most));
-            for peer in others() {
-                let Dealings { owed, offered, .. } = &mut dealings[peer];
-                let due = &own[..own.len().min(*owed)];
-                if offered != due {
-                    *offered = due.to_vec();
-                    outbox.push(peer, Message::Offer { list: place, entries: due.to_vec() });
+            for to in others() {
+                let PeerSample { requested, sent, .. } = &mut peers[to];
+                let due = &own[..own.len().min(*requested)];
+                if sent != due {
+                    *sent = due.to_vec();
+                    outbox.push(to, ShardMessage::Witnesses { list, entries: due.to_vec() });
                 }
             }
-            let is_content = db.rows(views.entries) as u64 >= views.least && db.rows(views.blocked) == 0;
-            if !is_content && others().any(|peer| dealings[peer].received.len() == *wanted) {
+            let has_enough = db.rows(views.entries) as u64 >= views.least && db.rows(views.blocked) == 0;
+            // A shard that has sent fewer entries than were requested has no more.
+            if !has_enough && others().any(|from| peers[from].received.len() == *wanted) {
                 *wanted = (2 * *wanted).max(2);
-                others().for_each(|peer| outbox.push(peer, Message::Want { list: place, entries: *wanted }));
+                others().for_each(|to| outbox.push(to, ShardMessage::RequestWitnesses { list, wanted: *wanted }));
             }
         }
     }
