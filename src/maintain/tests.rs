@@ -80,7 +80,9 @@ impl Operator for Maximum {
 fn private_state_follows_commits_rollbacks_and_limits() {
     let (mut views, mut maintainer, store) = (Views::default(), Maintainer::new(usize::MAX), &mut Store::default());
     assert_eq!([INPUT, BEST], [Shape::WEIGHTS; 2].map(|shape| views.add(View::Stored(shape))));
-    [ViewId::DOMAIN, INPUT, BEST].map(|view| maintainer.add_table(store, view, Table::new(Shape::WEIGHTS)));
+    for view in [ViewId::DOMAIN, INPUT, BEST] {
+        maintainer.add_table(store, view, Table::new(Shape::WEIGHTS));
+    }
     store.tables[INPUT].set(&[1], &Weight::ZERO, &Weight::Small(5));
     let target = RankedView { rank: 0, view: BEST };
     maintainer.add_operator(target, Box::<Maximum>::default(), true, &mut Indexer::new(store)).unwrap();
