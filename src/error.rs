@@ -17,6 +17,19 @@ struct Details {
     hint: Option<String>,
     span: Option<Range<usize>>,
     place: Option<String>,
+    excerpt: Option<Excerpt>,
+}
+
+/// The line of a statement or an update that an [`Error`] blames. Of a long line it is the part round the fault.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Excerpt {
+    /// The text of the line.
+    pub text: String,
+    /// Its number in its file, from 1.
+    pub line: u64,
+    /// The bytes of `text` that are to blame.
+    pub span: Range<usize>,
 }
 
 /// The broad cause of an [`Error`].
@@ -48,11 +61,18 @@ pub enum ErrorKind {
 }
 
 impl Error {
-    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Error(Box::new(Details { kind, message: message.into(), hint: None, span: None, place: None }))
+    /// An error of the caller's own, such as one that ends a [`transaction`](crate::Database::transaction).
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Error(Box::new(Details { kind, message: message.into(), hint: None, span: None, place: None, excerpt: None }))
     }
 
-    pub(crate) fn with_hint(mut self, hint: impl Into<String>) -> Self {
+    pub(crate) fn syntax(message: impl Into<String>) -> Self {
+        Error::new(ErrorKind::Syntax, message)
+    }
+
+    /// Adds how to recover.
+    #[must_use]
+    pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hint = Some(hint.into());
         self
     }
@@ -64,7 +84,8 @@ impl Error {
     }
 
     /// Names the place in words, such as `roads.csv, line 7`.
-    pub(crate) fn in_place(mut self, place: impl Into<String>) -> Self {
+    #[must_use]
+    pub fn in_place(mut self, place: impl Into<String>) -> Self {
         self.0.place = Some(place.into());
         self
     }
@@ -75,6 +96,17 @@ impl Error {
         let line = before.matches('\n').count() + 1;
         let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
         self.in_place(format!("line {line}, column {column}"))
+    }
+
+    /// For an error in a definition that starts at byte `start` of a statement, which is to give it its place.
+    pub(crate) fn in_definition(mut self, start: usize) -> Self {
+        (self.0.span, self.0.place) = (self.span().map(|span| start + span.start..start + span.end), None);
+        self
+    }
+
+    pub(crate) fn with_excerpt(mut self, excerpt: Excerpt) -> Self {
+        self.0.excerpt = Some(excerpt);
+        self
     }
 
     /// The broad cause.
@@ -92,7 +124,7 @@ impl Error {
         self.0.hint.as_deref()
     }
 
-    /// The bytes of the query text that are to blame, for an error in a definition.
+    /// The bytes that are to blame, for an error in a definition or a statement.
     pub fn span(&self) -> Option<Range<usize>> {
         self.0.span.clone()
     }
@@ -100,6 +132,11 @@ impl Error {
     /// The place in words: a line and column of a definition, or a file and line.
     pub fn place(&self) -> Option<&str> {
         self.0.place.as_deref()
+    }
+
+    /// The line to show, for an error in a statement or in a stream of updates.
+    pub fn excerpt(&self) -> Option<&Excerpt> {
+        self.0.excerpt.as_ref()
     }
 }
 

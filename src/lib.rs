@@ -21,8 +21,8 @@
 //! # Ok(()) }
 //! ```
 //!
-//! [`Database`] takes updates and queries, and [`Reader`] gives answers. The query language, and what each operation
-//! costs, are in the `docs` directory of the package.
+//! [`Database`] takes updates and queries, [`Reader`] gives answers, and a [`Session`](session::Session) carries out
+//! statements. The query language, and what each operation costs, are in the `docs` directory of the package.
 
 mod catalog;
 #[cfg(feature = "cluster")]
@@ -50,7 +50,7 @@ mod why;
 pub use catalog::{Query, Relation, Source, ToRelation};
 pub use database::{Change, Changes, Commit, Database, Edit, Transaction};
 pub use durability::{Durability, Syncer};
-pub use error::{Error, ErrorKind, Result};
+pub use error::{Error, ErrorKind, Excerpt, Result};
 pub use neighbourhood::TypeOptions;
 pub use state::{
     Answers, Ball, BallFact, Census, Count, Cursor, Options, QueryStats, Reader, RelationStats, Row, Stats, Type,

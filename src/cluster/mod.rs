@@ -15,13 +15,18 @@
 mod dataflow;
 mod messages;
 mod operators;
-#[doc(hidden)]
-pub mod pool;
+#[cfg(feature = "formats")]
+mod pool;
 mod routing;
 mod setup;
 mod shard;
-pub mod watch;
+#[cfg(feature = "formats")]
+mod watch;
 
 pub use dataflow::{Gauge, Notice};
 pub use operators::{FactChanges, Sharded, Sharding};
+#[cfg(feature = "formats")]
+pub use pool::Membership;
 pub use routing::Partition;
+#[cfg(feature = "formats")]
+pub use watch::Workers;

@@ -16,7 +16,6 @@ use crate::{Engine, ErrorKind, Query, Reader, Result};
 impl Database {
     /// Builds a query and adds it to the catalog, with no name yet.
     pub(super) fn add_query(&mut self, definition: &Definition, text: &str, purpose: Purpose) -> Result<Query> {
-        #[cfg(feature = "cluster")]
         if let Some(query) = self.build_dormant(definition, text, purpose)? {
             return Ok(query);
         }
@@ -109,7 +108,6 @@ impl Database {
         PlanChooser { strategy, statistics, catalog, views, maintainer, store, steps: &mut work.build }
     }
 
-    #[cfg(feature = "cluster")]
     pub(crate) fn suits_static(&mut self, plan: &Plan, statistics: &Statistics, was: Engine) -> bool {
         self.chooser(statistics).suits_static(plan, was)
     }

@@ -3,6 +3,7 @@
 mod ask;
 mod build;
 mod bulk;
+mod dormant;
 mod inspect;
 mod owner;
 mod queries;
@@ -15,8 +16,6 @@ mod tests;
 mod transaction;
 mod updates;
 
-#[cfg(feature = "cluster")]
-pub use crate::strategy::Purpose;
 #[cfg(feature = "cluster")]
 pub use build::parse;
 #[cfg(feature = "formats")]

@@ -43,8 +43,8 @@ pub struct Database {
     /// There is one just while the reader has types.
     pub(super) type_writer: Option<Box<TypeWriter>>,
     /// There is one just while the database is durable.
-    pub(super) storage: Option<Box<Storage>>,
-    pub(super) notices: Vec<String>,
+    pub(crate) storage: Option<Box<Storage>>,
+    pub(crate) notices: Vec<String>,
 }
 
 impl Database {

@@ -121,10 +121,7 @@ impl Database {
         }
         self.collect_garbage();
         self.reader.work.rebuilds += 1;
-        #[cfg(feature = "cluster")]
-        {
-            self.reader.options.is_dormant = false;
-        }
+        self.reader.options.is_dormant = false;
         Ok(())
     }
 

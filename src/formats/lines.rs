@@ -34,9 +34,9 @@ pub struct Lines {
     /// A failure of the source, which each later read gives again, since a peek may have ignored it.
     failure: Option<Error>,
     notices: Vec<String>,
-    /// Says that the encoding was guessed. It is passed to `tell` as soon as that happens.
+    /// Says that the encoding was guessed, until it is taken.
     encoding_notice: Option<String>,
-    tell: fn(&str),
+    has_guessed_encoding: bool,
 }
 
 #[derive(Clone, Default)]
@@ -63,13 +63,12 @@ impl Lines {
         Lines::metered(name, file, encoding, Meter::new(size, observer))
     }
 
-    /// Opens statements or updates, and passes any notice to `tell`. They are often typed apart from the data, so they
-    /// have the code page of `options` only if they are not UTF-8.
-    pub fn open_script(path: &Path, options: &ReadOptions, tell: fn(&str)) -> Result<Self> {
+    /// Opens statements or updates. They have the code page of `options` only if they are not UTF-8.
+    pub fn open_script(path: &Path, options: &ReadOptions) -> Result<Self> {
         let code_page = options.find_encoding()?.filter(|encoding| encoding.is_ascii_compatible());
         let mut lines = Lines::open(path, &ReadOptions::new())?;
         code_page.into_iter().for_each(|encoding| lines.blocks.fall_back_on(encoding));
-        Ok(Lines { tell, ..lines })
+        Ok(lines)
     }
 
     /// Reads `source`, which errors call `name`. Waits for its first byte.
@@ -96,7 +95,7 @@ impl Lines {
             failure,
             notices,
             encoding_notice,
-            tell: |_| {},
+            has_guessed_encoding: false,
         })
     }
 
@@ -172,10 +171,10 @@ impl Lines {
             self.read()?;
         }
         self.blocks.decode(&mut self.text).map_err(|error| error.in_place(self.place(self.at.number + 1)))?;
-        if self.encoding_notice.is_none() && self.blocks.has_assumed_encoding() {
+        if !self.has_guessed_encoding && self.blocks.has_assumed_encoding() {
             let place = self.place(self.at.number + 1);
             let notice = format!("{place}: this is not UTF-8, and was read as Windows-1252 (`--encoding` settles it)");
-            (self.tell)(self.encoding_notice.insert(notice));
+            (self.encoding_notice, self.has_guessed_encoding) = (Some(notice), true);
         }
         Ok(true)
     }
@@ -252,6 +251,11 @@ impl Lines {
     /// Records what a reader assumed about the whole file.
     pub(super) fn notice_file(&mut self, message: &str) {
         self.notices.push(format!("{}: {message}", self.name));
+    }
+
+    #[inline]
+    pub fn take_encoding_notice(&mut self) -> Option<String> {
+        self.encoding_notice.take()
     }
 
     pub(super) fn into_notices(self) -> Vec<String> {

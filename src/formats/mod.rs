@@ -44,9 +44,7 @@ mod xml;
 pub(crate) use errors::malformed;
 use errors::{excerpt, or_in_place, over_limit, unreadable};
 pub use graph::{load_digraph, load_graph};
-// The command reads its scripts with this. It is no part of the library's interface.
-#[doc(hidden)]
-pub use lines::Lines;
+pub(crate) use lines::{Lines, STANDARD_INPUT};
 pub use options::{GraphFormat, Loaded, ReadOptions};
 pub use progress::Progress;
 pub use spelling::{DateOrder, DecimalMark, order_notices};

@@ -11,7 +11,7 @@ use crate::read::{Steps, holds, is_true};
 use crate::store::{Element, ShortList};
 
 /// Takes the assignments of a join.
-pub trait Emit {
+pub trait JoinSink {
     fn one(&mut self, values: &[Element]) -> Flow;
 
     /// Takes those that differ only in their last variable, `var`, which has each value of a short list.
@@ -29,7 +29,7 @@ pub trait Emit {
     }
 }
 
-impl<F: FnMut(&[Element]) -> Flow> Emit for F {
+impl<F: FnMut(&[Element]) -> Flow> JoinSink for F {
     #[inline(always)]
     fn one(&mut self, values: &[Element]) -> Flow {
         self(values)
@@ -44,7 +44,7 @@ impl Join {
         row: &[Element],
         values: &mut [Element],
         steps: &mut Steps,
-        emit: &mut impl Emit,
+        emit: &mut impl JoinSink,
     ) -> Flow {
         self.seed.iter().zip(row).for_each(|(var, &value)| values[var.0] = value);
         if self.seed.iter().zip(row).any(|(var, &value)| values[var.0] != value) || !self.admits(tables, values, steps)
@@ -67,7 +67,7 @@ impl Join {
         tables: &T,
         values: &mut [Element],
         steps: &mut Steps,
-        emit: &mut impl Emit,
+        emit: &mut impl JoinSink,
     ) -> Flow {
         match self.steps.split_first() {
             None => emit.one(values),
@@ -102,7 +102,7 @@ struct Executor<'a, T, E> {
     emit: &'a mut E,
 }
 
-impl<'a, T: JoinTables, E: Emit> Executor<'a, T, E> {
+impl<'a, T: JoinTables, E: JoinSink> Executor<'a, T, E> {
     /// The values of a step's access path, in the usual case that they come from short lists.
     #[inline(always)]
     fn intersect_few(&mut self, step: &JoinStep) -> Option<ShortList<'a>> {
@@ -141,7 +141,7 @@ impl<'a, T: JoinTables, E: Emit> Executor<'a, T, E> {
     }
 }
 
-impl<'a, T: JoinTables, E: Emit> NestedLoop<'a, T> for Executor<'a, T, E> {
+impl<'a, T: JoinTables, E: JoinSink> NestedLoop<'a, T> for Executor<'a, T, E> {
     #[inline(always)]
     fn state(&mut self) -> (&'a T, &mut [Element]) {
         (self.tables, self.values)

@@ -7,6 +7,6 @@ mod executor;
 mod nested_loop;
 mod planner;
 
-pub use executor::Emit;
+pub use executor::JoinSink;
 pub use nested_loop::{Flow, JoinTables, NestedLoop};
 pub use planner::{AccessPath, Join, ListAccess, PartialJoin, StepPlanner, schedule};

@@ -43,6 +43,11 @@ impl<'a> Answers<'a> {
         Answers { store, work, enumerator, position: Position::new(), row: Row::new(&store.elements, &[]) }
     }
 
+    /// Adds the steps to another reader's counter.
+    pub(crate) fn counted_in(self, work: &'a SharedSteps) -> Self {
+        Answers { work, ..self }
+    }
+
     /// Keeps the answers whose leading values are these. The others are not visited.
     pub fn starting_with(mut self, values: impl IntoIterator<Item: ToValue>) -> Self {
         match slots(&self.store.elements, values) {

@@ -26,7 +26,6 @@ pub struct Options {
     pub(crate) types: Option<TypeOptions>,
     pub(crate) observer: BuildObserver,
     /// Queries are compiled and stored, but not built, since workers answer them.
-    #[cfg(feature = "cluster")]
     pub(crate) is_dormant: bool,
 }
 
@@ -42,7 +41,6 @@ impl Options {
             light_degree: 32,
             types: None,
             observer,
-            #[cfg(feature = "cluster")]
             is_dormant: false,
         }
     }

@@ -11,7 +11,7 @@ use super::notes::StreamState;
 use super::options::Options;
 use super::row::{Row, slots};
 use crate::catalog::{Catalog, Query, Relation, Source};
-use crate::error::unknown;
+use crate::error::{counted, unknown};
 use crate::limits::RELATION_ARITY;
 use crate::neighbourhood::Types;
 use crate::read::{self, Steps};
@@ -151,6 +151,11 @@ impl Reader {
         }
     }
 
+    /// Every relation, and then every query.
+    pub fn sources(&self) -> Vec<Source> {
+        self.relations().into_iter().map(Source::from).chain(self.queries().into_iter().map(Source::from)).collect()
+    }
+
     /// Every relation, in the order of declaration.
     pub fn relations(&self) -> Vec<Relation> {
         self.catalog.relations.iter().map(|entry| entry.handle).collect()
@@ -177,6 +182,16 @@ impl Reader {
     /// The number of values in an answer or a fact.
     pub fn arity(&self, source: impl Into<Source>) -> usize {
         self.catalog.named(source.into()).map_or(0, |named| named.arity)
+    }
+
+    /// Fails unless an answer or a fact has this many values. A tuple of another length is most likely a mistake.
+    pub fn check_arity(&self, source: impl Into<Source>, values: usize) -> Result<()> {
+        let source = source.into();
+        if values == self.arity(source) {
+            return Ok(());
+        }
+        let (name, takes) = (self.name(source).unwrap_or_default(), counted(self.arity(source), "value"));
+        Err(Error::new(ErrorKind::Arity, format!("`{name}` takes {takes}, not {values}")))
     }
 
     /// Does the relation hold in both directions?

@@ -48,12 +48,26 @@ impl Batch {
         self.position = Some(position.as_ref().to_vec());
     }
 
+    /// Adds all of another batch after this one.
+    #[cfg(feature = "formats")]
+    pub(super) fn append(&mut self, later: Batch) {
+        self.declarations.extend(later.declarations);
+        self.updates.extend(later.updates);
+        self.notes.extend(later.notes);
+        self.notices.extend(later.notices);
+        self.position = later.position.or(self.position.take());
+    }
+
     /// Puts all of it in a transaction, up to the first update that is refused.
     pub fn apply(&self, tx: &mut Transaction<'_>) -> Result<()> {
         for Declaration { relation, columns } in &self.declarations {
             tx.declare(relation, columns)?;
         }
-        tx.apply(self.updates.iter().map(Update::edit))?;
+        match &self.updates[..] {
+            // Looking ahead costs more than it saves for an update or two.
+            few @ ([] | [_] | [_, _]) => few.iter().try_for_each(|update| update.apply(tx).map(drop))?,
+            many => tx.apply(many.iter().map(Update::edit)).map(drop)?,
+        }
         self.notes.iter().for_each(|note| tx.note(note.clone()));
         self.position.iter().for_each(|position| tx.set_position(position));
         Ok(())

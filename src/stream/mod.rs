@@ -4,27 +4,31 @@
 
 mod answer;
 mod batch;
-#[cfg(feature = "cli")]
-mod command;
 mod datum;
 #[cfg(feature = "formats")]
 mod debezium;
 mod fact;
 mod follow;
+#[cfg(feature = "formats")]
+mod jsonl;
 mod topic;
+#[cfg(feature = "formats")]
+pub(crate) mod watch;
 mod window;
 
-pub use answer::AnswerChange;
-pub use batch::Batch;
-// The command runs its workers with this. It is no part of the library's interface.
-#[cfg(feature = "cluster")]
-#[doc(hidden)]
-pub use crate::cluster::pool;
 #[cfg(feature = "cluster")]
 pub use crate::cluster::{FactChanges, Gauge, Notice, Partition, Sharded, Sharding};
+#[cfg(all(feature = "cluster", feature = "formats"))]
+pub use crate::cluster::{Membership, Workers};
+pub use answer::AnswerChange;
+pub use batch::Batch;
 pub use datum::Datum;
 #[cfg(feature = "formats")]
 pub use debezium::Debezium;
 pub use fact::{Fact, Update};
 pub use follow::{Follow, follow};
+#[cfg(feature = "formats")]
+pub use jsonl::JsonLines;
+#[cfg(feature = "formats")]
+pub use watch::{Emit, Event, EventSink, Input, Watch};
 pub use window::{Window, Windows};

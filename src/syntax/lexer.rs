@@ -1,7 +1,9 @@
 //! Text to tokens.
 
+use std::borrow::Cow;
+
 use super::ast::{Sign, Span};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -98,13 +100,9 @@ impl Token<'_> {
             }
     }
 
-    /// The text without its quotes. A backslash stands for the character after it.
+    /// The text without its quotes, if it has any.
     pub fn unquoted(self) -> String {
-        if self.kind != Kind::Quoted {
-            return self.text.to_owned();
-        }
-        let mut inside = self.text[1..self.text.len() - 1].chars();
-        std::iter::from_fn(|| inside.next().and_then(|c| if c == '\\' { inside.next() } else { Some(c) })).collect()
+        if self.kind == Kind::Quoted { unescaped(self.text).into_owned() } else { self.text.to_owned() }
     }
 }
 
@@ -128,7 +126,7 @@ pub fn tokens(text: &str) -> Result<Vec<Token<'_>>> {
 
 fn token(text: &str) -> Option<(Kind, usize)> {
     if text.starts_with('"') {
-        return quoted_length(text).map(|length| (Kind::Quoted, length));
+        return quoted_length(text.as_bytes()).map(|length| (Kind::Quoted, length));
     }
     if let Some(length) = number_length(text) {
         return Some((Kind::Number, length));
@@ -144,15 +142,23 @@ fn is_word_part(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }
 
-fn quoted_length(text: &str) -> Option<usize> {
-    let mut bytes = text.bytes().enumerate().skip(1);
-    loop {
-        match bytes.next()? {
-            (at, b'"') => return Some(at + 1),
-            (_, b'\\') => _ = bytes.next(),
-            _ => {}
-        }
+/// The length, with both quotes, of the quoted text that `bytes` starts with.
+pub fn quoted_length(bytes: &[u8]) -> Option<usize> {
+    let mut at = 1;
+    while *bytes.get(at)? != b'"' {
+        at += if bytes[at] == b'\\' { 2 } else { 1 };
     }
+    Some(at + 1)
+}
+
+/// What a text in quotes stands for. A backslash stands for the character after it.
+pub fn unescaped(quoted: &str) -> Cow<'_, str> {
+    let inside = &quoted[1..quoted.len() - 1];
+    if !inside.contains('\\') {
+        return Cow::Borrowed(inside);
+    }
+    let mut chars = inside.chars();
+    std::iter::from_fn(|| chars.next().and_then(|c| if c == '\\' { chars.next() } else { Some(c) })).collect()
 }
 
 /// Digits that run into a letter, as in `2nd`, are a word instead.
@@ -166,12 +172,10 @@ fn number_length(text: &str) -> Option<usize> {
 }
 
 fn stray(found: char) -> Error {
-    let error = |message: &str| Error::new(ErrorKind::Syntax, message);
     match found {
-        '"' => error("this quote is never closed"),
-        '\'' | '‘' | '’' | '“' | '”' => {
-            error(&format!("unexpected `{found}`")).with_hint("text goes in plain double quotes, as in \"Paris\"")
-        }
-        _ => error(&format!("unexpected `{}`", found.escape_debug())),
+        '"' => Error::syntax("this quote is never closed"),
+        '\'' | '‘' | '’' | '“' | '”' => Error::syntax(format!("unexpected `{found}`"))
+            .with_hint("text goes in plain double quotes, as in \"Paris\""),
+        _ => Error::syntax(format!("unexpected `{}`", found.escape_debug())),
     }
 }

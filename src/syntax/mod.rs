@@ -1,9 +1,10 @@
-//! The query language: text to a formula, with the place of each part.
+//! Text to formulas and `statements`, with the place of each part.
 
 mod ast;
 mod canonical;
 mod lexer;
 mod parser;
+pub mod statements;
 #[cfg(test)]
 mod tests;
 mod tokens;

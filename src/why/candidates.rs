@@ -1,7 +1,7 @@
 //! Where to look for the values of a variable, so that a search stays near its tuple.
 
-use super::metered::{Metered, MeteredSearch, Pattern, is_element, pattern};
-use super::scope::Scope;
+use super::metered::{MeteredSearch, Pattern, Searched, is_element, pattern};
+use super::scope::Bindings;
 use crate::store::{IndexId, ViewId};
 use crate::syntax::{Expr, ExprKind, Name, Operand, Sign};
 use crate::{Reader, Source, Value};
@@ -42,8 +42,8 @@ impl<'a> MeteredSearch<'a> {
         expr: &'a Expr,
         wanted: bool,
         place: usize,
-        scope: &Scope<'a>,
-    ) -> Metered<CandidateSet<'a>> {
+        scope: &Bindings<'a>,
+    ) -> Searched<CandidateSet<'a>> {
         self.step()?;
         let is_variable = |term: &Operand| scope.place(term) == Some(place);
         let other_end = |one: &'a Operand, other: &'a Operand| match (is_variable(one), is_variable(other)) {
@@ -53,7 +53,7 @@ impl<'a> MeteredSearch<'a> {
         };
         let combined = |operands: Vec<(&'a Expr, bool)>, needs_all: bool| {
             let sets = operands.into_iter().map(|(part, wanted)| self.candidate_set(part, wanted, place, scope));
-            let sets: Vec<CandidateSet<'a>> = sets.collect::<Metered<_>>()?;
+            let sets: Vec<CandidateSet<'a>> = sets.collect::<Searched<_>>()?;
             Ok(match needs_all {
                 true => sets.into_iter().min_by_key(|set| set.size(self.reader)).unwrap_or(CandidateSet::Domain),
                 false if sets.iter().any(|set| matches!(set, CandidateSet::Domain)) => CandidateSet::Domain,
@@ -94,7 +94,7 @@ impl<'a> MeteredSearch<'a> {
     pub fn candidates<'s>(
         &'s self,
         set: &CandidateSet<'a>,
-    ) -> Metered<Box<dyn Iterator<Item = Metered<Value<'a>>> + 's>> {
+    ) -> Searched<Box<dyn Iterator<Item = Searched<Value<'a>>> + 's>> {
         let store = &self.reader.store;
         Ok(match set {
             CandidateSet::Domain => {
@@ -109,7 +109,7 @@ impl<'a> MeteredSearch<'a> {
                 Box::new(self.ball(over, *centre, *radius)?.into_iter().map(Ok))
             }
             CandidateSet::Union(sets) => {
-                let lists: Vec<_> = sets.iter().map(|set| self.candidates(set)).collect::<Metered<_>>()?;
+                let lists: Vec<_> = sets.iter().map(|set| self.candidates(set)).collect::<Searched<_>>()?;
                 Box::new(lists.into_iter().flatten())
             }
         })

@@ -2,10 +2,10 @@
 
 use hashbrown::HashMap;
 
-use super::interpreter::Quantified;
+use super::interpreter::Quantifier;
 use super::metered::{MeteredSearch, is_element, pattern};
 use super::reason::Reason;
-use super::scope::{Scope, atom, constant, listed};
+use super::scope::{Bindings, atom, constant, listed};
 use super::solver::{Ask, Solutions, Solver};
 use crate::error::counted;
 use crate::limits::{RADIUS, RELATION_ARITY, WHY_CLAIMS};
@@ -28,11 +28,8 @@ pub fn explain(
     let given = Vec::from_iter(values.into_iter().take(RELATION_ARITY + 1));
     let values = Vec::from_iter(given.iter().map(ToValue::to_value));
     let foreign = || Error::new(ErrorKind::Unknown, "this handle names nothing in this database");
-    let (name, arity) = (reader.name(source).ok_or_else(foreign)?, reader.arity(source));
-    if values.len() != arity {
-        let message = format!("`{name}` takes {}, not {}", counted(arity, "value"), values.len());
-        return Err(Error::new(ErrorKind::Arity, message));
-    }
+    let name = reader.name(source).ok_or_else(foreign)?;
+    reader.check_arity(source, values.len())?;
     let claim = atom(name, values.iter().copied().map(constant));
     let (reason, definitions) = (Reason::new(claim, reader.contains(source, &values)), definitions(reader, source)?);
     let mut explainer = Explainer { solver: Solver { reader, db }, definitions: &definitions, claims: 1 };
@@ -68,18 +65,18 @@ impl<'a> Explainer<'a, '_> {
             return Ok(reason.with_remark(format!("{} is in no fact, so it is in no answer", constant(*unknown))));
         }
         let Definition { head, body, .. } = &self.definitions[&query];
-        Ok(Reason { parts: self.spliced(body, &Scope::of(head, values), reason.holds)?, ..reason })
+        Ok(Reason { parts: self.spliced(body, &Bindings::of(head, values), reason.holds)?, ..reason })
     }
 
     /// The reason for a formula or, since a conjunction says nothing more than they do, the reasons for its parts.
-    fn spliced(&mut self, expr: &'a Expr, scope: &Scope<'a>, holds: bool) -> Result<Vec<Reason>> {
+    fn spliced(&mut self, expr: &'a Expr, scope: &Bindings<'a>, holds: bool) -> Result<Vec<Reason>> {
         let reason = self.explain(expr, scope, holds)?;
         let is_replaced = matches!(expr.kind, ExprKind::And(_)) && !reason.parts.is_empty();
         Ok(if is_replaced { reason.parts } else { vec![reason] })
     }
 
     /// The truth of the formula is given, so a claim about every element takes no scan when it holds.
-    fn explain(&mut self, expr: &'a Expr, scope: &Scope<'a>, holds: bool) -> Result<Reason> {
+    fn explain(&mut self, expr: &'a Expr, scope: &Bindings<'a>, holds: bool) -> Result<Reason> {
         let reason = Reason::new(scope.text(expr), holds);
         self.claims += 1;
         if self.claims > WHY_CLAIMS {
@@ -98,11 +95,11 @@ impl<'a> Explainer<'a, '_> {
             }
             ExprKind::Exists(names, body) | ExprKind::Forall(names, body) => {
                 let wanted = matches!(expr.kind, ExprKind::Exists(..));
-                return self.quantifier(Quantified { names, body, wanted }, scope, reason);
+                return self.quantifier(Quantifier { names, body, wanted }, scope, reason);
             }
             ExprKind::Count { variable, body, .. } => {
                 let names = std::slice::from_ref(variable);
-                return self.count(Quantified { names, body, wanted: true }, scope, reason);
+                return self.count(Quantifier { names, body, wanted: true }, scope, reason);
             }
             ExprKind::And(parts) => self.operands(parts.iter().map(|part| (part, holds)), holds, scope)?,
             ExprKind::Or(parts) => self.operands(parts.iter().map(|part| (part, holds)), !holds, scope)?,
@@ -120,7 +117,7 @@ impl<'a> Explainer<'a, '_> {
         &mut self,
         operands: impl IntoIterator<Item = (&'a Expr, bool)>,
         needs_all: bool,
-        scope: &Scope<'a>,
+        scope: &Bindings<'a>,
     ) -> Result<Vec<Reason>> {
         let (mut operands, mut reasons) = (operands.into_iter().peekable(), Vec::new());
         while let Some((part, wanted)) = operands.next() {
@@ -133,7 +130,7 @@ impl<'a> Explainer<'a, '_> {
         Ok(reasons)
     }
 
-    fn atom(&mut self, name: &Name, arguments: &'a [Argument], scope: &Scope<'a>, reason: Reason) -> Result<Reason> {
+    fn atom(&mut self, name: &Name, arguments: &'a [Argument], scope: &Bindings<'a>, reason: Reason) -> Result<Reason> {
         let (source, terms) = MeteredSearch::new(self.solver.reader, 0).columns(name, arguments)?;
         let pattern = pattern(&terms, scope);
         if let Some(values) = pattern.iter().copied().collect::<Option<Vec<_>>>() {
@@ -165,7 +162,7 @@ impl<'a> Explainer<'a, '_> {
     }
 
     /// A solution of `exists` is a witness, and one of `forall` is a counterexample.
-    fn quantifier(&mut self, goal: Quantified<'a>, scope: &Scope<'a>, reason: Reason) -> Result<Reason> {
+    fn quantifier(&mut self, goal: Quantifier<'a>, scope: &Bindings<'a>, reason: Reason) -> Result<Reason> {
         let noun = if goal.wanted { "witness" } else { "counterexample" };
         if reason.holds == goal.wanted
             && let Some(values) = self.solver.solutions(goal, scope, 1, 1)?.first.pop()
@@ -184,12 +181,12 @@ impl<'a> Explainer<'a, '_> {
             [only] => format!("there is no {noun}; the one candidate is {} = {}", listed(goal.names), constant(*only)),
             many => format!("there is no {noun}; the candidates are {} = {}", listed(goal.names), spelled(many)),
         };
-        let parts = self.examples(Quantified { wanted: !goal.wanted, ..goal }, &candidates, scope)?;
+        let parts = self.examples(Quantifier { wanted: !goal.wanted, ..goal }, &candidates, scope)?;
         Ok(Reason { parts, ..reason.with_remark(remark) })
     }
 
     /// The candidates for a single variable, if they are few: by the body's first condition, or else by the whole body.
-    fn few_candidates(&self, goal: Quantified<'a>, scope: &Scope<'a>) -> Result<Option<Vec<Value<'a>>>> {
+    fn few_candidates(&self, goal: Quantifier<'a>, scope: &Bindings<'a>) -> Result<Option<Vec<Value<'a>>>> {
         let (inner, places) = scope.opened(goal.names);
         let first = match (&goal.body.kind, goal.wanted) {
             (ExprKind::And(parts), true) => Some(&parts[0]),
@@ -216,7 +213,7 @@ impl<'a> Explainer<'a, '_> {
         Ok(None)
     }
 
-    fn count(&mut self, goal: Quantified<'a>, scope: &Scope<'a>, reason: Reason) -> Result<Reason> {
+    fn count(&mut self, goal: Quantifier<'a>, scope: &Bindings<'a>, reason: Reason) -> Result<Reason> {
         let Solutions { count, first } = self.solver.solutions(goal, scope, u64::MAX, EXAMPLES)?;
         let (values, variable) = (first.concat(), listed(goal.names));
         let remark = match count {
@@ -229,7 +226,7 @@ impl<'a> Explainer<'a, '_> {
     }
 
     /// Why each of some values of one variable is a solution.
-    fn examples(&mut self, goal: Quantified<'a>, values: &[Value<'a>], scope: &Scope<'a>) -> Result<Vec<Reason>> {
+    fn examples(&mut self, goal: Quantifier<'a>, values: &[Value<'a>], scope: &Bindings<'a>) -> Result<Vec<Reason>> {
         let mut reasons = Vec::new();
         for value in values {
             if self.claims < CLAIMS_WITH_EXAMPLES {

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::scope::Scope;
+use super::scope::Bindings;
 use crate::plan::column_place;
 use crate::syntax::{Argument, Name, Operand};
 use crate::{Error, Reader, Row, Source, Value};
@@ -22,7 +22,7 @@ impl From<Error> for NoResult {
     }
 }
 
-pub type Metered<T> = Result<T, NoResult>;
+pub type Searched<T> = Result<T, NoResult>;
 
 /// For each column of a row, the value that it must have, or `None` for any.
 pub type Pattern<'a> = Vec<Option<Value<'a>>>;
@@ -37,7 +37,7 @@ impl<'a> MeteredSearch<'a> {
         MeteredSearch { reader, steps_left: steps.into() }
     }
 
-    pub fn step(&self) -> Metered<()> {
+    pub fn step(&self) -> Searched<()> {
         let left = self.steps_left.get().checked_sub(1).ok_or(NoResult::OutOfSteps)?;
         self.steps_left.set(left);
         if left.is_multiple_of(OBSERVED) {
@@ -58,7 +58,7 @@ impl<'a> MeteredSearch<'a> {
     }
 
     /// The answers or facts that match. It takes a step for each that it looks at.
-    pub fn rows(&self, source: Source, pattern: Pattern<'a>) -> impl Iterator<Item = Metered<Row<'a>>> {
+    pub fn rows(&self, source: Source, pattern: Pattern<'a>) -> impl Iterator<Item = Searched<Row<'a>>> {
         let rows: Box<dyn Iterator<Item = Row<'a>>> = match (source, &pattern[..]) {
             (Source::Relation(relation), [None, rest @ ..]) if rest.iter().any(Option::is_some) => {
                 Box::new(self.reader.facts_with(relation, rest.iter().flatten().next().copied()))
@@ -73,7 +73,7 @@ impl<'a> MeteredSearch<'a> {
 }
 
 /// A wildcard matches anything, and so does a variable that has no value yet.
-pub fn pattern<'a>(terms: &[Option<&'a Operand>], scope: &Scope<'a>) -> Pattern<'a> {
+pub fn pattern<'a>(terms: &[Option<&'a Operand>], scope: &Bindings<'a>) -> Pattern<'a> {
     terms.iter().map(|term| scope.value((*term)?)).collect()
 }
 

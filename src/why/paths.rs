@@ -3,7 +3,7 @@
 use hashbrown::hash_map::Entry;
 use hashbrown::{HashMap, HashSet};
 
-use super::metered::{Metered, MeteredSearch, is_element};
+use super::metered::{MeteredSearch, Searched, is_element};
 use crate::syntax::Name;
 use crate::{Row, Source, Value};
 
@@ -25,7 +25,7 @@ impl<'a> BfsTree<'a> {
 
 impl<'a> MeteredSearch<'a> {
     /// The elements within `radius` of the centre, the nearest first.
-    pub fn ball(&self, over: &[Name], centre: Value<'a>, radius: u64) -> Metered<Vec<Value<'a>>> {
+    pub fn ball(&self, over: &[Name], centre: Value<'a>, radius: u64) -> Searched<Vec<Value<'a>>> {
         if !is_element(self.reader, centre) {
             return Ok(Vec::new());
         }
@@ -38,7 +38,7 @@ impl<'a> MeteredSearch<'a> {
     }
 
     /// A shortest path with both its ends, if it has no more than `most` hops. It grows from both ends.
-    pub fn shortest_path(&self, over: &[Name], ends: [Value<'a>; 2], most: u64) -> Metered<Option<Vec<Value<'a>>>> {
+    pub fn shortest_path(&self, over: &[Name], ends: [Value<'a>; 2], most: u64) -> Searched<Option<Vec<Value<'a>>>> {
         if !ends.iter().all(|end| is_element(self.reader, *end)) {
             return Ok(None);
         }
@@ -64,7 +64,7 @@ impl<'a> MeteredSearch<'a> {
     }
 
     /// Grows a tree by one hop.
-    fn advance(&self, links: &[Source], BfsTree { parents, front }: &mut BfsTree<'a>) -> Metered<()> {
+    fn advance(&self, links: &[Source], BfsTree { parents, front }: &mut BfsTree<'a>) -> Searched<()> {
         let behind = std::mem::take(front);
         let mut cross = |row: Row<'a>, is_behind: &dyn Fn(Value<'a>) -> bool| {
             let [one, other] = [0, 1].map(|column| row.get(column).unwrap_or(Value::NULL));

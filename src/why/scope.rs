@@ -7,7 +7,7 @@ use crate::syntax::{self, Argument, Expr, ExprKind, Name, Operand};
 
 /// The variables round a formula, the innermost last. A variable is known by its place here.
 #[derive(Clone, Default)]
-pub struct Scope<'a>(Vec<(&'a str, Option<Value<'a>>)>);
+pub struct Bindings<'a>(Vec<(&'a str, Option<Value<'a>>)>);
 
 /// How tightly an operator binds, the loosest first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -19,19 +19,19 @@ enum Precedence {
     Unary,
 }
 
-impl<'a> Scope<'a> {
+impl<'a> Bindings<'a> {
     pub fn of(names: &'a [Name], values: &[Value<'a>]) -> Self {
-        Scope(names.iter().zip(values).map(|(name, value)| (&name.text[..], Some(*value))).collect())
+        Bindings(names.iter().zip(values).map(|(name, value)| (&name.text[..], Some(*value))).collect())
     }
 
     /// This scope with more variables that have no values yet, and the places of those.
     pub fn opened(&self, names: &'a [Name]) -> (Self, Range<usize>) {
         let inner = self.0.iter().copied().chain(names.iter().map(|name| (&name.text[..], None)));
-        (Scope(inner.collect()), self.0.len()..self.0.len() + names.len())
+        (Bindings(inner.collect()), self.0.len()..self.0.len() + names.len())
     }
 
     pub fn with(&self, names: &'a [Name], values: &[Value<'a>]) -> Self {
-        Scope([&self.0[..], &Scope::of(names, values).0].concat())
+        Bindings([&self.0[..], &Bindings::of(names, values).0].concat())
     }
 
     pub fn get(&self, place: usize) -> Option<Value<'a>> {

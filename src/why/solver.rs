@@ -1,8 +1,8 @@
 //! Settles the questions that an explanation asks: by a search if that is short, and otherwise by building views.
 
-use super::interpreter::Quantified;
-use super::metered::{Metered, MeteredSearch, NoResult, Pattern};
-use super::scope::{Scope, atom, constant, listed};
+use super::interpreter::Quantifier;
+use super::metered::{MeteredSearch, NoResult, Pattern, Searched};
+use super::scope::{Bindings, atom, constant, listed};
 use crate::limits::WHY_STEPS;
 use crate::syntax::Expr;
 use crate::{Count, Error, ErrorKind, Query, Reader, Result, Source, Value};
@@ -31,7 +31,7 @@ pub struct Solutions<'a> {
 }
 
 impl<'a> Solver<'a, '_> {
-    pub fn holds(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Result<bool> {
+    pub fn holds(&mut self, expr: &'a Expr, scope: &Bindings<'a>) -> Result<bool> {
         let built = |solver: &mut Self| Ok(!solver.db.count(&format!("why := {}", scope.text(expr)))?.is_zero());
         self.settle(|search| search.holds(expr, scope), built)
     }
@@ -39,8 +39,8 @@ impl<'a> Solver<'a, '_> {
     /// Counts solutions, if need be only up to `most`, and gives the first `shown`.
     pub fn solutions(
         &mut self,
-        goal: Quantified<'a>,
-        scope: &Scope<'a>,
+        goal: Quantifier<'a>,
+        scope: &Bindings<'a>,
         most: u64,
         shown: usize,
     ) -> Result<Solutions<'a>> {
@@ -73,18 +73,18 @@ impl<'a> Solver<'a, '_> {
     }
 
     /// Gives `None` once the search has taken about as long as building views would.
-    pub fn short_search<T>(&self, searched: impl Fn(&MeteredSearch<'a>) -> Metered<T>) -> Result<Option<T>> {
+    pub fn short_search<T>(&self, searched: impl Fn(&MeteredSearch<'a>) -> Searched<T>) -> Result<Option<T>> {
         let elements = if cfg!(test) { 0 } else { u64::from(self.reader.store.elements.highest()) };
         self.within(SHORT_STEPS + elements / ELEMENTS_PER_STEP, searched)
     }
 
     /// For a search that no view can replace. It fails after [`WHY_STEPS`] steps.
-    pub fn long_search<T>(&self, searched: impl Fn(&MeteredSearch<'a>) -> Metered<T>) -> Result<T> {
+    pub fn long_search<T>(&self, searched: impl Fn(&MeteredSearch<'a>) -> Searched<T>) -> Result<T> {
         let refusal = || Error::new(ErrorKind::Limit, format!("finding the reason takes more than {WHY_STEPS} steps"));
         self.within(WHY_STEPS, searched)?.ok_or_else(refusal)
     }
 
-    fn within<T>(&self, steps: u64, searched: impl Fn(&MeteredSearch<'a>) -> Metered<T>) -> Result<Option<T>> {
+    fn within<T>(&self, steps: u64, searched: impl Fn(&MeteredSearch<'a>) -> Searched<T>) -> Result<Option<T>> {
         match searched(&MeteredSearch::new(self.reader, steps)) {
             Ok(found) => Ok(Some(found)),
             Err(NoResult::OutOfSteps) => Ok(None),
@@ -96,7 +96,7 @@ impl<'a> Solver<'a, '_> {
     /// whole, since a variable that tied others together has become a constant.
     fn settle<T>(
         &mut self,
-        searched: impl Fn(&MeteredSearch<'a>) -> Metered<T>,
+        searched: impl Fn(&MeteredSearch<'a>) -> Searched<T>,
         built: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
         match self.short_search(&searched)?.map_or_else(|| built(self), Ok) {

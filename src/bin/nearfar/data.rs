@@ -9,8 +9,10 @@ use nearfar::{Database, Durability, Options, TypeOptions};
 
 use crate::failure::{self, Failure, Outcome};
 use crate::reading::Reading;
-use crate::script::STANDARD_INPUT;
 use crate::terminal::progress;
+
+/// The path that stands for standard input.
+pub const STANDARD_INPUT: &str = "-";
 
 #[derive(Args)]
 #[command(next_help_heading = "Data")]
@@ -61,7 +63,7 @@ pub struct Data {
     engine: Option<Engine>,
 
     #[command(flatten)]
-    reading: Reading,
+    pub reading: Reading,
 
     /// Workers will answer the queries, so the database is not to build them.
     #[cfg(feature = "cluster")]
@@ -93,11 +95,8 @@ fn types(text: &str) -> Result<Types, &'static str> {
 impl Data {
     /// A database with the data in it. Nothing is added to a durable one that `is_loaded` says has had it before.
     pub fn load_unless(&self, is_loaded: impl FnOnce(&Database) -> Outcome<bool>) -> Outcome<Database> {
-        let paths =
-            self.graph.iter().chain(&self.digraph).map(PathBuf::as_path).chain(self.tables().map(|table| table.1));
-        match paths.filter(|path| path.as_os_str() == STANDARD_INPUT).count() {
-            piped @ (0 | 1) => self.reading.apply_to_scripts(piped == 1),
-            _ => return Err(Failure::Usage("only one file can come from standard input".to_owned())),
+        if self.piped_files() > 1 {
+            return Err(Failure::Usage("only one file can come from standard input".to_owned()));
         }
         let mut db = match (&self.snapshot, &self.db) {
             (None, None) => Database::with_options(self.adjust(Options::new())),
@@ -146,6 +145,18 @@ impl Data {
             report(formats::load_table(&mut db, name, path, &options)?);
         }
         self.configure(db)
+    }
+
+    fn piped_files(&self) -> usize {
+        let graphs = self.graph.iter().chain(&self.digraph).map(PathBuf::as_path);
+        graphs.chain(self.tables().map(|table| table.1)).filter(|path| path.as_os_str() == STANDARD_INPUT).count()
+    }
+
+    /// Remarks on statements or updates that are to come from where the data did.
+    pub fn check_input(&self, path: &Path) {
+        if path.as_os_str() == STANDARD_INPUT && self.piped_files() > 0 {
+            failure::notice("standard input held the data, so statements and updates need a file of their own");
+        }
     }
 
     /// The path of each table, after its name if it is given one.
@@ -207,7 +218,7 @@ impl Data {
         }
         #[cfg(feature = "cluster")]
         if self.is_for_workers {
-            options = options.dormant();
+            options = nearfar::stream::Workers::database_options(options);
         }
         if let Some(degree) = self.max_degree {
             options = options.max_degree(degree);

@@ -1,23 +1,14 @@
 //! The `nearfar` command.
 
 mod commands;
+mod context;
 mod data;
-mod edits;
 mod failure;
-mod format;
-mod listing;
 mod output;
-mod pending;
 mod picture;
-mod plain;
 mod reading;
-mod scanner;
-mod script;
-mod session;
 mod shell;
-mod statement;
 mod synthetic;
-mod table;
 mod terminal;
 
 use std::process::ExitCode;
@@ -25,9 +16,9 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use commands::{completions, draw, generate, query, run, stats, types, verify, watch};
+use context::Context;
 use data::Data;
 use failure::{Failure, Outcome};
-use session::Session;
 
 /// Keeps any first-order query answered over a changing sparse graph or set of tables.
 #[derive(Parser)]
@@ -51,11 +42,11 @@ const EXAMPLE: &str = "Examples:
 
 fn main() -> ExitCode {
     let outcome = match Command::try_parse().unwrap_or_else(|error| failure::exit_with(&error)) {
-        Command::Query(arguments) => with(&arguments.data, |session| query::main(&arguments, session)),
-        Command::Run(arguments) => with(&arguments.data, |session| run::main(&arguments, session)),
+        Command::Query(arguments) => with(&arguments.data, |context| query::main(&arguments, context)),
+        Command::Run(arguments) => with(&arguments.data, |context| run::main(&arguments, context)),
         Command::Watch(arguments) => watch::main(arguments),
-        Command::Types(arguments) => Session::with(&arguments.data, |session| types::main(&arguments, session)),
-        Command::Stats(arguments) => with(&arguments.data, |session| stats::main(&arguments, session)),
+        Command::Types(arguments) => Context::with(&arguments.data, |context| types::main(&arguments, context)),
+        Command::Stats(arguments) => with(&arguments.data, |context| stats::main(&arguments, context)),
         Command::Draw(arguments) => draw::main(&arguments),
         Command::Generate(arguments) => generate::main(&arguments),
         Command::Verify(arguments) => verify::main(&arguments),
@@ -65,9 +56,9 @@ fn main() -> ExitCode {
 }
 
 /// For the commands in which types are optional.
-fn with(data: &Data, command: impl FnOnce(&mut Session) -> Outcome) -> Outcome {
-    Session::with(data, |session| {
-        data.check_described(&session.db);
-        command(session)
+fn with(data: &Data, command: impl FnOnce(&mut Context) -> Outcome) -> Outcome {
+    Context::with(data, |context| {
+        data.check_described(&context.db);
+        command(context)
     })
 }

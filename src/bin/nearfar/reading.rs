@@ -1,25 +1,10 @@
 //! The options that settle how files are read.
 
-use std::path::Path;
-use std::sync::OnceLock;
-
 use clap::builder::BoolishValueParser;
 use clap::{Args, ValueEnum};
-use nearfar::formats::{self, DateOrder, DecimalMark, GraphFormat, Lines, ReadOptions};
-use nearfar::{Reader, Result};
+use nearfar::formats::{DateOrder, DecimalMark, GraphFormat, ReadOptions};
 
-use crate::failure;
-use crate::script::STANDARD_INPUT;
 use crate::terminal::progress;
-
-/// What the arguments say about scripts. Like a locale, it holds for the whole process.
-static SCRIPTS: OnceLock<Scripts> = OnceLock::new();
-
-#[derive(Default)]
-struct Scripts {
-    options: ReadOptions,
-    is_input_spent: bool,
-}
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading files (each is worked out from the file unless given)")]
@@ -139,23 +124,4 @@ impl Reading {
         }
         options
     }
-
-    /// Makes [`open_script`] follow these options. `is_input_spent` says that the data comes from standard input.
-    pub fn apply_to_scripts(&self, is_input_spent: bool) {
-        SCRIPTS.get_or_init(|| Scripts { options: self.options(), is_input_spent });
-    }
-}
-
-/// Opens a file of statements or updates, or standard input. Waits for the first byte.
-pub fn open_script(path: &Path) -> Result<Lines> {
-    let Scripts { options, is_input_spent } = SCRIPTS.get_or_init(Scripts::default);
-    if *is_input_spent && path.as_os_str() == STANDARD_INPUT {
-        failure::notice("standard input held the data, so statements and updates need a file of their own");
-    }
-    Lines::open_script(path, options, failure::notice)
-}
-
-/// Says where a column that the definition compares with `<` is not spelled for that.
-pub fn check_order(db: &Reader, definition: &str) {
-    formats::order_notices(db, definition).iter().for_each(|notice| failure::notice(notice));
 }

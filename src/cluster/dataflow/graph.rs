@@ -18,7 +18,7 @@ use timely::progress::Timestamp;
 use super::aggregate::{Aggregator, QueryReport};
 use super::worker::WorkerState;
 use crate::Result;
-use crate::cluster::messages::{Addressed, Envelope, InputBatch, WorkerReport};
+use crate::cluster::messages::{Addressed, InputBatch, MessageBundle, WorkerReport};
 use crate::cluster::shard::Shard;
 
 /// A timestamp, and a round of messages within it.
@@ -40,7 +40,7 @@ struct PendingRound<T: Timestamp> {
     /// It is for [`REPORTS`] in the last round, and otherwise for [`MESSAGES`].
     capability: Capability<LoopTime<T>>,
     input: Vec<InputBatch>,
-    envelopes: Vec<Envelope>,
+    envelopes: Vec<MessageBundle>,
 }
 
 /// The rounds that a worker has yet to run, by timestamp and round.
@@ -123,9 +123,9 @@ pub fn answer_queries<'s, T: Timestamp + TotalOrder, D: Clone + 'static>(
 
 fn shard_operator<'s, T: Timestamp>(
     input: LoopStream<'s, T, InputBatch>,
-    incoming: LoopStream<'s, T, Envelope>,
+    incoming: LoopStream<'s, T, MessageBundle>,
     mut state: WorkerState,
-) -> (LoopStream<'s, T, Envelope>, LoopStream<'s, T, WorkerReport>) {
+) -> (LoopStream<'s, T, MessageBundle>, LoopStream<'s, T, WorkerReport>) {
     let mut builder = OperatorBuilder::new("nearfar shard".to_owned(), input.scope());
     let (mut input, mut incoming) = (builder.new_input(input, by_address()), builder.new_input(incoming, by_address()));
     let ((mut messages_out, outgoing), (mut reports_out, reports)) = (builder.new_output(), builder.new_output());
@@ -137,7 +137,7 @@ fn shard_operator<'s, T: Timestamp>(
             input.for_each(|message, records: &mut Vec<Addressed<InputBatch>>| {
                 queue.schedule_for(&message).input.extend(records.drain(..).map(|(_, batch)| batch));
             });
-            incoming.for_each(|message, records: &mut Vec<Addressed<Envelope>>| {
+            incoming.for_each(|message, records: &mut Vec<Addressed<MessageBundle>>| {
                 queue.schedule_for(&message).envelopes.extend(records.drain(..).map(|(_, envelope)| envelope));
             });
             while let Some((round, ready)) = queue.pop_ready(&frontiers[0].frontier(), &frontiers[1].frontier()) {

@@ -5,7 +5,9 @@ use std::rc::Rc;
 use super::aggregate::Aggregator;
 use super::replica::Replica;
 use super::status::{Gauge, Notice};
-use crate::cluster::messages::{Addressed, COORDINATOR, Envelope, InputBatch, UpdateBatch, WorkerId, WorkerReport};
+use crate::cluster::messages::{
+    Addressed, COORDINATOR, InputBatch, MessageBundle, UpdateBatch, WorkerId, WorkerReport,
+};
 use crate::cluster::routing::{Partition, Placement, Router};
 use crate::cluster::setup::{Declarations, ShardRole};
 use crate::cluster::shard::{LocalFacts, MarkerRelations, Shard};
@@ -89,7 +91,7 @@ impl WorkerState {
     }
 
     /// Runs a step of the shard, if there is one, and returns the messages that it has to send.
-    pub fn step(&mut self, step: impl FnOnce(&mut Shard) -> Result<()>) -> Vec<Addressed<Envelope>> {
+    pub fn step(&mut self, step: impl FnOnce(&mut Shard) -> Result<()>) -> Vec<Addressed<MessageBundle>> {
         if let Some(Err(error)) = self.shard.as_mut().map(step) {
             self.fail(&error);
         }
@@ -97,7 +99,7 @@ impl WorkerState {
     }
 
     /// Begins a timestamp with all its input.
-    pub fn begin(&mut self, input: Vec<InputBatch>) -> Vec<Addressed<Envelope>> {
+    pub fn begin(&mut self, input: Vec<InputBatch>) -> Vec<Addressed<MessageBundle>> {
         let mut routed = UpdateBatch::default();
         for batch in input {
             match (batch, &mut self.replica) {

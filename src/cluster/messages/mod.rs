@@ -6,4 +6,4 @@ mod wire;
 
 pub use batch::{CommitIndex, InputBatch, UpdateBatch, UpdateHeader, UpdateKind, UpdateRef};
 pub use reports::{PartialResults, SizeDelta, WorkerReport};
-pub use wire::{Addressed, COORDINATOR, Envelope, Outbox, ShardMessage, WorkerId};
+pub use wire::{Addressed, COORDINATOR, MessageBundle, Outbox, ShardMessage, WorkerId};

@@ -18,7 +18,7 @@ pub type Addressed<T> = (WorkerId, T);
 
 /// The messages from one shard to another in one round, in order.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Envelope {
+pub struct MessageBundle {
     pub from: WorkerId,
     pub messages: Vec<ShardMessage>,
 }
@@ -66,9 +66,9 @@ impl Outbox {
         filled.for_each(|(messages, batch)| messages.push(message(batch)));
     }
 
-    pub fn take(&mut self, from: WorkerId) -> Vec<Addressed<Envelope>> {
+    pub fn take(&mut self, from: WorkerId) -> Vec<Addressed<MessageBundle>> {
         let waiting = self.0.iter_mut().enumerate().filter(|(_, messages)| !messages.is_empty());
-        waiting.map(|(to, messages)| (to, Envelope { from, messages: std::mem::take(messages) })).collect()
+        waiting.map(|(to, messages)| (to, MessageBundle { from, messages: std::mem::take(messages) })).collect()
     }
 }
 

@@ -1,4 +1,4 @@
-//! The workers of `nearfar watch`. This is for that command only, and any release may change it.
+//! The workers of a watch.
 //!
 //! The thread that reads the updates is the coordinator. It tells the other workers which dataflow to build, so they
 //! need neither data nor queries.
@@ -9,4 +9,4 @@ mod workers;
 
 pub use super::dataflow::{QueryEvent, QueryReport};
 pub use network::Membership;
-pub use workers::{WorkerPool, facts_of};
+pub use workers::WorkerPool;

@@ -24,14 +24,14 @@ const KEEPALIVE_IDLE: Duration = Duration::from_secs(10);
 const HANDSHAKE_BYTES: usize = 96;
 
 /// One process among those of a cluster.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Membership {
-    /// The `host:port` of each process. It is empty if there is only one.
-    pub addresses: Vec<String>,
+    /// The `host:port` of each process.
+    pub(crate) addresses: Vec<String>,
     /// The index of this process.
-    pub process: usize,
+    pub(crate) process: usize,
     /// The number of workers in each process.
-    pub workers: usize,
+    pub(crate) workers: usize,
 }
 
 impl Membership {

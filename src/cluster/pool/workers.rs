@@ -22,7 +22,7 @@ use crate::cluster::messages::{Addressed, COORDINATOR};
 use crate::cluster::routing::{Partition, PartitionRule};
 use crate::cluster::setup::Declarations;
 use crate::store::ViewId;
-use crate::stream::{Datum, Fact};
+use crate::stream::Fact;
 use crate::{Count, Error, ErrorKind, Reader, Result};
 
 /// Fewer elements than these are not worth partitioning again.
@@ -170,16 +170,6 @@ impl PoolState {
         threads.into_iter().for_each(|thread| _ = thread.join());
         drop(network);
     }
-}
-
-/// The facts that mention a value, some perhaps twice.
-pub fn facts_of(db: &Reader, value: &Datum) -> Vec<Fact> {
-    let mut facts = Vec::new();
-    for relation in db.relations() {
-        let name = db.name(relation).unwrap_or_default();
-        db.mentioning(relation, value.value(), &mut |values| facts.push(Fact::new(name, values)));
-    }
-    facts
 }
 
 /// Makes a worker with its *control dataflow*, which carries specs from the coordinator's input to each worker's inbox.

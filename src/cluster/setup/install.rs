@@ -106,7 +106,7 @@ impl Database {
         }
         self.collect_garbage();
         let keys = self.catalog.relations[..declarations.relations.len()].iter().map(|entry| {
-            let [whole, partial] = entry.facts.tables().map(|shelf| demands.keys.of(shelf.view));
+            let [whole, partial] = entry.facts.tables().map(|table| demands.keys.of(table.view));
             let columns: BTreeSet<usize> = whole.into_iter().chain(partial).flatten().copied().collect();
             whole.or(partial).map(|_| if entry.facts.symmetric { vec![0, 1] } else { columns.into_iter().collect() })
         });

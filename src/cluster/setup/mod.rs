@@ -1,7 +1,6 @@
 //! What a cluster needs of a database: its declarations, the plans of a shard, and the sizes that those keep.
 
 mod declarations;
-mod dormant;
 mod install;
 
 pub use declarations::Declarations;

@@ -41,7 +41,7 @@ struct FactMetadata {
 }
 
 /// An open transaction that keeps the multiplicities and the markers in step with the facts.
-pub struct FactWriter<'a> {
+pub struct ShardWriter<'a> {
     tx: Transaction<'a>,
     metadata: &'a mut FactMetadata,
 }
@@ -106,8 +106,8 @@ impl LocalFacts {
     }
 
     /// Opens a transaction, and applies some updates in it.
-    pub fn write<'a>(&mut self, updates: impl Iterator<Item = UpdateRef<'a>> + Clone) -> Result<FactWriter<'_>> {
-        let mut writer = FactWriter { tx: self.db.begin(), metadata: &mut self.metadata };
+    pub fn write<'a>(&mut self, updates: impl Iterator<Item = UpdateRef<'a>> + Clone) -> Result<ShardWriter<'_>> {
+        let mut writer = ShardWriter { tx: self.db.begin(), metadata: &mut self.metadata };
         let mut ahead = updates.clone().skip(PREFETCH_DISTANCE);
         for (done, (header, values)) in updates.enumerate() {
             // Several are prefetched at once, so that the cache misses of looking up their elements overlap too.
@@ -124,7 +124,7 @@ impl LocalFacts {
     }
 }
 
-impl FactWriter<'_> {
+impl ShardWriter<'_> {
     pub fn commit(self) -> Result<()> {
         self.tx.commit().map(drop)
     }

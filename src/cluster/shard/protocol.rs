@@ -10,7 +10,7 @@ use super::halo::Halo;
 use super::subscribers::Subscribers;
 use super::witnesses::Witnesses;
 use crate::Result;
-use crate::cluster::messages::{CommitIndex, Envelope, Outbox, PartialResults, ShardMessage, UpdateBatch};
+use crate::cluster::messages::{CommitIndex, MessageBundle, Outbox, PartialResults, ShardMessage, UpdateBatch};
 use crate::cluster::setup::{ShardPlans, ShardRole};
 use crate::stream::AnswerChange;
 
@@ -60,10 +60,10 @@ impl Shard {
         self.routed = routed;
     }
 
-    pub fn receive(&mut self, envelopes: Vec<Envelope>) -> Result<()> {
+    pub fn receive(&mut self, envelopes: Vec<MessageBundle>) -> Result<()> {
         let (facts, outbox, halo) = (&mut self.facts, &mut self.outbox, &mut self.halo);
         let mut new_subscribers = Subscribers::default();
-        for Envelope { from, messages } in envelopes {
+        for MessageBundle { from, messages } in envelopes {
             for message in messages {
                 match message {
                     ShardMessage::Subscribe(element) => new_subscribers.add(element, from),

@@ -50,7 +50,7 @@ fn check_trie(store: &Store, trie: &Trie, own: [ViewId; 2]) -> Result<(), TestCa
     Ok(())
 }
 
-/// Under any values, a stretch has a pointer just if it is large and they hide all of it.
+/// Under any values, a slot range has a pointer just if it is large and they hide all of it.
 fn check_pointers(store: &mut Store, antijoin: &AntiJoin, skips: ViewId) -> Result<(), TestCaseError> {
     let (reader, steps) = (AntiJoinReader::new(antijoin, skips, &mut Indexer::new(store)), &mut Steps::default());
     let entries = Vec::from_iter(store.tables[antijoin.list.view].anchors(IndexId::PRIMARY));

@@ -4,7 +4,7 @@ use super::build_buffer::{BuildBuffer, add_dense};
 use super::deltas::{Deltas, SmallDelta};
 use super::queue::{DeltaQueue, RankedView};
 use super::seeds::{Exclusion, JoinSeed, Projection, SeededTerm};
-use crate::join::{Emit, Flow, Join};
+use crate::join::{Flow, Join, JoinSink};
 use crate::plan::{Lookup, Term, Var, first_vars};
 use crate::read::{IndexOrder, Indexer, Steps, gather};
 use crate::store::{Element, NULL, ShortList, Store, Weight};
@@ -154,7 +154,7 @@ impl Emitter<'_> {
     }
 }
 
-impl Emit for Emitter<'_> {
+impl JoinSink for Emitter<'_> {
     #[inline(always)]
     fn one(&mut self, values: &[Element]) -> Flow {
         let is_met = |exclusion: &Exclusion| {

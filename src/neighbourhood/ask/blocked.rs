@@ -6,7 +6,7 @@ use hashbrown::HashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::evaluator::TypeEvaluator;
-use super::operators::{BlockedView, BlockerSources, ValueSource};
+use super::operators::{BlockedOperator, BlockerSources, ValueSource};
 use crate::join::Flow;
 use crate::maintain::search::{Assignment, BlockedList, blocking_assignments};
 use crate::plan::Var;
@@ -16,12 +16,12 @@ use crate::store::{Element, NULL};
 const KEEPING: u64 = 16;
 
 struct OnDemandList<'r, 'a> {
-    view: &'r BlockedView,
+    view: &'r BlockedOperator,
     evaluator: &'r mut TypeEvaluator<'a>,
     length: usize,
 }
 
-impl BlockedView {
+impl BlockedOperator {
     /// Assignments that block the list, each with a null for the entry. Every such assignment includes one of them.
     pub fn run(&self, evaluator: &mut TypeEvaluator<'_>) -> HashSet<Assignment> {
         let length = match &self.list {
@@ -46,7 +46,7 @@ impl BlockerSources {
 impl BlockedList for OnDemandList<'_, '_> {
     /// Counts from the side of the blockers, so that a high threshold costs nothing once no blocker is open.
     fn free_entries(&mut self, values: &Assignment) -> Option<SmallVec<[Element; 4]>> {
-        let (BlockedView { list, blockers, least, .. }, evaluator) = (self.view, &mut *self.evaluator);
+        let (BlockedOperator { list, blockers, least, .. }, evaluator) = (self.view, &mut *self.evaluator);
         let (mut hidden, mut free, mut from) = (HashSet::new(), SmallVec::new(), NULL);
         if evaluator.is_spent() {
             return Some(free);

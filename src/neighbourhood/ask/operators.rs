@@ -95,11 +95,11 @@ pub enum SetupTask {
     /// Keeps the elements that a scan finds, under the next [`ScanId`].
     Keep(TypeScan),
     /// Fills the table of a blocked view.
-    Block(BlockedView),
+    Block(BlockedOperator),
 }
 
 /// The assignments under which the blockers leave fewer than `least` entries of a list free.
-pub struct BlockedView {
+pub struct BlockedOperator {
     pub view: ViewId,
     pub list: ValueSource,
     pub blockers: Vec<BlockerSources>,

@@ -4,7 +4,8 @@ use hashbrown::{HashMap, HashSet};
 
 use super::locality::{Locality, Need, Obstacle, positive};
 use super::operators::{
-    BlockedView, BlockerSources, Call, Predicate, ScanId, SetupTask, Subquery, SubqueryId, SubqueryKind, ValueSource,
+    BlockedOperator, BlockerSources, Call, Predicate, ScanId, SetupTask, Subquery, SubqueryId, SubqueryKind,
+    ValueSource,
 };
 use crate::neighbourhood::graph::{DescribedTable, Signature};
 use crate::plan::{Atom, Formula, FormulaKind, Having, Lookup, Term, Var, View, Views, first_vars};
@@ -98,7 +99,7 @@ impl<'a> TypePlanner<'a> {
             let blockers = antijoin.blockers.iter().map(|blocker| self.blocker(blocker, antijoin.entry)).collect();
             let (entry, least) = (antijoin.entry, usize::try_from(*least).unwrap_or(usize::MAX));
             let list = self.value_source(&antijoin.list, |_| false, entry);
-            self.tasks.push(SetupTask::Block(BlockedView { view, list, blockers, entry, least }));
+            self.tasks.push(SetupTask::Block(BlockedOperator { view, list, blockers, entry, least }));
         }
         !matches!(definition, View::Sum { .. })
     }

@@ -8,12 +8,12 @@ use clap::{ArgGroup, Args, ValueEnum, value_parser};
 use nearfar::limits::RADIUS;
 use nearfar::{Database, Query};
 
+use super::query::Tuple;
 use super::query::definition;
+use crate::context::Context;
 use crate::data::Data;
-use crate::failure::{self, Failure, Outcome, Problem};
+use crate::failure::{self, Failure, Outcome, refusal, unwritable};
 use crate::picture::{self, Dot, Extent, Picture, Subject, Svg};
-use crate::scanner::Tuple;
-use crate::session::Session;
 
 /// Laying out takes time with the cube of the number of nodes.
 const MOST_NODES: i64 = 500;
@@ -103,11 +103,11 @@ impl Arguments {
 
 pub fn main(arguments: &Arguments) -> Outcome {
     let format = arguments.format()?;
-    Session::with(&arguments.data, |session| {
+    Context::with(&arguments.data, |context| {
         // What is built for a picture is not stored.
-        session.db.detach()?;
-        arguments.queries.iter().try_for_each(|text| session.define_argument(text))?;
-        let (query, db) = (session.last_defined(), &mut session.db);
+        context.db.detach()?;
+        context.define(&arguments.queries)?;
+        let (query, db) = (context.session.last_defined(&context.db), &mut context.db);
         let picture = match arguments.gallery {
             Some(types) => gallery(arguments, db, types.into())?,
             None => neighbourhood(arguments, db, query)?,
@@ -117,8 +117,8 @@ pub fn main(arguments: &Arguments) -> Outcome {
             Format::Dot => Dot(&picture).to_string(),
         };
         match &arguments.output {
-            Some(path) => Ok(fs::write(path, text).map_err(|cause| Problem::unwritable(path, &cause))?),
-            None => Ok(session.out.write_all(text.as_bytes())?),
+            Some(path) => Ok(fs::write(path, text).map_err(|cause| unwritable(path, &cause))?),
+            None => Ok(context.out.write_all(text.as_bytes())?),
         }
     })
 }
@@ -136,7 +136,7 @@ fn gallery<'a>(arguments: &Arguments, db: &'a mut Database, types: usize) -> Out
         .iter()
         .try_for_each(|it| db.relation(it).map(drop))?;
     let census = db.census().filter(|census| !census.is_empty());
-    Ok(picture::gallery(db, census.ok_or_else(|| Problem::new("there are no facts to draw"))?, types))
+    Ok(picture::gallery(db, census.ok_or_else(|| refusal("there are no facts to draw"))?, types))
 }
 
 fn neighbourhood<'a>(arguments: &Arguments, db: &'a mut Database, query: Option<Query>) -> Outcome<Picture<'a>> {
@@ -153,7 +153,7 @@ fn neighbourhood<'a>(arguments: &Arguments, db: &'a mut Database, query: Option<
         }
         (None, None) => {
             let hint = "give `--around ELEMENT`, a query or `--gallery`";
-            return Err(Problem::new("no query is defined").with_hint(hint).into());
+            return Err(refusal("no query is defined").with_hint(hint).into());
         }
     };
     let named = arguments.over.iter().map(|name| db.relation(name.trim())).collect::<Result<Vec<_>, _>>()?;
@@ -166,8 +166,8 @@ fn neighbourhood<'a>(arguments: &Arguments, db: &'a mut Database, query: Option<
     Ok(picture)
 }
 
-fn first_answer(db: &Database, query: Query) -> Result<Vec<String>, Problem> {
-    let none = || Problem::new(format!("`{}` has no answer", db.name(query).unwrap_or_default()));
+fn first_answer(db: &Database, query: Query) -> nearfar::Result<Vec<String>> {
+    let none = || refusal(format!("`{}` has no answer", db.name(query).unwrap_or_default()));
     match db.answers(query).next() {
         Some(row) => Ok(row.to_strings()),
         // A false sentence has its counterexample to show.

@@ -7,10 +7,9 @@ use std::path::{Path, PathBuf};
 use clap::{Args, value_parser};
 use nearfar::limits::DECLARED_VERTICES;
 
-use crate::failure::{Outcome, Problem};
-use crate::format::visible;
+use crate::failure::{Outcome, refusal, unwritable};
 use crate::synthetic::{Colour, Fact, Family, Graph};
-use crate::terminal::grouped;
+use crate::terminal::{grouped, visible};
 
 const EXAMPLE: &str = "Example:
   nearfar generate lattice demo
@@ -50,8 +49,8 @@ pub fn main(Arguments { family, folder, vertices, updates, seed, force }: &Argum
     let (graph_path, updates_path) = (folder.join("graph.gr"), folder.join("updates.nf"));
     let colour_paths = Colour::ALL.map(|colour| folder.join("colours").join(format!("{}.csv", colour.name())));
     if let Some(path) = [&graph_path, &updates_path].into_iter().chain(&colour_paths).find(|it| !force && it.exists()) {
-        let problem = Problem::new(format!("{} is there already", path.display()));
-        return Err(problem.with_hint("name another folder, or give `--force` to replace it").into());
+        let error = refusal(format!("{} is there already", path.display()));
+        return Err(error.with_hint("name another folder, or give `--force` to replace it").into());
     }
 
     let graph = Graph::new(*family, *vertices, *seed);
@@ -87,7 +86,7 @@ fn write(path: &Path, fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<Stri
         let summary = fill(&mut file)?;
         file.flush().map(|()| summary)
     };
-    let summary = written().map_err(|cause| Problem::unwritable(path, &cause))?;
+    let summary = written().map_err(|cause| unwritable(path, &cause))?;
     // The files are the result, so the rest are written even if nobody reads this.
     _ = writeln!(io::stderr(), "{}: {summary}", visible(&path.to_string_lossy()));
     Ok(())

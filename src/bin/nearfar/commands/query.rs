@@ -1,14 +1,13 @@
 //! `nearfar query`: answers one query.
 
+use std::str::FromStr;
+
 use clap::{ArgGroup, Args};
 
+use crate::context::{Context, argument};
 use crate::data::Data;
-use crate::failure::{Outcome, Problem};
-use crate::format::Format;
-use crate::listing::check_arity;
-use crate::output::Page;
-use crate::scanner::Tuple;
-use crate::session::Session;
+use crate::failure::{self, Outcome, refusal};
+use crate::output::{Format, Page};
 
 const EXAMPLE: &str = "Examples:
   nearfar query --graph roads.txt --count \\
@@ -52,27 +51,40 @@ pub fn definition(text: &str) -> Result<String, &'static str> {
     text.contains(":=").then(|| text.to_owned()).ok_or("a query is a definition, such as 'q(x, y) := edge(x, y)'")
 }
 
-pub fn main(arguments: &Arguments, session: &mut Session) -> Outcome {
-    // A question is not stored.
-    session.db.detach()?;
-    let counted = arguments.queries.last().filter(|_| arguments.count);
-    let registered = &arguments.queries[..arguments.queries.len() - usize::from(counted.is_some())];
-    registered.iter().try_for_each(|text| session.define_argument(text))?;
-    if let Some(text) = counted {
-        return session.count_argument(text);
+/// The values of an option such as `--test a,b`.
+#[derive(Clone)]
+pub struct Tuple(pub Vec<String>);
+
+impl FromStr for Tuple {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        nearfar::session::parse_values(text).map(Tuple).map_err(|error| error.message().to_owned())
     }
-    let none = || Problem::new("no query is defined").with_hint("give one, such as 'q(x, y) := edge(x, y)'");
-    let query = session.last_defined().ok_or_else(none)?;
-    let Session { db, out, .. } = session;
+}
+
+pub fn main(arguments: &Arguments, context: &mut Context) -> Outcome {
+    // A question is not stored.
+    context.db.detach()?;
+    let counted = arguments.queries.last().filter(|_| arguments.count);
+    context.define(&arguments.queries[..arguments.queries.len() - usize::from(counted.is_some())])?;
+    let Context { db, session, out } = context;
+    if let Some(text) = counted {
+        let count = session.ask_count(db, argument(text));
+        failure::notices(db);
+        return out.line(count?);
+    }
+    let none = || refusal("no query is defined").with_hint("give one, such as 'q(x, y) := edge(x, y)'");
+    let query = session.last_defined(db).ok_or_else(none)?;
     if arguments.count {
         out.line(db.count(query))
     } else if let Some(Tuple(values)) = &arguments.test {
-        check_arity(db, query.into(), values.len())?;
+        db.check_arity(query, values.len())?;
         out.line(db.contains(query, values))
     } else if let Some(Tuple(values)) = &arguments.why {
         out.reason(&db.why(query, values)?)
     } else {
         let page = Page { limit: arguments.limit, format: arguments.format, total: Some(db.count(query)) };
-        out.answers(db.columns(query), db.answers(query), page).map(drop)
+        out.answers(db.columns(query), db.answers(query), page)
     }
 }

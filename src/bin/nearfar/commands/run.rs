@@ -5,10 +5,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::data::Data;
+use crate::context::Context;
+use crate::data::{Data, STANDARD_INPUT};
 use crate::failure::Outcome;
-use crate::script::STANDARD_INPUT;
-use crate::session::Session;
 use crate::shell;
 
 const EXAMPLE: &str = "Examples:
@@ -27,9 +26,9 @@ pub struct Arguments {
     pub data: Data,
 }
 
-pub fn main(arguments: &Arguments, session: &mut Session) -> Outcome {
+pub fn main(arguments: &Arguments, context: &mut Context) -> Outcome {
     if arguments.script.as_os_str() == STANDARD_INPUT && io::stdin().is_terminal() {
-        return shell::converse(session);
+        return shell::converse(context);
     }
-    session.run_script(&arguments.script)
+    context.run_script(&arguments.script, &arguments.data)
 }

@@ -3,10 +3,10 @@
 use clap::Args;
 use nearfar::{Engine, Sparsity};
 
+use crate::context::Context;
 use crate::data::Data;
 use crate::failure::Outcome;
 use crate::output::Output;
-use crate::session::Session;
 
 const EXAMPLE: &str = "Example:
   nearfar stats --graph internet.txt --radius 6";
@@ -31,7 +31,7 @@ pub struct Arguments {
     pub data: Data,
 }
 
-pub fn main(arguments: &Arguments, Session { db, out, .. }: &mut Session) -> Outcome {
+pub fn main(arguments: &Arguments, Context { db, out, .. }: &mut Context) -> Outcome {
     let named = arguments.over.iter().map(|name| db.relation(name)).collect::<Result<Vec<_>, _>>()?;
     let sparsity = db.sparsity(&if named.is_empty() { db.relations() } else { named }, arguments.radius)?;
     if sparsity.radii.len() < arguments.radius as usize {

@@ -3,11 +3,10 @@
 use clap::Args;
 use nearfar::{Census, Type, Value};
 
+use crate::context::Context;
 use crate::data::Data;
-use crate::failure::{Outcome, Problem};
-use crate::format::Format;
-use crate::output::Page;
-use crate::session::Session;
+use crate::failure::{Outcome, refusal};
+use crate::output::{Format, Page};
 
 const EXAMPLE: &str = "Examples:
   nearfar types --graph roads.txt --limit 10
@@ -45,7 +44,7 @@ pub struct Arguments {
     pub data: Data,
 }
 
-pub fn main(arguments: &Arguments, Session { db, out, .. }: &mut Session) -> Outcome {
+pub fn main(arguments: &Arguments, Context { db, out, .. }: &mut Context) -> Outcome {
     let Arguments { rarest, of, like, limit, format, data } = arguments;
     if db.census().is_none() {
         // Types that were not asked for with `--types` are not stored.
@@ -60,7 +59,7 @@ pub fn main(arguments: &Arguments, Session { db, out, .. }: &mut Session) -> Out
     if let Some(element) = like {
         let its_type = type_of(census, element)?;
         let members = its_type.members().map(|member| [member.to_string()]);
-        return out.answers(&["element".into()], members, page(its_type.size())).map(drop);
+        return out.answers(&["element".into()], members, page(its_type.size()));
     }
     let types = match of {
         Some(element) => vec![type_of(census, element)?],
@@ -68,11 +67,9 @@ pub fn main(arguments: &Arguments, Session { db, out, .. }: &mut Session) -> Out
         None => census.commonest(),
     };
     let row = |it: &Type<'_>| [it.size().to_string(), it.example().to_string(), it.to_string()];
-    out.answers(&["size", "example", "ball"].map(String::from), types.iter().map(row), page(types.len())).map(drop)
+    out.answers(&["size", "example", "ball"].map(String::from), types.iter().map(row), page(types.len()))
 }
 
-fn type_of<'a>(census: Census<'a>, element: &str) -> Result<Type<'a>, Problem> {
-    census
-        .type_of(Value::from(element))
-        .ok_or_else(|| Problem::new(format!("`{element}` is in no fact, so it has no type")))
+fn type_of<'a>(census: Census<'a>, element: &str) -> nearfar::Result<Type<'a>> {
+    census.type_of(Value::from(element)).ok_or_else(|| refusal(format!("`{element}` is in no fact, so it has no type")))
 }

@@ -2,7 +2,7 @@
 
 use nearfar::{Reader, Source};
 
-use crate::format::visible;
+use crate::terminal::visible;
 
 pub struct Picture<'a> {
     pub title: String,

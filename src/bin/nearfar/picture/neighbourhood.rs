@@ -6,8 +6,7 @@ use nearfar::{Reader, Relation, Row, Source, Value};
 
 use super::model::{NodeRole, Panel, PanelNode, Picture};
 use super::subject::Subject;
-use crate::failure::Problem;
-use crate::listing;
+use crate::failure::refusal;
 
 /// Dense data is cut off at this many links for each node allowed.
 const LINKS_PER_NODE: usize = 6;
@@ -30,17 +29,17 @@ impl Extent {
 }
 
 /// Draws the surroundings of `subject`. Only the facts of the elements that are drawn are read.
-pub fn neighbourhood<'a>(db: &'a Reader, subject: &Subject, extent: &Extent) -> Result<Picture<'a>, Problem> {
+pub fn neighbourhood<'a>(db: &'a Reader, subject: &Subject, extent: &Extent) -> nearfar::Result<Picture<'a>> {
     let (panel, elements, indexes, drawn) = Default::default();
     let mut builder = PanelBuilder { db, extent, panel, elements, indexes, drawn };
     let variables = subject.query.map_or(&[][..], |query| db.columns(query));
     for (column, centre) in subject.centres.iter().enumerate() {
-        db.cursor([centre]).map_err(|_| Problem::new(format!("`{centre}` is in no fact, so it cannot be drawn")))?;
+        db.cursor([centre]).map_err(|_| refusal(format!("`{centre}` is in no fact, so it cannot be drawn")))?;
         let place = builder.place(centre.as_str().into(), NodeRole::Centre);
         builder.panel.nodes[place].variables.extend(variables.get(column).map(String::as_str));
     }
     if builder.elements.len() > extent.nodes {
-        return Err(Problem::new(format!("`--limit` is below the {} elements asked for", builder.elements.len())));
+        return Err(refusal(format!("`--limit` is below the {} elements asked for", builder.elements.len())));
     }
     let centres = builder.elements.clone();
     for group in &subject.witnesses {
@@ -51,8 +50,8 @@ pub fn neighbourhood<'a>(db: &'a Reader, subject: &Subject, extent: &Extent) -> 
         }
     }
     if builder.elements.is_empty() {
-        let problem = Problem::new("there is no element to draw");
-        return Err(problem.with_hint("name one with `--around`, or give the query a variable"));
+        let error = refusal("there is no element to draw");
+        return Err(error.with_hint("name one with `--around`, or give the query a variable"));
     }
     // A query with no variables has no centres, so its witnesses take their part.
     let centres = if centres.is_empty() { builder.elements.clone() } else { centres };
@@ -153,7 +152,7 @@ impl<'a: 'v, 'v> PanelBuilder<'a, 'v> {
     /// Colours the nodes by the unary relations and queries, except for the query that the picture is about.
     fn colour(&mut self, subject: &Subject) {
         let (db, own) = (self.db, subject.query.map(Source::from));
-        for source in listing::sources(db).filter(|&source| db.arity(source) == 1 && Some(source) != own) {
+        for source in db.sources().into_iter().filter(|&source| db.arity(source) == 1 && Some(source) != own) {
             for element in self.elements.iter().filter(|element| db.contains(source, [element])) {
                 self.panel.add_fact(db, source, &[Some(self.indexes[element])]);
             }

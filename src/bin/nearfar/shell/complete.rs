@@ -1,5 +1,6 @@
 //! What Tab offers.
 
+use nearfar::session::KEYWORDS;
 use nearfar::{Reader, Source};
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::highlight::Highlighter;
@@ -8,8 +9,6 @@ use rustyline::validate::Validator;
 use rustyline::{Context, Helper};
 
 use super::help::TOPICS;
-use crate::listing;
-use crate::statement::KEYWORDS;
 
 const FORMULA_WORDS: [&str; 9] = ["and ", "or ", "not ", "exists ", "forall ", "count(", "dist(", "true", "false"];
 
@@ -30,7 +29,7 @@ struct Named {
 
 impl Names {
     pub fn of(db: &Reader) -> Self {
-        let sources = listing::sources(db).map(|source| Named {
+        let sources = db.sources().into_iter().map(|source| Named {
             name: db.name(source).unwrap_or_default().to_owned(),
             is_query: matches!(source, Source::Query(_)),
             arity: db.arity(source),
@@ -67,14 +66,14 @@ impl Names {
             };
         }
         match words[..] {
-            [] => [fixed(&KEYWORDS, " "), fixed(&["help ", "quit"], "")].concat(),
+            [] => [fixed(KEYWORDS, " "), fixed(&["help ", "quit"], "")].concat(),
             ["+" | "-"] => names(|it| !it.is_query, "("),
             ["symmetric"] => names(|it| !it.is_query && it.arity == 2, ""),
             ["forget" | "explain"] => names(|it| it.is_query, ""),
             ["count" | "list"] => names(|_| true, ""),
             ["test" | "why"] => names(|_| true, "("),
             ["ask"] => fixed(&["count", "list", "explain"], " "),
-            ["help"] => [fixed(&TOPICS, ""), fixed(&KEYWORDS, "")].concat(),
+            ["help"] => [fixed(&TOPICS, ""), fixed(KEYWORDS, "")].concat(),
             ["list", name, .., last] if last == "where" || last == "and" || last.ends_with(',') => columns(name, " = "),
             ["list", _, ..] => fixed(&["where", "after", "limit"], " "),
             _ => Vec::new(),

@@ -1,6 +1,6 @@
 //! What `help` says.
 
-use crate::failure::Problem;
+use crate::failure::refusal;
 
 pub const STATEMENTS: &str = "\
 Statements:
@@ -40,7 +40,7 @@ Keys:
 pub const TOPICS: [&str; 3] = ["statements", "queries", "keys"];
 
 /// A topic, or the lines about one word.
-pub fn about(topic: &str) -> Result<String, Problem> {
+pub fn about(topic: &str) -> nearfar::Result<String> {
     let mentions = |line: &&str| {
         let form = line.get(..30).filter(|form| form.ends_with("  ")).unwrap_or(line);
         line.starts_with(' ') && form.split([' ', '(', '[']).any(|word| word == topic)
@@ -55,7 +55,7 @@ pub fn about(topic: &str) -> Result<String, Problem> {
     };
     if text.is_empty() {
         let hint = format!("the topics are {}, and each statement", TOPICS.join(", "));
-        return Err(Problem::new(format!("there is no help on `{topic}`")).with_hint(hint));
+        return Err(refusal(format!("there is no help on `{topic}`")).with_hint(hint));
     }
     Ok(text)
 }

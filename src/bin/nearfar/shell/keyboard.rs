@@ -4,12 +4,12 @@ use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::{env, fs, io};
 
+use nearfar::session::Located;
 use rustyline::history::FileHistory;
 use rustyline::{Behavior, ColorMode, CompletionType, Config, Editor};
 
 use super::complete::Names;
 use crate::failure;
-use crate::script::Shape;
 use crate::terminal::{self, ACCENT};
 
 /// The statements that the history keeps.
@@ -42,7 +42,7 @@ impl Keyboard {
     pub fn statement(&mut self, names: Names, in_transaction: bool) -> rustyline::Result<String> {
         self.editor.set_helper(Some(names));
         let mut text = self.line(if in_transaction { "nearfar*> " } else { "nearfar> " })?;
-        while Shape::of(&text).has_open_bracket() {
+        while Located::from(&text).is_unfinished() {
             text.push('\n');
             self.editor.helper_mut().into_iter().for_each(|names| names.earlier.clone_from(&text));
             text += &self.line("    ...> ")?;

@@ -7,11 +7,11 @@ mod keyboard;
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use nearfar::session::{Located, Sink};
 use rustyline::error::ReadlineError;
 
-use crate::failure::{self, Failure, Outcome, Problem};
-use crate::script::{Passage, Shape};
-use crate::session::Session;
+use crate::context::Context;
+use crate::failure::{self, Failure, Outcome, refusal};
 use crate::terminal::interrupt;
 use complete::Names;
 pub use help::STATEMENTS;
@@ -24,31 +24,34 @@ const GREETING: &str = concat!(
 );
 
 /// Runs statements until `quit` or the end of input. An error is shown, and the shell goes on.
-pub fn converse(session: &mut Session) -> Outcome {
+pub fn converse(Context { db, session, out }: &mut Context) -> Outcome {
     interrupt::catch().map_err(broken)?;
     let mut keyboard = Keyboard::new().map_err(broken)?;
-    session.out.flush_all()?;
+    out.flush_all()?;
     _ = writeln!(io::stderr(), "{GREETING}");
     let mut first_line = 1;
     loop {
-        let text = match keyboard.statement(Names::of(&session.db), session.in_transaction()) {
+        let text = match keyboard.statement(Names::of(db), session.in_transaction()) {
             Ok(text) => text,
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => break,
             Err(cause) => return Err(broken(cause)),
         };
         interrupt::take();
-        let (shape, lower, was_open) = (Shape::of(&text), text.to_lowercase(), session.in_transaction());
+        let (defines, lower, was_open) = (text.contains(":="), text.to_lowercase(), session.in_transaction());
         let outcome = match Vec::from_iter(lower.split_whitespace())[..] {
             ["quit" | "exit"] => break,
-            ["help" | "?", ref topic @ ..] if !shape.defines => {
-                help::about(&topic.join(" ")).map_err(Failure::from).and_then(|text| session.out.line(text))
+            ["help" | "?", ref topic @ ..] if !defines => {
+                help::about(&topic.join(" ")).map_err(Failure::from).and_then(|text| out.line(text))
             }
-            _ if shape.is_blank() => Ok(()),
-            _ => session.run(Passage { origin: "shell", first_line, text: &text }),
+            _ => session
+                .execute(db, Located::new("shell", first_line, &text))
+                .map_err(Failure::from)
+                .and_then(|it| out.reply(it)),
         };
+        failure::notices(db);
         first_line += text.split('\n').count() as u64;
-        session.out.flush_all()?;
+        out.flush_all()?;
         let (was_pressed, has_failed) = (interrupt::take(), outcome.is_err());
         if was_pressed {
             // The terminal has echoed `^C`.
@@ -56,10 +59,10 @@ pub fn converse(session: &mut Session) -> Outcome {
         }
         match outcome {
             Err(Failure::Interrupted) => failure::notice("stopped; the data and the queries are as they were"),
-            Err(Failure::Problem(problem)) if shape.defines && is_unfinished(&lower) => {
-                problem.with_hint("in the shell, a definition goes on only while a bracket is open").report()
+            Err(Failure::Refused(error)) if defines && is_unfinished(&lower) => {
+                failure::report(&error.with_hint("in the shell, a definition goes on only while a bracket is open"))
             }
-            Err(Failure::Problem(problem)) => problem.report(),
+            Err(Failure::Refused(error)) => failure::report(&error),
             other => other?,
         }
         if has_failed && was_open && !session.in_transaction() {
@@ -86,5 +89,5 @@ fn is_unfinished(text: &str) -> bool {
 }
 
 fn broken(cause: impl Display) -> Failure {
-    Problem::new(format!("cannot read from the terminal: {cause}")).into()
+    refusal(format!("cannot read from the terminal: {cause}")).into()
 }

@@ -1,5 +1,6 @@
-//! The last line of defence between data and a terminal.
+//! Keeps control characters in data from driving a terminal.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 /// The first byte in UTF-8 of the control characters from U+0080 to U+009F.
@@ -26,6 +27,16 @@ impl Guard {
         }
         out.write_all(&safe)
     }
+}
+
+/// `text` with its control characters spelled out, so that data cannot drive a terminal.
+pub fn visible(text: &str) -> Cow<'_, str> {
+    // The others turn the direction of the text round, and with it the columns that follow.
+    let is_control = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    if !text.contains(is_control) {
+        return Cow::Borrowed(text);
+    }
+    text.chars().map(|c| if is_control(c) { c.escape_debug().to_string() } else { c.to_string() }).collect()
 }
 
 #[test]

@@ -8,7 +8,7 @@ use std::fmt::Display;
 
 use anstyle::{AnsiColor, Style};
 
-pub use guard::Guard;
+pub use guard::{Guard, visible};
 
 pub const STRONG: Style = Style::new().bold();
 pub const FAINT: Style = Style::new().dimmed();

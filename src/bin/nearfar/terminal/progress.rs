@@ -8,8 +8,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use nearfar::formats::Progress;
 
-use super::interrupt;
-use crate::format::visible;
+use super::{interrupt, visible};
 
 /// Work that is over sooner than this shows no bar.
 const DELAY: Duration = Duration::from_millis(300);

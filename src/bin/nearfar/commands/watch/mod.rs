@@ -1,33 +1,20 @@
 //! `nearfar watch`: what each commit does to the answers, as JSON Lines.
 
-mod backend;
 #[cfg(feature = "cluster")]
 mod cluster;
-mod followed;
-mod jsonl;
 mod options;
-mod position;
-mod records;
-mod rest;
-mod setup;
-mod single;
-mod source;
-mod statements;
 mod workers;
 
 use std::path::Path;
 
 use clap::{Args, ValueEnum};
+use nearfar::stream::{self, Watch};
 
-use crate::data::Data;
+use crate::context::{Context, argument};
+use crate::data::{Data, STANDARD_INPUT};
 use crate::failure::{self, Failure, Outcome};
-use crate::script::STANDARD_INPUT;
-use crate::session::Session;
-#[cfg(feature = "cluster")]
-pub use cluster::wake_to_read;
+use crate::output::Output;
 use options::StreamOptions;
-use single::Single;
-use source::Source;
 use workers::WorkerOptions;
 
 const EXAMPLE: &str = "Example:
@@ -64,14 +51,17 @@ enum Emit {
     Changes,
 }
 
-pub fn main(arguments: Arguments) -> Outcome {
+#[cfg_attr(not(feature = "cluster"), expect(unused_mut))]
+pub fn main(mut arguments: Arguments) -> Outcome {
     match arguments.workers.are_several()? {
-        false => watch(&arguments, |source, session| {
-            let mut backend = Single::start(arguments.emit, session)?;
-            source.drain(session, &mut backend)
-        }),
+        false => watch(&arguments, |watch, Context { db, out, .. }| watch.run(db, out)),
         #[cfg(feature = "cluster")]
-        true => cluster::main(arguments),
+        true => {
+            arguments.data.is_for_workers = true;
+            cluster::with_workers(&arguments.workers, |workers, partition| {
+                watch(&arguments, |watch, Context { db, out, .. }| workers.watch(watch, partition, db, out))
+            })
+        }
         #[cfg(not(feature = "cluster"))]
         true => Err(Failure::Usage(
             "this build has one worker only; for more, install it again with `--features cluster`".into(),
@@ -79,8 +69,8 @@ pub fn main(arguments: Arguments) -> Outcome {
     }
 }
 
-/// Loads the data and defines the queries. Then `follow` takes the updates to a backend.
-fn watch(arguments: &Arguments, follow: impl FnOnce(Source<'_>, &mut Session) -> Outcome) -> Outcome {
+/// Loads the data and defines the queries. Then `follow` takes the updates.
+fn watch(arguments: &Arguments, follow: impl FnOnce(Watch, &mut Context) -> Outcome) -> Outcome {
     let (queries, files): (Vec<&String>, Vec<&String>) =
         arguments.operands.iter().partition(|text| text.contains(":="));
     let updates = match files[..] {
@@ -91,20 +81,19 @@ fn watch(arguments: &Arguments, follow: impl FnOnce(Source<'_>, &mut Session) ->
             return Err(Failure::Usage(message));
         }
     };
-    let (data, mut source) = (&arguments.data, Source::new(&arguments.stream, updates)?);
-    Session::over(data.load_unless(|db| source.resume(db))?, |session| {
-        if let Some(rest) = source.rest() {
-            setup::resume(&data.files, &queries, rest, session)?;
-            data.check_described(&session.db);
-        } else {
-            data.files.iter().try_for_each(|file| session.run_script(file))?;
-            data.check_described(&session.db);
-            queries.iter().try_for_each(|text| session.define_argument(text))?;
-        }
-        if session.last_defined().is_none() {
+    let emit = if arguments.emit == Emit::Counts { stream::Emit::Counts } else { stream::Emit::Changes };
+    let data = &arguments.data;
+    let mut watch = arguments.stream.watch(updates)?.emit(emit).read_options(data.reading.options());
+    let db = data.load_unless(|db| watch.seek(db, &mut Output::new(db.syncer())))?;
+    Context::over(db, |context| {
+        let definitions = Vec::from_iter(queries.iter().map(|text| argument(text)));
+        data.files.iter().for_each(|file| data.check_input(file));
+        watch.prepare(&mut context.db, &data.files, &definitions, &mut context.out)?;
+        data.check_described(&context.db);
+        if context.db.queries().is_empty() {
             failure::notice("no query is defined yet, so there is nothing to watch");
         }
-        source.prepare(&session.db)?;
-        follow(source, session)
+        data.check_input(updates);
+        follow(watch, context)
     })
 }

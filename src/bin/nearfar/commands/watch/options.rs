@@ -1,34 +1,37 @@
 //! The options that say how to read the updates.
 
+use std::path::Path;
 use std::time::Duration;
 
 use clap::builder::BoolishValueParser;
 use clap::{Args, ValueEnum};
-use nearfar::stream::Window;
+use nearfar::stream::{self, Debezium, JsonLines, Watch, Window};
+
+use crate::failure::{Failure, Outcome};
 
 #[derive(Args)]
 pub struct StreamOptions {
     /// How the updates are written
     #[arg(long, default_value = "script")]
-    pub input: Input,
+    input: Input,
 
     /// The columns that identify a row of a table in Debezium's events, such as orders=id; repeatable
     #[arg(long, value_name = "TABLE=COLUMNS", value_parser = key)]
-    pub key: Vec<Key>,
+    key: Vec<Key>,
 
     /// Let facts expire: N or NAME=N commits after they were last inserted, or by the time in a column, as in
     /// call.at=3600 or call.at=1h; repeatable
     #[arg(long, value_name = "[NAME[.COLUMN]=]LENGTH", value_parser = window)]
-    pub window: Vec<Window>,
+    window: Vec<Window>,
 
     /// Whether to skip the updates that --db has had from this input [default: yes for a file, no for a pipe]
     #[arg(long, value_name = "yes|no", requires = "db")]
     #[arg(value_parser = BoolishValueParser::new(), hide_possible_values = true)]
-    pub resume: Option<bool>,
+    resume: Option<bool>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Input {
+enum Input {
     /// Statements, such as `+ edge(a, b)`
     Script,
     /// One commit a line, such as {"insert":{"edge":["a","b"]}}
@@ -38,9 +41,25 @@ pub enum Input {
 }
 
 #[derive(Clone)]
-pub struct Key {
-    pub table: String,
-    pub columns: Vec<String>,
+struct Key {
+    table: String,
+    columns: Vec<String>,
+}
+
+impl StreamOptions {
+    pub fn watch(&self, updates: &Path) -> Outcome<Watch> {
+        if !self.key.is_empty() && self.input != Input::Debezium {
+            return Err(Failure::Usage("`--key` is for `--input debezium`".into()));
+        }
+        let watch = Watch::new(updates).input(match self.input {
+            Input::Script => stream::Input::Script,
+            Input::Jsonl => stream::Input::JsonLines(JsonLines::new()),
+            Input::Debezium => stream::Input::Debezium(
+                self.key.iter().fold(Debezium::new(), |all, it| all.key(&it.table, &it.columns)),
+            ),
+        });
+        Ok(self.window.iter().cloned().fold(self.resume.into_iter().fold(watch, Watch::resume), Watch::window))
+    }
 }
 
 fn key(text: &str) -> Result<Key, &'static str> {

@@ -1,0 +1,79 @@
+//! The backend of one index: the database itself.
+
+use super::backend::{Backend, WatchContext};
+use super::events::{Emit, EventSink, Followed};
+use crate::Database;
+use crate::session::Located;
+use crate::stream::Batch;
+use crate::syntax::statements::Statement;
+
+/// What has been reported so far. It catches up after every statement, since changes last for one commit.
+pub struct LocalBackend {
+    emit: Emit,
+    /// The database's number for commit 0.
+    origin: u64,
+    /// The last commit reported, counted from `origin`.
+    commit: u64,
+    followed: Vec<Followed>,
+}
+
+impl<S: EventSink> Backend<S> for LocalBackend {
+    fn commit(&mut self, context: &mut WatchContext<'_, S>, batch: &Batch, text: Located<'_>) -> Result<(), S::Error> {
+        context.commit(batch, text)?;
+        self.report(context.db, context.sink)
+    }
+
+    fn statement(
+        &mut self,
+        context: &mut WatchContext<'_, S>,
+        statement: &Statement<'_>,
+        text: Located<'_>,
+    ) -> Result<(), S::Error> {
+        context.carry_out(statement, text)?;
+        if matches!(statement, Statement::Define(_) | Statement::Forget(_)) {
+            for followed in Followed::refresh(&mut self.followed, context.db) {
+                match self.emit {
+                    Emit::Counts => {
+                        followed.count(context.db, self.commit, context.db.count(followed.query), context.sink)?
+                    }
+                    Emit::Changes => context.db.subscribe(followed.query).map_err(|error| text.blame(error))?,
+                }
+            }
+        }
+        if context.db.commit_number() == self.origin + self.commit {
+            Ok(())
+        } else {
+            self.report(context.db, context.sink)
+        }
+    }
+}
+
+impl LocalBackend {
+    /// Goes on from a backend that has reported all commits so far to `followed`.
+    pub fn start<S: EventSink>(
+        emit: Emit,
+        origin: u64,
+        mut followed: Vec<Followed>,
+        db: &mut Database,
+        sink: &mut S,
+    ) -> Result<Self, S::Error> {
+        Followed::refresh(&mut followed, db);
+        let mut local = LocalBackend { emit, origin, commit: db.commit_number() - origin, followed };
+        match emit {
+            Emit::Counts => local.report(db, sink)?,
+            Emit::Changes => local.followed.iter().try_for_each(|followed| db.subscribe(followed.query))?,
+        }
+        Ok(local)
+    }
+
+    #[inline]
+    fn report<S: EventSink>(&mut self, db: &Database, sink: &mut S) -> Result<(), S::Error> {
+        self.commit = db.commit_number() - self.origin;
+        self.followed.iter_mut().try_for_each(|followed| match self.emit {
+            Emit::Counts => followed.count(db, self.commit, db.count(followed.query), sink),
+            Emit::Changes => db
+                .changes(followed.query)?
+                .try_for_each(|change| followed.change(db, self.commit, change.diff(), change.row().iter(), sink)),
+        })
+    }
+}
