@@ -26,8 +26,8 @@ const PIPELINE: [&str; 21] = [
     "why",
     "durability",
     "database",
-    "session",
     "formats",
+    "session",
     "stream",
     "cluster",
     "lib",
@@ -126,4 +126,15 @@ fn a_circle_is_found_and_a_mere_re_export_is_none() {
         ("store/page.rs", "use super::Store; pub struct Page(Store);"),
     ]);
     assert_eq!(circular_imports(&imports), ["store/mod.rs -> store/page.rs", "store/page.rs -> store/mod.rs"]);
+}
+
+#[test]
+fn the_files_that_the_architecture_page_names_exist() {
+    let page = fs::read_to_string("docs/architecture.md").unwrap();
+    let paths =
+        Vec::from_iter(page.split('`').skip(1).step_by(2).filter(|it| it.ends_with(".rs") || it.ends_with('/')));
+    assert!(paths.len() > 20);
+    for path in paths {
+        assert!(Path::new(path).exists() || Path::new("src").join(path).exists(), "there is no {path}");
+    }
 }
