@@ -8,6 +8,8 @@ mod exponent;
 mod number;
 mod scalar;
 mod time;
+#[cfg(feature = "formats")]
+pub mod typed;
 
 pub use convert::ToValue;
 #[cfg(feature = "formats")]
