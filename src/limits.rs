@@ -60,6 +60,12 @@ pub const UNPACKED_BYTES: u64 = 64 << 20;
 /// Beyond those, the bytes that it can unpack to for each one read.
 pub const UNPACKED_RATIO: u64 = 500;
 
+/// Entries in a zip or tar file.
+pub const ARCHIVE_ENTRIES: usize = 100_000;
+
+/// Values inside one another in a JSON table, and groups inside one another in the schema of a Parquet file.
+pub const VALUE_DEPTH: usize = 128;
+
 /// Bytes of comments and blank lines above the first row of a file.
 pub const LOOKAHEAD_BYTES: usize = 32 << 20;
 

@@ -76,7 +76,7 @@ impl Lines {
         Lines::metered(name, source, None, Meter::default())
     }
 
-    fn metered(
+    pub(super) fn metered(
         name: String,
         source: impl Read + 'static,
         given: Option<&'static Encoding>,

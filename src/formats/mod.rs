@@ -23,15 +23,19 @@
 //
 //   bytes          decompresses and decodes, into blocks of UTF-8
 //   lines          cuts blocks into lines, and gives errors and notices their place
+//   input          opens a file or a pipe, for a reader of lines or for one that goes back
+//   archive        lists the files of a folder, a zip file or a tar file, and opens each as an input
 //   rows, xml      cut lines into cells, or text into tags
 //   graph, table   hold one reader for each format, and the sinks that turn what it reads into facts
 //
-// To add a graph format, see `graph/registry.rs`. To add a table format, see `table/load.rs`. A kind of compression or
-// archive is recognised in `bytes/magic.rs`.
+// To add a graph format, see `graph/registry.rs`. To add a table format, see `table/format.rs`. A kind of
+// compression is recognised in `bytes/magic.rs`, and a kind of archive in `archive/open.rs`.
 
+mod archive;
 mod bytes;
 mod errors;
 mod graph;
+mod input;
 mod lines;
 mod options;
 mod progress;

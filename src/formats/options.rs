@@ -37,7 +37,7 @@ pub struct ReadOptions {
     pub(super) header: Option<bool>,
     pub(super) skip: Option<u64>,
     encoding: Option<String>,
-    nulls: Vec<String>,
+    pub(super) nulls: Vec<String>,
     pub(super) decimal: Option<DecimalMark>,
     dates: Option<DateOrder>,
     pub(super) columns: Vec<String>,

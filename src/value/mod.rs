@@ -9,6 +9,7 @@ mod number;
 mod scalar;
 mod time;
 #[cfg(feature = "formats")]
+#[allow(dead_code)]
 pub mod typed;
 
 pub use convert::ToValue;

@@ -2,12 +2,19 @@
 
 mod ambiguous;
 mod arbitrary;
+mod archives;
 mod decoding;
 mod durable;
 mod edge_lists;
 mod fixture;
+mod folders;
 mod graphml;
+mod json_tables;
 mod limits;
+mod mutations;
 mod numbered;
+mod packing;
+#[cfg(feature = "parquet")]
+mod parquet_tables;
 mod spelling;
 mod tables;

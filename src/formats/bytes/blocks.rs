@@ -55,6 +55,11 @@ impl BlockReader {
         self.ends = *b">\n";
     }
 
+    /// Lets blocks end after any comma, since JSON need have no line breaks.
+    pub fn end_at_commas(&mut self) {
+        self.ends = *b",\n";
+    }
+
     pub fn has_assumed_encoding(&self) -> bool {
         self.charset == Charset::Assumed
     }

@@ -3,8 +3,11 @@
 mod blocks;
 mod charset;
 mod magic;
+mod slice;
 mod transcode;
 mod unpack;
 
 pub use blocks::{BlockReader, line_too_long};
-pub use unpack::FileName;
+pub use magic::unpacked;
+pub use slice::FileSlice;
+pub use unpack::{BZIP2, Decompressor, FileName, Unpacked, XZ, ZSTD};

@@ -4,14 +4,12 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use bzip2::read::MultiBzDecoder;
-use flate2::read::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 use lzma_rust2::XzReader;
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
-use crate::formats::over_limit;
 use crate::formats::progress::Meter;
-use crate::limits::{UNPACKED_BYTES, UNPACKED_RATIO};
 
 /// The most memory that an xz header may ask for. `xz -9` asks for 65 MiB.
 const XZ_MEMORY_KIB: u32 = 512 << 10;
@@ -19,29 +17,55 @@ const XZ_MEMORY_KIB: u32 = 512 << 10;
 /// Wraps a source in the decoder of one kind of compression.
 pub type Decompressor = fn(Box<dyn Read>) -> Box<dyn Read>;
 
-pub const GZIP: Decompressor = |source| Box::new(MultiGzDecoder::new(source));
+pub const GZIP: Decompressor = |source| Box::new(GzipMembers(Some(GzDecoder::new(BufReader::new(source)))));
 pub const XZ: Decompressor = |source| Box::new(XzReader::new_mem_limit(BufReader::new(source), true, XZ_MEMORY_KIB));
 pub const BZIP2: Decompressor = |source| Box::new(MultiBzDecoder::new(source));
 pub const ZSTD: Decompressor =
     |source| Box::new(ZstdFrames { source: BufReader::new(source), frame: FrameDecoder::new() });
 
-/// Fails once `decoder` has given too many `bytes` for the compressed ones that `meter` has counted.
+/// Fails once `decoder` has given too many bytes for the compressed ones that `meter` has counted.
 pub struct Unpacked {
     pub decoder: Box<dyn Read>,
     pub meter: Meter,
-    pub bytes: u64,
 }
 
 impl Read for Unpacked {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.decoder.read(buffer)?;
-        self.bytes += length as u64;
-        if self.bytes > UNPACKED_BYTES.max(self.meter.read().saturating_mul(UNPACKED_RATIO)) {
-            let mib = UNPACKED_BYTES >> 20;
-            let message = format!("beyond {mib} MiB, a file can unpack to {UNPACKED_RATIO} times its size at most");
-            return Err(io::Error::other(over_limit(message).with_hint("unpack it first")));
-        }
+        self.meter.unpack(length as u64).map_err(io::Error::other)?;
         Ok(length)
+    }
+}
+
+/// The members of a gzip file, end to end. Zero bytes after one are padding, as tapes and some servers add it. There is
+/// no decoder once the file has ended.
+struct GzipMembers(Option<GzDecoder<BufReader<Box<dyn Read>>>>);
+
+impl Read for GzipMembers {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let length = member.read(buffer)?;
+            if length > 0 || buffer.is_empty() {
+                return Ok(length);
+            }
+            let has_more = skip_zeros(member.get_mut())?;
+            self.0 = self.0.take().filter(|_| has_more).map(|member| GzDecoder::new(member.into_inner()));
+        }
+        Ok(0)
+    }
+}
+
+/// Says whether another gzip member follows the zeros.
+fn skip_zeros(source: &mut impl BufRead) -> io::Result<bool> {
+    loop {
+        let bytes = source.fill_buf()?;
+        let zeros = bytes.iter().take_while(|&&byte| byte == 0).count();
+        match bytes.first() {
+            None => return Ok(false),
+            Some(0) => source.consume(zeros),
+            Some(0x1f) => return Ok(true),
+            Some(_) => return Err(io::Error::other("other bytes follow the end of its gzip data")),
+        }
     }
 }
 
@@ -82,6 +106,7 @@ fn start_frame(frame: &mut FrameDecoder, source: &mut impl Read) -> io::Result<(
 }
 
 /// The name of a file apart from its compression: `Roads.GR.xz` has the stem `Roads` and the extension `gr`.
+#[derive(Clone)]
 pub struct FileName {
     pub stem: String,
     pub extension: String,

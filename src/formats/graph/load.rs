@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::registry;
 use super::sink::GraphSink;
-use crate::formats::bytes::FileName;
-use crate::formats::{Lines, Loaded, ReadOptions, or_in_place};
+use crate::formats::archive::open_graph;
+use crate::formats::{Loaded, ReadOptions, or_in_place};
 use crate::{Database, Error, ErrorKind, Result};
 
 /// Loads an undirected graph into the symmetric relation `edge`, and its vertices into `vertex`.
@@ -25,12 +25,12 @@ pub fn load_digraph(db: &mut Database, path: impl AsRef<Path>, options: &ReadOpt
 }
 
 fn load(db: &mut Database, path: &Path, options: &ReadOptions, is_symmetric: bool) -> Result<Loaded> {
-    let mut lines = Lines::open(path, options)?;
+    let (mut lines, file_name) = open_graph(path, options, db.options.max_memory)?;
     let name = lines.name().to_owned();
     let in_file = |error| or_in_place(error, &name);
     let mut sink = GraphSink::new(db, is_symmetric).map_err(in_file)?;
     lines.skip_to(options.first_line())?;
-    registry::read(&mut sink, &mut lines, &FileName::of(path).extension, options).map_err(in_file)?;
+    registry::read(&mut sink, &mut lines, &file_name.extension, options).map_err(in_file)?;
     let mut notices = lines.into_notices();
     notices.extend(sink.is_empty().then(|| format!("{name}: the file has no edges")));
     sink.bulk.commit().map_err(in_file)?;

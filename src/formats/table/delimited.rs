@@ -1,7 +1,5 @@
 //! The reader of CSV, TSV and other delimited tables.
 
-use std::path::Path;
-
 use super::sink::{TableSink, choose_columns};
 use crate::Result;
 use crate::database::Bulk;
@@ -9,8 +7,7 @@ use crate::formats::rows::{Dialect, FileHead, HeaderCandidate, SampleRow, is_usu
 use crate::formats::spelling::{DecimalMark, is_float, only_mark, point_may_group};
 use crate::formats::{Lines, ReadOptions, excerpt, malformed};
 
-pub fn read(bulk: &mut Bulk<'_>, name: &str, file: &Path, options: &ReadOptions) -> Result<Vec<String>> {
-    let mut lines = Lines::open(file, options)?;
+pub fn read(bulk: &mut Bulk<'_>, name: &str, mut lines: Lines, options: &ReadOptions) -> Result<Vec<String>> {
     lines.skip_to(options.first_line())?;
     let head = FileHead::of_table(&mut lines, options)?;
     let Some(first) = head.first() else {

@@ -1,35 +1,25 @@
-//! Loading a table file or a folder of them, and the list of table formats.
-//!
-//! To add a format, write a [`TableReader`] in a file beside `delimited.rs`, and list it in [`READERS`].
+//! Loading a table file, or a folder or an archive of them, in one commit.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use hashbrown::HashMap;
 
-use super::delimited;
+use super::folder::tables_in;
+use super::format::TableFormat;
+use super::siblings::{Admitted, Siblings};
+use super::{delimited, json};
 use crate::database::Bulk;
-use crate::formats::bytes::FileName;
+use crate::formats::archive::{self, Collection, HivePartition, Opened};
+use crate::formats::input::InputFile;
 use crate::formats::lines::STANDARD_INPUT;
-use crate::formats::{Loaded, ReadOptions, malformed, unreadable};
+use crate::formats::{Loaded, ReadOptions, or_in_place};
 use crate::syntax::{is_name, is_reserved};
 use crate::{Database, Result};
 
-/// Reads a file into the relation of this name, through a [`TableSink`](super::sink::TableSink), and returns its
-/// notices. It opens the file itself, since a format need not be text.
-type TableReader = fn(&mut Bulk<'_>, &str, &Path, &ReadOptions) -> Result<Vec<String>>;
-
-/// The reader for each extension. A folder's other files are left out, and any other file on its own is delimited.
-const READERS: [(&str, TableReader); 2] = [("csv", delimited::read), ("tsv", delimited::read)];
-
-fn reader_for(file: &Path) -> Option<TableReader> {
-    let extension = FileName::of(file).extension;
-    READERS.iter().find(|(known, _)| *known == extension).map(|&(_, reader)| reader)
-}
-
-/// Loads a delimited file into the relation `name`, which defaults to the stem of the file's name.
+/// Loads a delimited, JSON or Parquet file into the relation `name`, which defaults to the stem of the file's name.
 ///
-/// The header names the columns and an empty cell is null. The path `-` is standard input. If `path` is a folder, every
-/// `.csv` and `.tsv` file in it is loaded, in the order of their names and all in one commit.
+/// The header names the columns and an empty cell is null. The path `-` is standard input. If `path` is a folder, a zip
+/// file or a tar file, every table in it is loaded, all in one commit. Parquet needs the cargo feature `parquet`.
 pub fn load_table(
     db: &mut Database,
     name: Option<&str>,
@@ -37,41 +27,107 @@ pub fn load_table(
     options: &ReadOptions,
 ) -> Result<Loaded> {
     let path = path.as_ref();
-    let files = if path.is_dir() { tables_in(path)? } else { vec![path.to_owned()] };
-    let (mut bulk, mut notices, mut sources) = (Bulk::new(db), Vec::new(), HashMap::new());
-    for file in &files {
-        let relation = name.map_or_else(|| relation_name(file, file != path, &mut notices), str::to_owned);
-        if let Some(earlier) = sources.insert(relation.clone(), file).filter(|_| name.is_none()) {
-            let (file, earlier) = (file.display(), earlier.display());
-            let remedy = "rename one, or load each with `--table NAME=FILE`";
-            notices.push(format!("{file}: shares the relation `{relation}` with {earlier} ({remedy})"));
+    let opened = archive::open(path, options, db.options.max_memory)?;
+    let mut load = TableLoad { bulk: Bulk::new(db), name, notices: Vec::new() };
+    match opened {
+        Opened::File(input) => {
+            let relation = load.relation(&input.file_name.stem, false);
+            load.tell_name(&path.display().to_string(), &input.file_name.stem, &relation);
+            load.read(&relation, input, &[], options)?;
         }
-        notices.extend(reader_for(file).unwrap_or(delimited::read)(&mut bulk, &relation, file, options)?);
+        Opened::Several(mut collection) => load.read_all(&mut collection, options)?,
     }
-    bulk.commit().map_err(|error| error.in_place(path.display().to_string()))?;
-    Ok(Loaded { notices })
+    load.bulk.commit().map_err(|error| error.in_place(path.display().to_string()))?;
+    Ok(Loaded { notices: load.notices })
 }
 
-fn tables_in(folder: &Path) -> Result<Vec<PathBuf>> {
-    let name = folder.display().to_string();
-    let entries = folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut files: Vec<PathBuf> = entries.map_err(|cause| unreadable(&name, &cause))?;
-    files.retain(|file| reader_for(file).is_some() && !FileName::of(file).stem.starts_with('.') && !file.is_dir());
-    files.sort();
-    if files.is_empty() {
-        return Err(malformed("the folder has no .csv or .tsv file").in_place(name));
-    }
-    Ok(files)
+struct TableLoad<'a> {
+    bulk: Bulk<'a>,
+    /// The relation that the caller has named for all the rows.
+    name: Option<&'a str>,
+    notices: Vec<String>,
 }
 
-/// The stem of the file's name, made into a word that a query can spell.
-fn relation_name(file: &Path, is_in_folder: bool, notices: &mut Vec<String>) -> String {
-    let (stem, is_piped) = (FileName::of(file).stem, file.as_os_str() == STANDARD_INPUT.0);
-    let name = if is_piped { STANDARD_INPUT.1.to_owned() } else { stem.replace(|c: char| !c.is_alphanumeric(), "_") };
-    // A file on its own can be given another name, but one in a folder cannot.
-    let name = if is_in_folder && (!is_name(&name) || is_reserved(&name)) { format!("table_{name}") } else { name };
-    if name != stem {
-        notices.push(format!("{}: loaded as the relation `{name}`", file.display()));
+impl TableLoad<'_> {
+    fn read_all(&mut self, collection: &mut Collection, options: &ReadOptions) -> Result<()> {
+        let mut tables = tables_in(collection, &mut self.notices)?;
+        collection.arrange(&mut tables, |table| &table.path);
+        let siblings = Siblings::of(&tables);
+        // Every file of a feed has a header, so there is nothing to guess.
+        let gtfs_options = options.clone().header(options.header.unwrap_or(true));
+        let mut sources = HashMap::new();
+        for table in &tables {
+            let (file, relation) = (collection.name_of(&table.path), self.relation(&table.stem, true));
+            let input = collection.open(&table.path, options)?;
+            let input = match siblings.admit(table, input, options)? {
+                Ok(input) => input,
+                Err(reason) => {
+                    self.notices.push(format!("{file}: left out, since {reason} (`--table FILE` loads it alone)"));
+                    continue;
+                }
+            };
+            let source = table.whole.as_ref().map_or(file, |whole| collection.name_of(whole));
+            match sources.insert(relation.clone(), source.clone()) {
+                Some(earlier) if earlier == source || self.name.is_some() => {}
+                earlier => {
+                    self.tell_name(&source, &table.stem, &relation);
+                    let remedy = "rename one, or load each with `--table NAME=FILE`";
+                    let shares =
+                        |earlier| format!("{source}: shares the relation `{relation}` with {earlier} ({remedy})");
+                    self.notices.extend(earlier.map(shares));
+                }
+            }
+            match input {
+                Admitted::Input(input) => {
+                    let options = if table.is_gtfs { &gtfs_options } else { options };
+                    self.read(&relation, *input, &table.partitions, options)?;
+                }
+                Admitted::Json(table) => self.notices.extend(table.read(&mut self.bulk, &relation, options)?),
+            }
+        }
+        Ok(())
     }
-    name
+
+    fn read(
+        &mut self,
+        relation: &str,
+        input: InputFile,
+        partitions: &[HivePartition],
+        options: &ReadOptions,
+    ) -> Result<()> {
+        let (bulk, name) = (&mut self.bulk, input.name.clone());
+        let notices = match TableFormat::of(&input, options) {
+            TableFormat::Delimited => delimited::read(bulk, relation, input.into_lines(options)?, options),
+            TableFormat::Json => json::JsonTable::survey(input, options)?.read(bulk, relation, options),
+            TableFormat::Parquet => read_parquet(bulk, relation, input, partitions, options),
+        };
+        self.notices.extend(notices.map_err(|error| or_in_place(error, &name))?);
+        Ok(())
+    }
+
+    /// The relation that the caller has named, or else the stem made into a word that a query can spell.
+    fn relation(&self, stem: &str, is_one_of_several: bool) -> String {
+        let word = match self.name {
+            Some(name) => return name.to_owned(),
+            None if stem == STANDARD_INPUT.0 => STANDARD_INPUT.1.to_owned(),
+            None => stem.replace(|c: char| !c.is_alphanumeric(), "_"),
+        };
+        // A file on its own can be given another name, but one in a folder cannot.
+        if is_one_of_several && (!is_name(&word) || is_reserved(&word)) { format!("table_{word}") } else { word }
+    }
+
+    fn tell_name(&mut self, source: &str, stem: &str, relation: &str) {
+        if self.name.is_none() && relation != stem {
+            self.notices.push(format!("{source}: loaded as the relation `{relation}`"));
+        }
+    }
+}
+
+#[cfg(feature = "parquet")]
+use super::parquet::read as read_parquet;
+
+#[cfg(not(feature = "parquet"))]
+fn read_parquet(_: &mut Bulk<'_>, _: &str, _: InputFile, _: &[HivePartition], _: &ReadOptions) -> Result<Vec<String>> {
+    Err(crate::Error::new(crate::ErrorKind::Unsupported, "this is a Parquet file, and this build cannot read Parquet")
+        .with_hint("build with the cargo feature `parquet`, as in `cargo install --path . --features parquet`"))
 }

@@ -1,7 +1,15 @@
-//! Table files as relations: `load` picks a file's reader, and the reader fills a `sink`.
+//! Table files as relations: `folder` picks the tables among several files, `format` picks a file's reader, and the
+//! reader fills a `sink`.
 
 mod delimited;
+mod folder;
+mod format;
+mod json;
 mod load;
+#[cfg(feature = "parquet")]
+mod parquet;
+mod siblings;
 mod sink;
+mod typed;
 
 pub use load::load_table;
