@@ -10,6 +10,7 @@ mod files;
 mod generate;
 #[cfg(unix)]
 mod manual;
+mod output_files;
 mod pipes;
 mod query;
 mod statements;
@@ -18,6 +19,7 @@ mod streams;
 mod support;
 #[cfg(unix)]
 mod terminal;
+mod typed_tables;
 mod types;
 mod watch;
 mod why;

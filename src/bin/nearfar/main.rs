@@ -41,8 +41,11 @@ const EXAMPLE: &str = "Examples:
   nearfar run --graph demo/graph.gr --table demo/colours";
 
 fn main() -> ExitCode {
+    output::survive_size_limit();
     let outcome = match Command::try_parse().unwrap_or_else(|error| failure::exit_with(&error)) {
-        Command::Query(arguments) => with(&arguments.data, |context| query::main(&arguments, context)),
+        Command::Query(arguments) => {
+            arguments.check().and_then(|()| with(&arguments.data, |context| query::main(&arguments, context)))
+        }
         Command::Run(arguments) => with(&arguments.data, |context| run::main(&arguments, context)),
         Command::Watch(arguments) => watch::main(arguments),
         Command::Types(arguments) => Context::with(&arguments.data, |context| types::main(&arguments, context)),

@@ -104,7 +104,7 @@ impl Graph {
         let mut rng = Rng::with_seed(seed);
         let mut is_filled = |slot: &FactSlot| graph.content(*slot).is_some_and(|(_, chance)| rng.f64() < chance);
         let filled =
-            (0..vertices).map(|vertex| FactSlot::all_of(vertex).filter(&mut is_filled).map(FactSlot::bit).sum());
+            (0..vertices).map(|vertex| FactSlot::all_of(vertex).filter(&mut is_filled).map(FactSlot::bit).sum::<u8>());
         Graph { filled: filled.collect(), ..graph }
     }
 

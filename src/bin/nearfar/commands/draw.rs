@@ -1,6 +1,5 @@
 //! `nearfar draw`: a picture of a neighbourhood, or of the commonest types.
 
-use std::fs;
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
@@ -13,6 +12,7 @@ use super::query::definition;
 use crate::context::Context;
 use crate::data::Data;
 use crate::failure::{self, Failure, Outcome, refusal, unwritable};
+use crate::output::Replacement;
 use crate::picture::{self, Dot, Extent, Picture, Subject, Svg};
 
 /// Laying out takes time with the cube of the number of nodes.
@@ -117,7 +117,11 @@ pub fn main(arguments: &Arguments) -> Outcome {
             Format::Dot => Dot(&picture).to_string(),
         };
         match &arguments.output {
-            Some(path) => Ok(fs::write(path, text).map_err(|cause| unwritable(path, &cause))?),
+            Some(path) => {
+                let written = Replacement::create(path)
+                    .and_then(|mut new| new.file.write_all(text.as_bytes()).and_then(|()| new.finish()));
+                Ok(written.map_err(|cause| unwritable(path, &cause))?)
+            }
             None => Ok(context.out.write_all(text.as_bytes())?),
         }
     })

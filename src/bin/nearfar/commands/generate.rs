@@ -8,6 +8,7 @@ use clap::{Args, value_parser};
 use nearfar::limits::DECLARED_VERTICES;
 
 use crate::failure::{Outcome, refusal, unwritable};
+use crate::output::RecordFile;
 use crate::synthetic::{Colour, Fact, Family, Graph};
 use crate::terminal::{grouped, visible};
 
@@ -79,10 +80,10 @@ pub fn main(Arguments { family, folder, vertices, updates, seed, force }: &Argum
 }
 
 /// Writes a file, and tells the user what `fill` says that it holds.
-fn write(path: &Path, fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<String>) -> Outcome {
+fn write(path: &Path, fill: impl FnOnce(&mut BufWriter<RecordFile>) -> io::Result<String>) -> Outcome {
     let written = || {
         path.parent().map_or(Ok(()), fs::create_dir_all)?;
-        let mut file = BufWriter::new(File::create(path)?);
+        let mut file = BufWriter::new(RecordFile::new(File::create(path)?));
         let summary = fill(&mut file)?;
         file.flush().map(|()| summary)
     };

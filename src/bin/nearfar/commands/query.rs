@@ -7,12 +7,13 @@ use clap::{ArgGroup, Args};
 use crate::context::{Context, argument};
 use crate::data::Data;
 use crate::failure::{self, Outcome, refusal};
-use crate::output::{Format, Page};
+use crate::output::Destination;
 
 const EXAMPLE: &str = "Examples:
   nearfar query --graph roads.txt --count \\
       'triangle(x, y, z) := edge(x, y) and edge(y, z) and edge(z, x)'
-  nearfar query --table data/ -f rules.nf --limit 10 --format csv";
+  nearfar query --table data/ -f rules.nf --limit 10 --format csv
+  nearfar query --table orders.parquet -f rules.nf --output late.parquet";
 
 /// Answers the last query defined
 #[derive(Args)]
@@ -39,12 +40,18 @@ pub struct Arguments {
     #[arg(long, group = "question", value_name = "N")]
     limit: Option<usize>,
 
-    /// How to print answers [default: table on a terminal, else tsv]
-    #[arg(long)]
-    format: Option<Format>,
+    #[command(flatten)]
+    destination: Destination,
 
     #[command(flatten)]
     pub data: Data,
+}
+
+impl Arguments {
+    /// Finds what is wrong with the output before the data is loaded.
+    pub fn check(&self) -> Outcome {
+        self.destination.check(!self.count && self.test.is_none() && self.why.is_none())
+    }
 }
 
 pub fn definition(text: &str) -> Result<String, &'static str> {
@@ -69,22 +76,26 @@ pub fn main(arguments: &Arguments, context: &mut Context) -> Outcome {
     let counted = arguments.queries.last().filter(|_| arguments.count);
     context.define(&arguments.queries[..arguments.queries.len() - usize::from(counted.is_some())])?;
     let Context { db, session, out } = context;
+    let destination = &arguments.destination;
     if let Some(text) = counted {
         let count = session.ask_count(db, argument(text));
         failure::notices(db);
-        return out.line(count?);
+        return destination.write(out, db.syncer(), |out| out.line(count?));
     }
     let none = || refusal("no query is defined").with_hint("give one, such as 'q(x, y) := edge(x, y)'");
     let query = session.last_defined(db).ok_or_else(none)?;
-    if arguments.count {
-        out.line(db.count(query))
-    } else if let Some(Tuple(values)) = &arguments.test {
-        db.check_arity(query, values.len())?;
-        out.line(db.contains(query, values))
-    } else if let Some(Tuple(values)) = &arguments.why {
-        out.reason(&db.why(query, values)?)
-    } else {
-        let page = Page { limit: arguments.limit, format: arguments.format, total: Some(db.count(query)) };
-        out.answers(db.columns(query), db.answers(query), page)
+    if let Some(Tuple(values)) = &arguments.why {
+        let reason = db.why(query, values)?;
+        return destination.write(out, db.syncer(), |out| out.reason(&reason));
     }
+    destination.write(out, db.syncer(), |out| {
+        if arguments.count {
+            out.line(db.count(query))
+        } else if let Some(Tuple(values)) = &arguments.test {
+            db.check_arity(query, values.len())?;
+            out.line(db.contains(query, values))
+        } else {
+            destination.list(out, db.columns(query), || db.answers(query), arguments.limit, db.count(query))
+        }
+    })
 }

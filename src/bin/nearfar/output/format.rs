@@ -6,6 +6,7 @@ use clap::ValueEnum;
 use nearfar::Value;
 
 use super::cells::Cells;
+use super::record_file::Records;
 use super::stdout::Output;
 use super::table;
 
@@ -36,6 +37,7 @@ impl Format {
                 rows.try_for_each(|row| record(out, row.cells(), b'\t', tsv_cell))
             }
             Format::Csv => {
+                out.set_records(Records::QuotedLines)?;
                 record(out, names, b',', csv_cell)?;
                 rows.try_for_each(|row| record(out, row.cells(), b',', csv_cell))
             }

@@ -1,11 +1,13 @@
-//! Standard output, and what differs when it is a terminal.
+//! Standard output or a file in its place, and what differs when it is a terminal.
 
 use std::fmt::Display;
+use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 
 use anstyle::Style;
 use nearfar::Syncer;
 
+use super::record_file::{RecordFile, Records};
 use crate::failure::Outcome;
 use crate::terminal::{self, Guard, progress};
 
@@ -18,10 +20,25 @@ pub struct Output {
 
 /// Lets no byte out before the commits that precede it are on the disk. All since the last time share one sync.
 struct Gate {
-    stdout: StdoutLock<'static>,
+    target: Target,
     syncer: Syncer,
     /// There is one on a terminal.
     guard: Option<Guard>,
+    has_written: bool,
+}
+
+enum Target {
+    Stdout(StdoutLock<'static>),
+    File(RecordFile),
+}
+
+impl Target {
+    fn writer(&mut self) -> &mut dyn Write {
+        match self {
+            Target::Stdout(stdout) => stdout,
+            Target::File(file) => file,
+        }
+    }
 }
 
 impl Gate {
@@ -34,23 +51,48 @@ impl Gate {
 impl Write for Gate {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.open()?;
+        self.has_written = true;
         match &mut self.guard {
-            Some(guard) => guard.write_all(&mut self.stdout, bytes).map(|()| bytes.len()),
-            None => self.stdout.write(bytes),
+            Some(guard) => guard.write_all(&mut self.target.writer(), bytes).map(|()| bytes.len()),
+            None => self.target.writer().write(bytes),
         }
     }
 
     fn flush(&mut self) -> io::Result<()> {
         self.open()?;
-        self.stdout.flush()
+        self.target.writer().flush()
     }
 }
 
 impl Output {
     pub fn new(syncer: Syncer) -> Self {
-        let (terminal, has_colour) = (io::stdout().is_terminal(), terminal::has_colour(&io::stdout()));
-        let gate = Gate { stdout: io::stdout().lock(), syncer, guard: terminal.then(Guard::default) };
-        Output { writer: BufWriter::with_capacity(64 << 10, gate), terminal, has_colour }
+        let target = RecordFile::of_stdout().map_or_else(|| Target::Stdout(io::stdout().lock()), Target::File);
+        let has_colour = terminal::has_colour(&io::stdout());
+        Output { has_colour, ..Output::to(target, syncer, io::stdout().is_terminal()) }
+    }
+
+    pub fn to_file(syncer: Syncer, file: File) -> Self {
+        let terminal = file.is_terminal();
+        Output::to(Target::File(RecordFile::new(file)), syncer, terminal)
+    }
+
+    fn to(target: Target, syncer: Syncer, terminal: bool) -> Self {
+        let gate = Gate { target, syncer, guard: terminal.then(Guard::default), has_written: false };
+        Output { writer: BufWriter::with_capacity(64 << 10, gate), terminal, has_colour: false }
+    }
+
+    #[cfg(feature = "parquet")]
+    pub fn is_unused(&self) -> bool {
+        self.writer.buffer().is_empty() && !self.writer.get_ref().has_written
+    }
+
+    /// Says how much of what follows is to be taken out of a file again, if a write fails.
+    pub(super) fn set_records(&mut self, records: Records) -> io::Result<()> {
+        self.flush()?;
+        if let Target::File(file) = &mut self.writer.get_mut().target {
+            file.records = records;
+        }
+        Ok(())
     }
 
     pub fn flush_all(&mut self) -> Outcome {
@@ -76,9 +118,9 @@ impl Output {
             return self.write_all(text.as_bytes());
         }
         self.flush()?;
-        write!(self.writer.get_mut().stdout, "{style}")?;
+        write!(self.writer.get_mut().target.writer(), "{style}")?;
         self.writer.get_mut().write_all(text.as_bytes())?;
-        write!(self.writer.get_mut().stdout, "{style:#}")
+        write!(self.writer.get_mut().target.writer(), "{style:#}")
     }
 }
 

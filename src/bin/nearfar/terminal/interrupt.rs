@@ -11,6 +11,11 @@ pub fn catch() -> io::Result<()> {
     signal_hook::flag::register(signal_hook::consts::SIGINT, PRESSED.clone()).map(drop)
 }
 
+/// The same for Ctrl-C and for a request to terminate, while there is something to clear away first.
+pub fn catch_termination() -> io::Result<()> {
+    signal_hook::flag::register(signal_hook::consts::SIGTERM, PRESSED.clone()).and_then(|_| catch())
+}
+
 #[inline]
 pub fn is_pressed() -> bool {
     PRESSED.load(Ordering::Relaxed)
