@@ -9,6 +9,7 @@ use crate::durability::Storage;
 use crate::maintain::Maintainer;
 use crate::neighbourhood::{TypeWriter, Types};
 use crate::plan::Views;
+use crate::state::Reservation;
 use crate::store::{Table, ViewId};
 use crate::strategy::Strategy;
 use crate::{Engine, Options, Reader};
@@ -45,6 +46,8 @@ pub struct Database {
     /// There is one just while the database is durable.
     pub(crate) storage: Option<Box<Storage>>,
     pub(crate) notices: Vec<String>,
+    /// Counts the notes of streams against the memory limit.
+    pub(super) note_room: Reservation,
 }
 
 impl Database {
@@ -55,10 +58,12 @@ impl Database {
 
     /// An empty database.
     pub fn with_options(mut options: Options) -> Self {
+        let maintainer = Maintainer::new(options.max_memory);
+        let reserved = maintainer.reserved().clone();
         let mut db = Database {
-            reader: Reader { types: options.types.take().map(Types::new), ..Reader::empty() },
+            reader: Reader { types: options.types.take().map(Types::new), reserved, ..Reader::empty() },
             views: Views::default(),
-            maintainer: Maintainer::new(options.max_memory),
+            maintainer,
             strategy: Strategy::default(),
             subscriptions: Subscriptions::default(),
             orphans: Orphans::default(),
@@ -66,6 +71,7 @@ impl Database {
             type_writer: None,
             storage: None,
             notices: Vec::new(),
+            note_room: Reservation::lasting(),
         };
         let domain = Table::new(db.views.get(ViewId::DOMAIN).shape());
         db.maintainer.add_table(&mut db.reader.store, ViewId::DOMAIN, domain);

@@ -78,7 +78,11 @@ impl Restored {
             }
             Section::Facts { rows, steps } => loader.add_facts(rows, &steps)?,
             Section::Query(text) => self.add_query(text)?,
-            Section::Notes(notes) => db.reader.stream.notes.extend(notes),
+            Section::Notes(notes) => {
+                for (key, value) in notes {
+                    db.reader.stream.set(Note { key: key.into(), value: Some(value.into()) });
+                }
+            }
             Section::End => return loader.finish(&mut db.reader.store).map(|()| false),
         }
         Ok(true)
@@ -142,12 +146,15 @@ impl Restored {
         // A fresh build can take more room than what grew by updates, and what was once accepted must open again.
         let room = if limit < self.options.max_memory { limit } else { limit.saturating_mul(2) };
         db.configure(options);
+        // The notes were accepted once, so they do not keep a query from being built again.
+        db.note_room.force(&db.reader, 0);
         db.maintainer.limit_memory(room, &db.reader.store);
         db.set_types(types).map_err(|error| blame("the types".into(), error))?;
         for StoredQuery { name, text } in &self.queries {
             register_again(&mut db, text, [limit, room])
                 .map_err(|error| blame(format!("the query `{name}`"), error))?;
         }
+        db.note_room.force(&db.reader, db.reader.stream.bytes);
         db.maintainer.limit_memory(limit, &db.reader.store);
         Ok(db)
     }

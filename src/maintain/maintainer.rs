@@ -5,7 +5,7 @@
 
 use super::budget::{Abort, Abortable};
 use super::delta::{Deltas, RowChange};
-use super::memory::MemoryLimit;
+use super::memory::{MemoryLimit, ReservedBytes};
 use super::operator::{Operator, OperatorContext};
 use super::progress::BuildObserver;
 use super::undo_log::UndoLog;
@@ -41,7 +41,8 @@ impl Maintainer {
     /// A maintainer with the same settings and no views.
     pub fn successor(&self) -> Self {
         let mut maintainer = Maintainer::new(0);
-        maintainer.writer.memory = MemoryLimit { private: Default::default(), ..self.writer.memory };
+        let reserved = self.reserved().clone();
+        maintainer.writer.memory = MemoryLimit { private: Default::default(), reserved, ..self.writer.memory };
         maintainer.observe(self.writer.observer.clone());
         maintainer.undo_log().complete = self.writer.undo_log.complete;
         maintainer.allow_falling_behind(self.writer.budget.is_limited);
@@ -80,6 +81,11 @@ impl Maintainer {
         self.writer.memory.measure(store);
         self.writer.memory.countdown = 0;
         self.writer.workspace.byte_limit = self.writer.memory.scratch_limit();
+    }
+
+    /// The totals of the reservations that count against its limit.
+    pub fn reserved(&self) -> &ReservedBytes {
+        &self.writer.memory.reserved
     }
 
     /// Counts this many bytes, which the caller holds, against the limit, in place of those counted before.

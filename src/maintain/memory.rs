@@ -1,6 +1,8 @@
 //! The limit on memory, and when to measure against it.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::store::{Store, ViewId};
 use crate::{Error, ErrorKind, Result};
@@ -14,6 +16,28 @@ const LEAST_SCRATCH: usize = 1 << 20;
 /// About the bytes that a write takes if it makes a page.
 pub const PAGE_BYTES: usize = 1 << 12;
 
+/// The totals of the reservations against one database: lasting bytes, and those of work in progress. Clones share them.
+#[derive(Clone, Default)]
+pub struct ReservedBytes(Arc<[AtomicUsize; 2]>);
+
+impl ReservedBytes {
+    pub fn counter(&self, is_scratch: bool) -> &AtomicUsize {
+        &self.0[usize::from(is_scratch)]
+    }
+
+    pub fn lasting(&self) -> usize {
+        self.counter(false).load(Ordering::Relaxed)
+    }
+
+    pub fn scratch(&self) -> usize {
+        self.counter(true).load(Ordering::Relaxed)
+    }
+
+    pub fn is_same(&self, other: &ReservedBytes) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
 #[derive(Default)]
 pub struct MemoryLimit {
     pub limit: usize,
@@ -21,6 +45,7 @@ pub struct MemoryLimit {
     pub used: usize,
     /// The bytes that the caller holds beside the store, such as the index of types.
     pub external: usize,
+    pub reserved: ReservedBytes,
     /// The bytes of each operator that has private state.
     pub private: BTreeMap<ViewId, usize>,
     /// The writes until the next measurement. Near the limit, where one page may matter, there are none.
@@ -44,25 +69,40 @@ impl MemoryLimit {
     pub fn enforce(&mut self, store: &Store) -> Result<()> {
         let before = self.used;
         self.measure(store);
-        if self.used > before && self.used + self.external > self.limit { Err(self.exceeded()) } else { Ok(()) }
+        if self.used > before && self.held() > self.limit { Err(self.exceeded()) } else { Ok(()) }
+    }
+
+    fn held(&self) -> usize {
+        self.used + self.external + self.reserved.lasting()
     }
 
     pub fn free(&self) -> usize {
-        self.limit.saturating_sub(self.used + self.external)
+        self.limit.saturating_sub(self.held())
     }
 
     /// The bytes that work in progress may take.
     pub fn scratch_limit(&self) -> usize {
-        self.free().max(LEAST_SCRATCH + self.limit / 16)
+        scratch_limit(self.limit, self.held().saturating_add(self.reserved.scratch()))
     }
 
     #[cold]
     pub fn exceeded(&self) -> Error {
-        let limit = match self.limit {
-            bytes if bytes >= 10 << 20 => format!("{} MiB", bytes >> 20),
-            bytes => format!("{bytes} bytes"),
-        };
-        Error::new(ErrorKind::Limit, format!("this would take more than the memory limit of {limit}"))
-            .with_hint("raise the limit, or narrow the query: its views grow with a power of the degree")
+        exceeded(self.limit)
     }
+}
+
+/// The bytes that work in progress may take beside those that are `held`.
+pub fn scratch_limit(limit: usize, held: usize) -> usize {
+    limit.saturating_sub(held).max(LEAST_SCRATCH + limit / 16)
+}
+
+/// The refusal at a limit of so many bytes.
+#[cold]
+pub fn exceeded(limit: usize) -> Error {
+    let limit = match limit {
+        bytes if bytes >= 10 << 20 => format!("{} MiB", bytes >> 20),
+        bytes => format!("{bytes} bytes"),
+    };
+    Error::new(ErrorKind::Limit, format!("this would take more than the memory limit of {limit}"))
+        .with_hint("raise the limit, or narrow the query: its views grow with a power of the degree")
 }

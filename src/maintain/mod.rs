@@ -31,5 +31,6 @@ pub use antijoin::search;
 pub use build::{Build, Precomputed, TermBuild};
 pub use feed::{Feed, FeedWalk};
 pub use maintainer::Maintainer;
+pub use memory::{ReservedBytes, exceeded, scratch_limit};
 pub use progress::BuildObserver;
 pub use undo_log::UndoLog;

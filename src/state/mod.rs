@@ -10,6 +10,7 @@ mod lookup;
 mod notes;
 mod options;
 mod reader;
+mod reservation;
 mod row;
 mod stats;
 
@@ -21,5 +22,6 @@ pub use cursor::Cursor;
 pub use notes::{Note, StreamChanges};
 pub use options::Options;
 pub use reader::Reader;
+pub use reservation::Reservation;
 pub use row::Row;
 pub use stats::{QueryStats, RelationStats, Stats, TypeStats};

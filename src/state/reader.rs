@@ -13,6 +13,7 @@ use super::row::{Row, slots};
 use crate::catalog::{Catalog, Query, Relation, Source};
 use crate::error::{counted, unknown};
 use crate::limits::RELATION_ARITY;
+use crate::maintain::ReservedBytes;
 use crate::neighbourhood::Types;
 use crate::read::{self, Steps};
 use crate::store::{Element, NULL, Store, Tuple, ViewId, Weight};
@@ -33,12 +34,14 @@ pub struct Reader {
     pub(crate) options: Options,
     pub(crate) work: WorkCounters,
     pub(crate) types: Option<Box<Types>>,
+    /// What is held elsewhere, and counts against the memory limit.
+    pub(crate) reserved: ReservedBytes,
 }
 
 impl Reader {
     pub(crate) fn empty() -> Self {
-        let (store, catalog, stream, options, work) = Default::default();
-        Reader { store, catalog, commit: 0, stream, options, work, types: None }
+        let (store, catalog, stream, options, work, reserved) = Default::default();
+        Reader { store, catalog, commit: 0, stream, options, work, types: None, reserved }
     }
 
     /// The number of answers or facts. A sentence has one answer or none.

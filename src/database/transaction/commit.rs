@@ -97,6 +97,7 @@ impl<'a> Transaction<'a> {
     #[inline(never)]
     fn commit_with_storage(mut self) -> Result<Commit> {
         let stream = self.stream.take().map_or_else(StreamChanges::default, |changes| *changes);
+        self.admit_notes(&stream)?;
         if let Some(storage) = &mut self.db.storage {
             for Note { key, value } in &stream.notes {
                 storage.record(&LogEntry::Note { key, value: value.as_deref() });
@@ -105,9 +106,20 @@ impl<'a> Transaction<'a> {
         let end = LogEntry::Commit { number: self.db.commit + 1, position: stream.position.as_deref() };
         self.db.log_then(&end, Database::finish_derived)?;
         self.db.reader.stream.apply(stream);
+        self.db.note_room.shrink(self.db.reader.stream.bytes);
         let commit = self.publish();
         self.db.checkpoint_if_due();
         Ok(commit)
+    }
+
+    /// Refuses notes that would grow beyond the memory limit.
+    fn admit_notes(&mut self, changes: &StreamChanges) -> Result<()> {
+        let Database { reader, note_room, .. } = &mut *self.db;
+        let most = reader.stream.bytes + changes.notes.iter().map(Note::bytes).sum::<usize>();
+        // Notes that replace or remove others may fit although the sum of all does not.
+        let outcome = note_room.resize(reader, most);
+        let outcome = outcome.or_else(|_| note_room.resize(reader, reader.stream.bytes_after(changes)));
+        outcome.map_err(|error| error.with_hint("raise the limit, or shorten the window"))
     }
 
     #[inline(always)]
