@@ -8,7 +8,6 @@ use crate::durability::{
     Directory, Disk, FactLoader, Lineage, LogEnd, LogEntry, Section, SnapshotReader, StoredFiles, StoredRelation,
     StoredValue, SystemDisk, as_damage, damaged, failed,
 };
-use crate::state::Note;
 use crate::{Database, Engine, Error, ErrorKind, Options, Relation, Result, Transaction};
 
 /// A database that has its facts, and no limits, types or queries yet.
@@ -80,7 +79,7 @@ impl Restored {
             Section::Query(text) => self.add_query(text)?,
             Section::Notes(notes) => {
                 for (key, value) in notes {
-                    db.reader.stream.set(Note { key: key.into(), value: Some(value.into()) });
+                    db.reader.stream.notes.set(key, Some(value));
                 }
             }
             Section::End => return loader.finish(&mut db.reader.store).map(|()| false),
@@ -123,7 +122,7 @@ impl Restored {
                 }
                 LogEntry::Element(cell) => tx.element(cell.value()).map(drop).map_err(as_damage)?,
                 LogEntry::Declare(declaration) => redeclare(&mut tx, &declaration).map(drop)?,
-                LogEntry::Note { key, value } => tx.note(Note { key: key.into(), value: value.map(Into::into) }),
+                LogEntry::Note { key, value } => tx.notes().set(key, value),
                 LogEntry::Commit { number, position } => {
                     position.into_iter().for_each(|position| tx.set_position(position));
                     if number == before { tx.commit_declarations() } else { tx.commit().map(drop) }?;
@@ -154,7 +153,7 @@ impl Restored {
             register_again(&mut db, text, [limit, room])
                 .map_err(|error| blame(format!("the query `{name}`"), error))?;
         }
-        db.note_room.force(&db.reader, db.reader.stream.bytes);
+        db.note_room.force(&db.reader, db.reader.stream.notes.bytes());
         db.maintainer.limit_memory(limit, &db.reader.store);
         Ok(db)
     }

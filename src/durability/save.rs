@@ -98,9 +98,12 @@ impl Reader {
                 out.write(&Section::Query(&entry.text))?;
             }
         }
-        let mut notes = Vec::from_iter(self.notes());
-        notes.sort_unstable();
-        notes.chunks(SECTION).try_for_each(|notes| out.write(&Section::Notes(notes.to_vec())))?;
+        // Unpacked notes take far more room than stored ones, so a section holds few.
+        let mut notes = self.stream.notes.from(&[]).peekable();
+        while notes.peek().is_some() {
+            let section = Vec::from_iter(notes.by_ref().take(SECTION.min(1 << 12)));
+            out.write(&Section::Notes(section.iter().map(|(key, value)| (&key[..], *value)).collect()))?;
+        }
         out.finish()
     }
 

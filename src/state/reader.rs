@@ -223,12 +223,7 @@ impl Reader {
     }
 
     pub(crate) fn note(&self, key: &[u8]) -> Option<&[u8]> {
-        self.stream.notes.get(key).map(Arc::as_ref)
-    }
-
-    /// The keys and values of all notes, in no order.
-    pub(crate) fn notes(&self) -> impl Iterator<Item = (&[u8], &[u8])> {
-        self.stream.notes.iter().map(|(key, value)| (&**key, &**value))
+        self.stream.notes.get(key)
     }
 
     pub(crate) fn type_bytes(&self) -> usize {

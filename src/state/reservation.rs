@@ -52,6 +52,13 @@ impl Reservation {
         self.set(bytes);
     }
 
+    /// As [`resize`](Self::resize), for bytes that are held already and so cannot be refused.
+    pub fn track(&mut self, db: &Reader, bytes: usize) {
+        if self.resize(db, bytes).is_err() {
+            self.force(db, bytes);
+        }
+    }
+
     /// Gives back what exceeds this many bytes.
     #[inline]
     pub fn shrink(&mut self, bytes: usize) {

@@ -1,7 +1,9 @@
 //! A commit that has yet to happen.
 
 use super::Update;
-use crate::state::Note;
+use super::topic::from_bytes;
+use super::removals::Removals;
+use crate::state::{Entries, NoteChanges};
 use crate::{Result, Transaction};
 
 /// Updates that are to become one commit, with whatever their source has to store beside them.
@@ -20,8 +22,12 @@ use crate::{Result, Transaction};
 #[derive(Clone, Debug, Default)]
 pub struct Batch {
     pub(super) declarations: Vec<Declaration>,
+    /// Deletes that come before the updates. A batch that is handed to a caller has none.
+    pub(super) removals: Removals,
     pub(super) updates: Vec<Update>,
-    pub(super) notes: Vec<Note>,
+    /// The facts that come outside their window, packed. They are deleted after the updates.
+    pub(super) late: Entries,
+    pub(super) notes: NoteChanges,
     pub(super) notices: Vec<String>,
     pub(super) position: Option<Vec<u8>>,
 }
@@ -52,14 +58,27 @@ impl Batch {
     #[cfg(feature = "formats")]
     pub(super) fn append(&mut self, later: Batch) {
         self.declarations.extend(later.declarations);
+        self.removals.append(later.removals);
         self.updates.extend(later.updates);
-        self.notes.extend(later.notes);
+        self.late.append(&later.late);
+        self.notes.append(&later.notes);
         self.notices.extend(later.notices);
         self.position = later.position.or(self.position.take());
     }
 
     /// Puts all of it in a transaction, up to the first update that is refused.
     pub fn apply(&self, tx: &mut Transaction<'_>) -> Result<()> {
+        self.apply_around(tx, |_| Ok(()))
+    }
+
+    /// The same, with other updates before its own. The removals come first of all, and so make room for the rest.
+    pub(super) fn apply_around(
+        &self,
+        tx: &mut Transaction<'_>,
+        others: impl FnOnce(&mut Transaction<'_>) -> Result<()>,
+    ) -> Result<()> {
+        self.removals.apply(tx)?;
+        others(tx)?;
         for Declaration { relation, columns } in &self.declarations {
             tx.declare(relation, columns)?;
         }
@@ -68,9 +87,22 @@ impl Batch {
             few @ ([] | [_] | [_, _]) => few.iter().try_for_each(|update| update.apply(tx).map(drop))?,
             many => tx.apply(many.iter().map(Update::edit)).map(drop)?,
         }
-        self.notes.iter().for_each(|note| tx.note(note.clone()));
+        self.late_deletes().try_for_each(|update| update.apply(tx).map(drop))?;
+        if !self.notes.is_empty() {
+            tx.notes().append(&self.notes);
+        }
         self.position.iter().for_each(|position| tx.set_position(position));
         Ok(())
+    }
+
+    /// Hands over each update that follows the removals.
+    pub(super) fn visit_after_removals(&self, visit: &mut dyn FnMut(&Update)) {
+        self.updates.iter().for_each(&mut *visit);
+        self.late_deletes().for_each(|update| visit(&update));
+    }
+
+    fn late_deletes(&self) -> impl Iterator<Item = Update> {
+        self.late.iter().filter_map(|(fact, _)| Some(Update::new(from_bytes(&fact)?, false)))
     }
 }
 

@@ -11,6 +11,7 @@ mod fact;
 mod follow;
 #[cfg(feature = "formats")]
 mod jsonl;
+mod removals;
 mod topic;
 #[cfg(feature = "formats")]
 pub(crate) mod watch;
@@ -30,5 +31,5 @@ pub use follow::{Follow, follow};
 #[cfg(feature = "formats")]
 pub use jsonl::JsonLines;
 #[cfg(feature = "formats")]
-pub use watch::{Emit, Event, EventSink, Input, Watch};
+pub use watch::{Emit, Event, EventSink, Input, SessionWindows, Watch};
 pub use window::{Window, Windows};

@@ -1,7 +1,6 @@
 //! The notes that streams keep in a database. The order of variants and of fields is part of the stored format.
 
 use std::borrow::Cow;
-use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -9,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{Datum, Fact};
 use crate::Reader;
 use crate::durability::{decode, encode};
-use crate::state::Note;
+use crate::state::{ShortBytes, Note};
 
 /// What a note is about. Each variant says what its note holds.
 #[derive(Serialize, Deserialize)]
@@ -30,32 +29,45 @@ pub enum Topic<'a> {
     Input(u64),
     /// The full path of the last file that gave a commit.
     Path,
+    /// How change events are spelled, or nothing yet if the stream began with other updates.
+    Spelling,
+    /// The table at the source whose events change a relation.
+    Origin { relation: &'a str },
+    /// How far the events of a captured table have come.
+    History { relation: &'a str },
+    /// The rows that share a key with the stored one, until their transaction at the source moves them on.
+    Displaced { relation: &'a str, key: Vec<Datum> },
+    /// The row that has a key after the event at some place in the source's log, where that event does not tell.
+    Settled { relation: &'a str, place: u64, key: Vec<Datum> },
 }
 
-impl<'a> Topic<'a> {
+impl Topic<'_> {
     pub fn read<T: DeserializeOwned>(&self, db: &Reader) -> Option<T> {
-        decode(&mut db.note(&bytes(self))?).ok()
+        from_bytes(db.note(&to_bytes(self))?)
     }
 
     pub fn set(&self, value: &impl Serialize) -> Note {
-        Note { key: bytes(self).into(), value: Some(Arc::from(bytes(value))) }
+        Note { key: to_bytes(self), value: Some(to_bytes(value)) }
     }
 
     pub fn clear(&self) -> Note {
-        Note { key: bytes(self).into(), value: None }
+        Note { key: to_bytes(self), value: None }
     }
 
-    /// Every fact that a window has seen, with the number of that commit.
-    pub fn sightings(db: &'a Reader) -> impl Iterator<Item = (u64, Fact)> {
-        db.notes().filter_map(|(mut key, mut value)| match decode(&mut key) {
-            Ok(Topic::Seen(fact)) => Some((decode(&mut value).ok()?, fact.into_owned())),
-            _ => None,
-        })
+    /// The key of every [`Seen`](Self::Seen) note, with the number of the commit that it holds.
+    pub fn sightings(db: &Reader) -> impl Iterator<Item = (ShortBytes, u64)> {
+        // A key starts with the number of its variant.
+        db.stream.notes.starting_with(&[0]).filter_map(|(key, value)| Some((key, from_bytes(value)?)))
     }
 }
 
-fn bytes(value: &impl Serialize) -> Vec<u8> {
+/// A key or a value as it is stored.
+pub fn to_bytes(value: &impl Serialize) -> ShortBytes {
     let mut bytes = Vec::with_capacity(64);
     encode(value, &mut bytes);
-    bytes
+    ShortBytes::from_slice(&bytes)
+}
+
+pub fn from_bytes<'a, T: Deserialize<'a>>(mut bytes: &'a [u8]) -> Option<T> {
+    decode(&mut bytes).ok()
 }

@@ -5,6 +5,7 @@
 mod convert;
 #[cfg(feature = "formats")]
 mod exponent;
+mod instant;
 mod number;
 mod scalar;
 mod time;
@@ -15,6 +16,8 @@ pub mod typed;
 pub use convert::ToValue;
 #[cfg(feature = "formats")]
 pub use exponent::{Expansion, expand_exponent};
+#[cfg(feature = "formats")]
+pub use instant::Instant;
 #[cfg(feature = "formats")]
 pub use number::is_digits;
 pub(crate) use scalar::Repr;

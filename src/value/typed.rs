@@ -26,7 +26,7 @@ pub enum TimeUnit {
 
 impl TimeUnit {
     /// The decimal places of a second that the unit has.
-    fn places(self) -> u32 {
+    pub fn places(self) -> u32 {
         match self {
             TimeUnit::Seconds => 0,
             TimeUnit::Millis => 3,

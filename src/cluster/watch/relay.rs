@@ -6,7 +6,7 @@ use crate::stream::Fact;
 use crate::stream::watch::NextCommit;
 
 /// Passes on the updates of a commit that `db` has made.
-pub fn relay(commit: &NextCommit<'_>, db: &Reader, pool: &mut WorkerPool) {
+pub fn relay(commit: &NextCommit, db: &Reader, pool: &mut WorkerPool) {
     if !commit.has_drop && commit.mirrored.is_empty() {
         return commit.updates.iter().for_each(|update| pool.update(db, update.fact(), update.is_insert()));
     }

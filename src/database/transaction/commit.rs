@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::catalog::Catalog;
 use crate::durability::LogEntry;
 use crate::read::Steps;
-use crate::state::{Note, StreamChanges};
+use crate::state::{NoteChanges, StreamChanges};
 use crate::{Database, Error, Result};
 
 /// Updates that become one commit. Dropping it rolls them back, and its declarations too.
@@ -72,9 +72,9 @@ impl<'a> Transaction<'a> {
         self.stream.get_or_insert_default().position = Some(position.as_ref().into());
     }
 
-    /// Stores a note of a stream with this commit.
-    pub(crate) fn note(&mut self, note: Note) {
-        self.stream.get_or_insert_default().notes.push(note);
+    /// The changes to the notes of streams that are stored with this commit.
+    pub(crate) fn notes(&mut self) -> &mut NoteChanges {
+        &mut self.stream.get_or_insert_default().notes
     }
 
     /// Makes the updates one commit. If that is refused, they are rolled back.
@@ -97,16 +97,19 @@ impl<'a> Transaction<'a> {
     #[inline(never)]
     fn commit_with_storage(mut self) -> Result<Commit> {
         let stream = self.stream.take().map_or_else(StreamChanges::default, |changes| *changes);
-        self.admit_notes(&stream)?;
+        if stream.notes.may_be_refused {
+            self.admit_notes(&stream)?;
+        }
         if let Some(storage) = &mut self.db.storage {
-            for Note { key, value } in &stream.notes {
-                storage.record(&LogEntry::Note { key, value: value.as_deref() });
+            for (key, value) in stream.notes.iter() {
+                storage.record(&LogEntry::Note { key: &key, value });
             }
         }
         let end = LogEntry::Commit { number: self.db.commit + 1, position: stream.position.as_deref() };
         self.db.log_then(&end, Database::finish_derived)?;
-        self.db.reader.stream.apply(stream);
-        self.db.note_room.shrink(self.db.reader.stream.bytes);
+        let Database { reader, note_room, .. } = &mut *self.db;
+        reader.stream.apply(&stream);
+        note_room.track(reader, reader.stream.notes.bytes());
         let commit = self.publish();
         self.db.checkpoint_if_due();
         Ok(commit)
@@ -115,9 +118,8 @@ impl<'a> Transaction<'a> {
     /// Refuses notes that would grow beyond the memory limit.
     fn admit_notes(&mut self, changes: &StreamChanges) -> Result<()> {
         let Database { reader, note_room, .. } = &mut *self.db;
-        let most = reader.stream.bytes + changes.notes.iter().map(Note::bytes).sum::<usize>();
         // Notes that replace or remove others may fit although the sum of all does not.
-        let outcome = note_room.resize(reader, most);
+        let outcome = note_room.resize(reader, reader.stream.most_bytes_after(changes));
         let outcome = outcome.or_else(|_| note_room.resize(reader, reader.stream.bytes_after(changes)));
         outcome.map_err(|error| error.with_hint("raise the limit, or shorten the window"))
     }

@@ -1,7 +1,5 @@
 //! Where the commits of a stream go.
 
-use std::borrow::Cow;
-
 use crate::session::{Located, Pending, PendingPart, Session, Sink};
 use crate::stream::{Batch, Fact, Update};
 use crate::syntax::statements::{AtomText, Statement, UpdateStatement};
@@ -46,7 +44,7 @@ impl<S: Sink> WatchContext<'_, S> {
     /// Makes the next commit in the database.
     #[inline]
     pub fn commit(&mut self, batch: &Batch, text: Located<'_>) -> Result<()> {
-        let outcome = self.db.transaction(|tx| self.session.pending.apply(tx).and_then(|()| batch.apply(tx)));
+        let outcome = self.db.transaction(|tx| batch.apply_around(tx, |tx| self.session.pending.apply(tx)));
         self.pass_notices();
         outcome.map(drop).map_err(|error| text.blame(error))
     }
@@ -59,20 +57,29 @@ impl<S: Sink> WatchContext<'_, S> {
 
 /// The next commit in terms of facts, for those who follow it outside the database.
 #[derive(Default)]
-pub struct NextCommit<'a> {
+pub struct NextCommit {
     /// In order. A `drop` is the deletes of the stored facts that it removes.
-    pub updates: Vec<Cow<'a, Update>>,
+    pub updates: Vec<Update>,
     /// The relations that it makes symmetric, in lower case.
     pub mirrored: Vec<String>,
     /// It has a `drop`, whose effect depends on the updates before it.
     pub has_drop: bool,
 }
 
-impl<'a> NextCommit<'a> {
-    pub fn of(db: &Reader, pending: &Pending, batch: &'a Batch) -> Result<Self> {
+impl NextCommit {
+    #[cfg(feature = "cluster")]
+    pub fn of(db: &Reader, pending: &Pending, batch: &Batch) -> Result<Self> {
+        let mut updates = Vec::new();
+        let next = NextCommit::visit(db, pending, batch, &mut |update| updates.push(update.clone()))?;
+        Ok(NextCommit { updates, ..next })
+    }
+
+    /// Hands over each update in place of keeping it, since together they can take far more room than their facts.
+    pub fn visit(db: &Reader, pending: &Pending, batch: &Batch, visit: &mut dyn FnMut(&Update)) -> Result<Self> {
         let mut next = NextCommit::default();
+        batch.removals.visit(db, visit);
         let mut push = |name: Option<&str>, values: &mut dyn Iterator<Item = Value<'_>>, is_insert| {
-            next.updates.push(Cow::Owned(Update::new(Fact::new(name.unwrap_or_default(), values), is_insert)));
+            visit(&Update::new(Fact::new(name.unwrap_or_default(), values), is_insert));
         };
         pending.try_for_each(|part| {
             match part {
@@ -90,8 +97,9 @@ impl<'a> NextCommit<'a> {
                     UpdateStatement::Drop(value) => {
                         next.has_drop = true;
                         for relation in db.relations() {
-                            db.facts_with(relation, value)
-                                .for_each(|row| push(db.name(relation), &mut row.iter(), false));
+                            db.visit_facts_with(relation, value.to_value(), |fact| {
+                                push(db.name(relation), &mut fact.iter().map(|&it| db.store.elements.value(it)), false);
+                            });
                         }
                     }
                     UpdateStatement::Symmetric(name) if db.relation(name.item).is_ok_and(|it| db.is_symmetric(it)) => {}
@@ -100,7 +108,7 @@ impl<'a> NextCommit<'a> {
             }
             Ok(())
         })?;
-        next.updates.extend(batch.updates().iter().map(Cow::Borrowed));
+        batch.visit_after_removals(visit);
         Ok(next)
     }
 }

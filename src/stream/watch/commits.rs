@@ -56,13 +56,14 @@ impl<S: Sink> Committer<'_, S> {
     fn commit(&mut self, mut batch: Batch, text: Located<'_>) -> Result<(), S::Error> {
         let Committer { context, backend, tracker, windows } = self;
         if let Some(windows) = windows {
-            let next = NextCommit::of(context.db, &context.session.pending, &batch)?;
-            let expired = windows.due(context.db, next.updates.iter().map(|update| &**update));
+            let (db, pending) = (&*context.db, &context.session.pending);
+            let expired = windows.due(db, &|visit| NextCommit::visit(db, pending, &batch, visit).map(drop));
             batch.append(expired.map_err(|error| text.blame(error))?);
         }
         tracker.iter_mut().for_each(|tracker| tracker.stamp(context.db, &mut batch));
         backend.commit(context, &batch, text)?;
         context.session.pending.clear();
+        windows.iter_mut().for_each(|windows| windows.settle(context.db));
         batch.notices().iter().for_each(|notice| context.sink.notice(notice));
         Ok(())
     }

@@ -11,11 +11,13 @@ mod position;
 mod records;
 mod rest;
 mod run;
+mod session_windows;
 mod setup;
 
 pub use events::{Emit, Event, EventSink};
 pub use records::Input;
 pub use run::Watch;
+pub use session_windows::SessionWindows;
 #[cfg(feature = "cluster")]
 pub use {
     backend::{Backend, NextCommit, WatchContext},

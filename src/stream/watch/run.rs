@@ -149,7 +149,7 @@ impl Watch {
     ) -> Result<(), S::Error> {
         self.seek_once(db, sink)?;
         let Watch { origin, mut input, windows, mut session, tracker, rest, .. } = self;
-        let windows = (!windows.is_empty()).then(|| Windows::new(db, windows)).transpose();
+        let windows = (!windows.is_empty()).then(|| Windows::start(db, windows)).transpose();
         let windows = windows.map_err(|error| error.in_place("`--window`"))?;
         let backend = &mut start(db, sink)?;
         backend.flush(db, sink)?;

@@ -130,6 +130,32 @@ fn timestamps_count_in_real_time_and_a_null_stays() {
 }
 
 #[test]
+fn infinity_stays_and_moves_no_clock_and_minus_infinity_is_outside() {
+    let (mut db, mut windows) = calls(Window::duration("call", "at", Duration::from_secs(2 * 86_400)));
+    let times = ["-infinity", "2024-02-28Z", "infinity", "2024-02-29Z", "-infinity", "2024-03-01Z"];
+    for (who, time) in ["a", "b", "c", "d", "e", "f"].into_iter().zip(times) {
+        windows.commit(&mut db, Update::insert("call", [who, time])).unwrap();
+        assert!(!db.contains(db.relation("call").unwrap(), [who, "-infinity"]));
+    }
+    assert_eq!(Vec::from_iter(facts(&db, "call").iter().map(|row| &row[..1])), ["c", "d", "f"]);
+}
+
+#[test]
+fn a_start_deletes_what_is_outside_and_ages_nothing_else() {
+    let (mut db, _) = calls(Window::all_commits(1));
+    for call in [["a", "10"], ["10", "95"], ["c", "100"], ["d", "10.0"]] {
+        db.insert("call", call).unwrap();
+    }
+    db.insert("seen", ["loaded"]).unwrap();
+    let both = [Window::commits("seen", 1), Window::time("call", "at", 10)];
+    for _ in 0..2 {
+        Windows::start(&mut db, both.clone()).unwrap();
+        assert_eq!(Vec::from_iter(facts(&db, "call")), ["10 95", "c 100"]);
+        assert_eq!((facts(&db, "seen").len(), db.commit_number()), (1, 6));
+    }
+}
+
+#[test]
 fn a_symmetric_fact_that_is_deleted_the_other_way_round_leaves_no_age() {
     let mut db = Database::new();
     db.declare_symmetric("link").unwrap();

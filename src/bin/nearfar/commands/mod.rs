@@ -9,3 +9,4 @@ pub mod stats;
 pub mod types;
 pub mod verify;
 pub mod watch;
+mod windows;

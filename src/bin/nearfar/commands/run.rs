@@ -4,7 +4,10 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::Args;
+use nearfar::session::Script;
+use nearfar::stream::SessionWindows;
 
+use super::windows::WindowOptions;
 use crate::context::Context;
 use crate::data::{Data, STANDARD_INPUT};
 use crate::failure::Outcome;
@@ -23,12 +26,22 @@ pub struct Arguments {
     script: PathBuf,
 
     #[command(flatten)]
+    windows: WindowOptions,
+
+    #[command(flatten)]
     pub data: Data,
 }
 
 pub fn main(arguments: &Arguments, context: &mut Context) -> Outcome {
-    if arguments.script.as_os_str() == STANDARD_INPUT && io::stdin().is_terminal() {
-        return shell::converse(context);
+    let Arguments { script, windows: WindowOptions { window }, data } = arguments;
+    let windows = (!window.is_empty()).then(|| SessionWindows::start(&mut context.db, window.clone())).transpose()?;
+    if script.as_os_str() == STANDARD_INPUT && io::stdin().is_terminal() {
+        return shell::converse(context, windows);
     }
-    context.run_script(&arguments.script, &arguments.data)
+    let Some(mut windows) = windows else { return context.run_script(script, data) };
+    let Context { db, session, out } = context;
+    // Opening waits for the first byte.
+    out.flush_all()?;
+    data.check_input(script);
+    windows.run(session, db, Script::open(script, &data.reading.options())?, out)
 }

@@ -8,6 +8,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use nearfar::session::{Located, Sink};
+use nearfar::stream::SessionWindows;
 use rustyline::error::ReadlineError;
 
 use crate::context::Context;
@@ -24,7 +25,7 @@ const GREETING: &str = concat!(
 );
 
 /// Runs statements until `quit` or the end of input. An error is shown, and the shell goes on.
-pub fn converse(Context { db, session, out }: &mut Context) -> Outcome {
+pub fn converse(Context { db, session, out }: &mut Context, mut windows: Option<SessionWindows>) -> Outcome {
     interrupt::catch().map_err(broken)?;
     let mut keyboard = Keyboard::new().map_err(broken)?;
     out.flush_all()?;
@@ -44,10 +45,14 @@ pub fn converse(Context { db, session, out }: &mut Context) -> Outcome {
             ["help" | "?", ref topic @ ..] if !defines => {
                 help::about(&topic.join(" ")).map_err(Failure::from).and_then(|text| out.line(text))
             }
-            _ => session
-                .execute(db, Located::new("shell", first_line, &text))
-                .map_err(Failure::from)
-                .and_then(|it| out.reply(it)),
+            _ => {
+                let statement = Located::new("shell", first_line, &text);
+                let reply = match &mut windows {
+                    Some(windows) => windows.execute(session, db, statement),
+                    None => session.execute(db, statement),
+                };
+                reply.map_err(Failure::from).and_then(|it| out.reply(it))
+            }
         };
         failure::notices(db);
         first_line += text.split('\n').count() as u64;
@@ -76,7 +81,7 @@ pub fn converse(Context { db, session, out }: &mut Context) -> Outcome {
     if session.in_transaction() {
         failure::notice("the open transaction was rolled back");
     }
-    Ok(())
+    Ok(windows.map_or(Ok(()), |windows| windows.finish(db))?)
 }
 
 /// Does a definition stop where its writer meant to go on in the next line?

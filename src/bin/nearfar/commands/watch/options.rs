@@ -1,12 +1,12 @@
 //! The options that say how to read the updates.
 
 use std::path::Path;
-use std::time::Duration;
 
 use clap::builder::BoolishValueParser;
 use clap::{Args, ValueEnum};
-use nearfar::stream::{self, Debezium, JsonLines, Watch, Window};
+use nearfar::stream::{self, Debezium, JsonLines, Watch};
 
+use crate::commands::windows::WindowOptions;
 use crate::failure::{Failure, Outcome};
 
 #[derive(Args)]
@@ -19,10 +19,8 @@ pub struct StreamOptions {
     #[arg(long, value_name = "TABLE=COLUMNS", value_parser = key)]
     key: Vec<Key>,
 
-    /// Let facts expire: N or NAME=N commits after they were last inserted, or by the time in a column, as in
-    /// call.at=3600 or call.at=1h; repeatable
-    #[arg(long, value_name = "[NAME[.COLUMN]=]LENGTH", value_parser = window)]
-    window: Vec<Window>,
+    #[command(flatten)]
+    windows: WindowOptions,
 
     /// Whether to skip the updates that --db has had from this input [default: yes for a file, no for a pipe]
     #[arg(long, value_name = "yes|no", requires = "db")]
@@ -58,7 +56,7 @@ impl StreamOptions {
                 self.key.iter().fold(Debezium::new(), |all, it| all.key(&it.table, &it.columns)),
             ),
         });
-        Ok(self.window.iter().cloned().fold(self.resume.into_iter().fold(watch, Watch::resume), Watch::window))
+        Ok(self.windows.window.iter().cloned().fold(self.resume.into_iter().fold(watch, Watch::resume), Watch::window))
     }
 }
 
@@ -69,22 +67,4 @@ fn key(text: &str) -> Result<Key, &'static str> {
         return Err("expected a table and its columns, such as orders=id or stock=shop,item");
     }
     Ok(key)
-}
-
-fn window(text: &str) -> Result<Window, &'static str> {
-    const MILLISECONDS: [(&str, u64); 5] = [("ms", 1), ("s", 1000), ("m", 60_000), ("h", 3_600_000), ("d", 86_400_000)];
-    let (subject, length) = text.rsplit_once('=').map_or((None, text), |(subject, length)| (Some(subject), length));
-    let (number, unit) = length.split_at(length.find(|c: char| !c.is_ascii_digit()).unwrap_or(length.len()));
-    let number = number.parse().ok().filter(|&number| number > 0).ok_or("the length is a whole number, 1 or more")?;
-    match (subject, subject.and_then(|subject| subject.split_once('.')), unit) {
-        (None, _, "") => Ok(Window::all_commits(number)),
-        (Some(relation), None, "") => Ok(Window::commits(relation, number)),
-        (_, None, _) => Err("a number of commits has no unit; a window of time names its column, as in call.at=1h"),
-        (_, Some((relation, column)), "") => Ok(Window::time(relation, column, number)),
-        (_, Some((relation, column)), unit) => {
-            let (_, factor) = (MILLISECONDS.iter().find(|(name, _)| *name == unit))
-                .ok_or("the length is a whole number, alone or before ms, s, m, h or d")?;
-            Ok(Window::duration(relation, column, Duration::from_millis(number.saturating_mul(*factor))))
-        }
-    }
 }
