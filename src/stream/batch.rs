@@ -1,8 +1,8 @@
 //! A commit that has yet to happen.
 
 use super::Update;
-use super::topic::from_bytes;
 use super::removals::Removals;
+use super::topic::from_bytes;
 use crate::state::{Entries, NoteChanges};
 use crate::{Result, Transaction};
 

@@ -8,7 +8,11 @@ use serde::{Deserialize, Serialize};
 use super::{Datum, Fact};
 use crate::Reader;
 use crate::durability::{decode, encode};
-use crate::state::{ShortBytes, Note};
+use crate::state::{Note, ShortBytes};
+
+/// Tells the positions that a watch stores from those of other programs.
+#[cfg(feature = "formats")]
+pub const WATCH_POSITION_TAG: &[u8; 4] = b"wch1";
 
 /// What a note is about. Each variant says what its note holds.
 #[derive(Serialize, Deserialize)]
@@ -39,6 +43,8 @@ pub enum Topic<'a> {
     Displaced { relation: &'a str, key: Vec<Datum> },
     /// The row that has a key after the event at some place in the source's log, where that event does not tell.
     Settled { relation: &'a str, place: u64, key: Vec<Datum> },
+    /// Nothing but that the update at some place in the source's log did set a large array to null.
+    Erased { relation: &'a str, place: u64, key: Vec<Datum> },
 }
 
 impl Topic<'_> {
@@ -52,6 +58,15 @@ impl Topic<'_> {
 
     pub fn clear(&self) -> Note {
         Note { key: to_bytes(self), value: None }
+    }
+
+    /// Could a window have deleted facts of this relation?
+    #[cfg(feature = "formats")]
+    pub fn has_window(db: &Reader, relation: &str) -> bool {
+        // The last byte is the number of the column.
+        let mut clocks = to_bytes(&Topic::Clock { relation, column: 0 });
+        clocks.pop();
+        db.stream.notes.starting_with(&clocks).next().is_some() || Topic::sightings(db).next().is_some()
     }
 
     /// The key of every [`Seen`](Self::Seen) note, with the number of the commit that it holds.

@@ -35,8 +35,11 @@ fn infinity(text: &str) -> Option<Instant> {
         Some(rest.len() < text.len() && year.parse::<u32>().ok()? >= 290_000 && day.len() >= "01-01".len())
     };
     let is_negative = text.starts_with('-') && !text.starts_with(OVERFLOWED);
-    (rest.eq_ignore_ascii_case("infinity") || is_beyond_calendar() == Some(true))
-        .then_some(if is_negative { Instant::NegativeInfinity } else { Instant::Infinity })
+    (rest.eq_ignore_ascii_case("infinity") || is_beyond_calendar() == Some(true)).then_some(if is_negative {
+        Instant::NegativeInfinity
+    } else {
+        Instant::Infinity
+    })
 }
 
 #[cfg(test)]

@@ -60,6 +60,12 @@ impl Span {
         Span { length: i128::from(length) * UNIT, has_unit: false }
     }
 
+    /// Is this a plain length, of less than so many of the column's units?
+    #[cfg(feature = "formats")]
+    pub fn is_below(self, units: u64) -> bool {
+        !self.has_unit && self.length < i128::from(units) * UNIT
+    }
+
     pub fn is_zero(self) -> bool {
         self.length == 0
     }
@@ -108,7 +114,9 @@ mod tests {
     #[test]
     fn numbers_and_timestamps_lie_on_one_line() {
         let time = |text: &str| Span::plain(1).time(text.into(), "r").ok().flatten();
-        for same in ["86400.0", "1970-01-02", "1970-01-02Z", "1970-01-02 00:00:00", "1970-01-02T02:00:00+02:00", "+86400"] {
+        for same in
+            ["86400.0", "1970-01-02", "1970-01-02Z", "1970-01-02 00:00:00", "1970-01-02T02:00:00+02:00", "+86400"]
+        {
             assert_eq!(time(same), time("86400"), "{same}");
         }
         assert_eq!(time("1969-12-31T23:59:59.75Z"), Some(Time(-UNIT / 4)));

@@ -30,6 +30,7 @@ impl<S: Sink> Committer<'_, S> {
                 self.commit(batch, text)?;
             }
         }
+        input.finish(self.context.db).iter().for_each(|notice| self.context.sink.notice(notice));
         Ok(self.context.session.finish()?)
     }
 

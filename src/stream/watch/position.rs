@@ -9,7 +9,7 @@ use super::records::Records;
 use super::rest::Rest;
 use crate::formats::{ReadOptions, STANDARD_INPUT};
 use crate::stream::Batch;
-use crate::stream::topic::Topic;
+use crate::stream::topic::{Topic, WATCH_POSITION_TAG, to_bytes};
 use crate::{Error, ErrorKind, Reader, Result};
 
 /// The file or pipe that updates come from.
@@ -20,9 +20,6 @@ pub struct Origin {
     /// Whether to skip what the database has had. By default a file is resumed, and a pipe is not.
     pub resume: Option<bool>,
 }
-
-/// Tells these positions from those of other programs.
-const TAG: &[u8; 4] = b"wch1";
 
 /// Stands for every input that is no ordinary file.
 const PIPE: u64 = 0;
@@ -121,6 +118,12 @@ impl Tracker {
         if let Some(file) = self.file.take() {
             batch.notes.push(Topic::Path.set(&file.to_string_lossy()));
         }
+        if db.position().is_none() && db.note(&to_bytes(&Topic::Spelling)).is_none() {
+            // It comes first, so that a change event in this commit has the last word.
+            let later = std::mem::take(&mut batch.notes);
+            batch.notes.push(Topic::Spelling.set(&None::<()>));
+            batch.notes.append(&later);
+        }
         batch.set_position(InputPosition { commit: db.commit_number() + 1, ..self.position }.to_bytes());
     }
 }
@@ -139,11 +142,13 @@ impl InputPosition {
 
     fn to_bytes(self) -> Vec<u8> {
         let words = [self.input, self.records, self.digest.into(), self.commit].map(u64::to_le_bytes);
-        [TAG, words.as_flattened()].concat()
+        [WATCH_POSITION_TAG, words.as_flattened()].concat()
     }
 
     fn from_bytes(bytes: &[u8]) -> Option<Self> {
-        let (&[input, records, digest, commit], []) = bytes.strip_prefix(TAG)?.as_chunks() else { return None };
+        let (&[input, records, digest, commit], []) = bytes.strip_prefix(WATCH_POSITION_TAG)?.as_chunks() else {
+            return None;
+        };
         let [input, records, digest, commit] = [input, records, digest, commit].map(u64::from_le_bytes);
         Some(InputPosition {
             input,

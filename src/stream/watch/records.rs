@@ -31,8 +31,13 @@ impl Input {
         match self {
             Input::Script => Ok(None),
             Input::JsonLines(reader) => reader.read(db, line).map(Some),
-            Input::Debezium(reader) => reader.read(db, line),
+            Input::Debezium(reader) => reader.read_packed(db, line),
         }
+    }
+
+    /// What there is to say once all has been read.
+    pub(super) fn finish(&mut self, db: &Reader) -> Vec<String> {
+        if let Input::Debezium(reader) = self { reader.finish(db) } else { Vec::new() }
     }
 }
 

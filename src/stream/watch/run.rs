@@ -149,6 +149,9 @@ impl Watch {
     ) -> Result<(), S::Error> {
         self.seek_once(db, sink)?;
         let Watch { origin, mut input, windows, mut session, tracker, rest, .. } = self;
+        if let Input::Debezium(reader) = &mut input {
+            reader.set_windows(&windows);
+        }
         let windows = (!windows.is_empty()).then(|| Windows::start(db, windows)).transpose();
         let windows = windows.map_err(|error| error.in_place("`--window`"))?;
         let backend = &mut start(db, sink)?;

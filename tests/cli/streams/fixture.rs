@@ -90,3 +90,14 @@ fn this_release_goes_on_from_its_own_notes() {
     fs::remove_file(command.get_current_dir().unwrap().join("events")).unwrap();
     check(folder);
 }
+
+#[test]
+fn a_stream_of_format_1_goes_on_in_its_own_spelling() {
+    let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/storage/format-1/notes");
+    let read = |name| fs::read(stored.join(name)).unwrap();
+    let folder = Folder::new().with("db/snapshot", read("snapshot")).with("db/log", read("log"));
+    let price = event("c", "price", 90, json!({ "amount": { "scale": 1, "value": "LQ==" }, "rate": 7.0 }));
+    watch(&folder, &["--typed"], &price).failure(0, &["began without `--typed`"]);
+    let rows = folder.run(&["run", "--db", "db"], "list price").success();
+    assert_eq!(rows, "amount\trate\n{\"scale\":1,\"value\":\"LQ==\"}\t7.0\n\n");
+}

@@ -80,3 +80,52 @@ fn a_loaded_fact_that_is_dropped_and_inserted_again_expires() {
     let updates = "begin\ndrop loaded\n+ call(loaded, _)\ncommit\n+ tick(1)\n+ tick(2)\n";
     assert_eq!(counts(&windowed(&["2"], updates).success()), "0:1 3:0");
 }
+
+#[test]
+fn loaded_facts_that_are_outside_the_window_do_not_count_at_commit_0() {
+    let folder = Folder::new().with("call.csv", "who,at\na,10\nb,95\nc,100\n");
+    let watch = "watch --table call.csv --window call.at=10 --db db --emit";
+    let run = |emit| {
+        folder.run(&[&Vec::from_iter(watch.split(' '))[..], &[emit, "q(x) := call(x, _)"]].concat(), "+ call(d, 101)")
+    };
+    assert_eq!(counts(&run("counts").success()), "0:2 1:3");
+    assert_eq!(run("changes").success(), "");
+}
+
+#[test]
+fn a_script_has_the_windows_of_a_watch() {
+    let folder = Folder::new().with("call.csv", "who,at\na,10\nb,95\nc,100\n");
+    let script =
+        "count call\nbegin\n+ call(d, 96)\n+ call(e, 107)\ncount call\ncommit\ncount call\n+ call(f, 1)\ncount call\n";
+    let run = folder.run(&["run", "--table", "call.csv", "--window", "call.at=10"], script);
+    assert_eq!(run.failure(0, &["after its window had passed"]), "2\n2\n2\n2\n");
+
+    let script = "+ seen(a)\nrelation call(who, at)\n+ call(a, 1)\ncount seen\n+ call(b, 11)\ncount seen\ncount call\n";
+    assert_eq!(folder.run(&["run", "--window", "seen=2", "--window", "call.at=10"], script).success(), "1\n0\n1\n");
+    folder.run(&["run", "--window", "calls=2"], script).failure(1, &["--window", "`calls`", "`call`"]);
+    folder.run(&["run", "--window", "call.time=2"], script).failure(1, &["--window", "column `time`"]);
+}
+
+#[test]
+fn typed_timestamps_count_in_seconds_and_stay_typed_on_resuming() {
+    let schema = r#"{"fields":[{"field":"after","fields":[{"field":"at","name":"io.debezium.time.MicroTimestamp"}]}]}"#;
+    let call = |minutes: u64| {
+        let payload = format!(r#"{{"op":"c","source":{{"table":"call"}},"after":{{"at":{}}}}}"#, minutes * 60_000_000);
+        format!("{{\"schema\":{schema},\"payload\":{payload}}}\n")
+    };
+    let (folder, events) =
+        (Folder::new().with("rules.nf", "relation call(at)\nq(t) := call(t)\n"), [0, 90, 120].map(call).concat());
+    for window in ["call.at=1h", "call.at=3600"] {
+        assert_eq!(counts(&capture(&folder, &["--typed", "--window", window], &events).success()), "0:0 1:1 3:2");
+    }
+    capture(&folder, &["--window", "call.at=1h"], &events).failure(1, &["no unit", "--typed"]);
+    capture(&folder, &["--window", "call.at=3600"], &events).failure(0, &["`call.at`", "--typed"]);
+    folder.run(&["watch", "--typed"], "").failure(2, &["--input debezium"]);
+
+    // Updates that are no change events leave the choice open.
+    folder.run(&["watch", "-f", "rules.nf", "--db", "db"], "+ other(1)").success();
+    capture(&folder, &["--typed", "--db", "db"], &call(0)).success();
+    capture(&folder, &["--db", "db"], &call(1)).success();
+    let rows = folder.run(&["run", "--db", "db"], "list call").success();
+    assert_eq!(rows, "at\n1970-01-01T00:00:00Z\n1970-01-01T00:01:00Z\n\n");
+}

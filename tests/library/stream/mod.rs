@@ -1,10 +1,9 @@
 //! `nearfar::stream`: iterators, windows and change capture.
 
 #[cfg(feature = "formats")]
-mod events;
+mod debezium;
 mod follow;
-#[cfg(feature = "formats")]
-mod redelivery;
+mod memory;
 mod windows;
 
 use std::collections::BTreeSet;

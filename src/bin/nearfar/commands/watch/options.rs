@@ -19,6 +19,14 @@ pub struct StreamOptions {
     #[arg(long, value_name = "TABLE=COLUMNS", value_parser = key)]
     key: Vec<Key>,
 
+    /// Give Debezium's numbers, dates and times one spelling, such as 18.5, 2024-03-01 and 2024-03-01T10:00:00Z
+    #[arg(long)]
+    typed: bool,
+
+    /// Send Debezium's events of some tables to a relation, such as archive.orders=old or 'orders_*=orders'; repeatable
+    #[arg(long, value_name = "TABLES=RELATION", value_parser = route)]
+    route: Vec<Route>,
+
     #[command(flatten)]
     windows: WindowOptions,
 
@@ -44,19 +52,35 @@ struct Key {
     columns: Vec<String>,
 }
 
+#[derive(Clone)]
+struct Route {
+    tables: String,
+    relation: String,
+}
+
 impl StreamOptions {
     pub fn watch(&self, updates: &Path) -> Outcome<Watch> {
-        if !self.key.is_empty() && self.input != Input::Debezium {
-            return Err(Failure::Usage("`--key` is for `--input debezium`".into()));
+        let given = [("key", !self.key.is_empty()), ("typed", self.typed), ("route", !self.route.is_empty())];
+        if let Some((name, _)) = given.iter().find(|(_, is_given)| *is_given && self.input != Input::Debezium) {
+            return Err(Failure::Usage(format!("`--{name}` is for `--input debezium`")));
         }
         let watch = Watch::new(updates).input(match self.input {
             Input::Script => stream::Input::Script,
             Input::Jsonl => stream::Input::JsonLines(JsonLines::new()),
-            Input::Debezium => stream::Input::Debezium(
-                self.key.iter().fold(Debezium::new(), |all, it| all.key(&it.table, &it.columns)),
-            ),
+            Input::Debezium => {
+                let keyed =
+                    self.key.iter().fold(Debezium::new().typed(self.typed), |all, it| all.key(&it.table, &it.columns));
+                stream::Input::Debezium(self.route.iter().fold(keyed, |all, it| all.route(&it.tables, &it.relation)))
+            }
         });
         Ok(self.windows.window.iter().cloned().fold(self.resume.into_iter().fold(watch, Watch::resume), Watch::window))
+    }
+}
+
+fn route(text: &str) -> Result<Route, &'static str> {
+    match text.rsplit_once('=').map(|(tables, relation)| (tables.trim(), relation.trim())) {
+        None | Some(("", _) | (_, "")) => Err("expected tables and a relation, such as archive.orders=old_orders"),
+        Some((tables, relation)) => Ok(Route { tables: tables.into(), relation: relation.into() }),
     }
 }
 

@@ -3,7 +3,7 @@
 use nearfar::stream::Debezium;
 use nearfar::{Database, Result};
 
-use super::facts;
+use crate::stream::facts;
 use crate::support::steps;
 
 struct Consumer {

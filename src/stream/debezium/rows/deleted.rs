@@ -5,9 +5,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::envelope::{ChangeEvent, LogPosition, Operation};
 use crate::Reader;
 use crate::state::Note;
+use crate::stream::debezium::event::{ChangeEvent, LogPosition, Operation};
 use crate::stream::topic::Topic;
 use crate::stream::{Datum, Fact};
 

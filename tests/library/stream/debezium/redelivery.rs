@@ -7,7 +7,7 @@ use nearfar::Database;
 use nearfar::stream::Debezium;
 use serde_json::{Value, json};
 
-use super::{facts, reopened};
+use crate::stream::{facts, reopened};
 
 const UNAVAILABLE: &str = "__debezium_unavailable_value";
 

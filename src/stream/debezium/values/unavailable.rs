@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use super::schema::ColumnType;
 use crate::stream::Datum;
 
 const PLAIN: &str = "__debezium_unavailable_value";
@@ -37,13 +38,39 @@ pub fn is_placeholder(text: &str) -> bool {
 pub fn is_blank(datum: &Datum) -> bool {
     /// The binary decimal zero, which stays in Base64 if no schema is sent.
     const DECIMAL: &str = "AA==";
-    const ZEROS: [&str; 7] =
-        ["false", "[]", "{}", DECIMAL, "00:00:00Z", "1970-01-01T00:00:00Z", "1970-01-01T00:00:00.000000Z"];
+    const ZEROS: [&str; 4] = ["false", "[]", "{}", DECIMAL];
+    const ZERO_TIMES: [&str; 5] =
+        ["00:00:00", "1970-01-01", "1970-01-01T00:00:00", "1970-01-01T00:00:00.000", "1970-01-01T00:00:00.000000"];
     let text = datum.to_string();
     datum.value().is_null()
         || text.bytes().all(|byte| matches!(byte, b'0' | b'.'))
         || ZEROS.contains(&&*text)
+        || ZERO_TIMES.contains(&text.trim_end_matches('Z'))
         || text.starts_with('{')
             && text.contains(DECIMAL)
             && serde_json::from_str(&text).is_ok_and(|it: Value| it["scale"].is_number() && it["value"] == DECIMAL)
+}
+
+/// Could this be an array that PostgreSQL stores out of line, and that the connector has no placeholder for?
+///
+/// An update that leaves such an array as it is sends null for it. PostgreSQL moves values out of a row of over 2 KB.
+pub fn is_large_array(value: &Datum, kind: &ColumnType) -> bool {
+    /// This leaves some room for the rest of the row.
+    const LEAST_BYTES: usize = 1500;
+    let item_bytes = match kind {
+        ColumnType::Array(item) => match **item {
+            ColumnType::Integer { bytes: 4.. } => return false,
+            ColumnType::Integer { bytes } => bytes,
+            ColumnType::Boolean => 1,
+            ColumnType::Float32 | ColumnType::Date => 4,
+            _ => 8,
+        },
+        ColumnType::Unknown => 8,
+        _ => return false,
+    };
+    let text = value.value().text();
+    // Numbers of many digits take about half as many bytes.
+    text.starts_with('[')
+        && text.ends_with(']')
+        && (text.split(',').count() * item_bytes).max(text.len() / 4) >= LEAST_BYTES
 }
