@@ -20,6 +20,12 @@ impl DegreeLimit {
 
     /// Notes the cells of inserted facts that have this many columns.
     pub fn note(&mut self, arity: usize, cells: &[Element]) {
+        if self.grown.len() + cells.len() > self.grown.capacity() {
+            // An element that gains many facts takes room once.
+            self.grown.sort_unstable();
+            self.grown.dedup();
+            self.grown.reserve(self.grown.len());
+        }
         self.grown.extend(cells.iter().filter(|&&element| arity > 1 && element != NULL));
     }
 

@@ -18,6 +18,7 @@ impl FactWriter<'_> {
     /// Makes a fact present or absent, and says whether that changed anything.
     #[inline(always)]
     pub fn set(&mut self, facts: &FactTables, fact: &[Element], present: bool) -> Result<bool> {
+        self.maintainer.note_update(present);
         match *fact {
             [only] => self.set_narrow(facts.table_of(&[only]).view, &[only], present),
             [first, second] => {

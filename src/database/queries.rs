@@ -106,6 +106,13 @@ impl Database {
         Ok(changes)
     }
 
+    /// Says that the changes of the last commit have been read. After a very large one, that frees a copy of the store.
+    #[inline]
+    #[allow(dead_code)]
+    pub(crate) fn release_changes(&mut self) {
+        self.subscriptions.release_changes(self.reader.commit);
+    }
+
     /// Builds an index of types from the facts and keeps it from now on, in place of any other. `None` drops the index.
     ///
     /// It takes about as long as ten visits to every element's ball, and fails only at the memory limit or in storage.

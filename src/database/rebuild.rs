@@ -1,5 +1,6 @@
 //! Building every view again: on request, for a commit that is too large to follow, and when hubs have grown.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::build::parse;
@@ -7,11 +8,12 @@ use super::owner::Database;
 use crate::catalog::QueryEntry;
 use crate::maintain::Feed;
 use crate::neighbourhood::{TypeWriter, Types};
-use crate::plan::View;
 use crate::read::Steps;
-use crate::store::{Element, PerView, Table, ViewId};
+use crate::store::{PerView, Table, ViewId};
 use crate::strategy::{Purpose, Statistics};
 use crate::{Engine, Query, Reader, Result};
+
+type LastStep<'a> = Box<dyn FnOnce(&mut Database) -> Result<()> + 'a>;
 
 impl Database {
     /// Chooses an engine for each query from the facts as they are, and builds all views again.
@@ -34,21 +36,25 @@ impl Database {
     /// # Ok(()) }
     /// ```
     pub fn rebuild(&mut self) -> Result<()> {
-        self.rebuild_for(&self.survey())
+        self.rebuild_for(&self.survey(), |_| Ok(()))
     }
 
-    /// Finishes the views and the types of the open transaction. These are the last steps that can refuse a commit, and
-    /// once they have succeeded it cannot be rolled back.
+    /// Finishes the views and the types of the open transaction, which can refuse it, and only then runs `last`. If that
+    /// fails too the transaction can be rolled back, and otherwise it no longer can.
     #[inline(always)]
-    pub(super) fn finish_derived(&mut self) -> Result<()> {
-        if self.maintainer.is_behind() { self.catch_up() } else { self.update_types() }
+    pub(super) fn finish_derived(&mut self, last: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        if self.maintainer.is_behind() { self.catch_up(Box::new(last)) } else { self.update_types(last) }
     }
 
     #[inline(always)]
-    fn update_types(&mut self) -> Result<()> {
+    fn update_types(&mut self, last: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         let Database { reader: Reader { store, catalog, types, .. }, maintainer, type_writer, orphans, .. } = self;
-        let (Some(writer), Some(types)) = (type_writer, types) else { return Ok(()) };
-        writer.commit(types, (catalog, store), orphans, maintainer)
+        let (Some(writer), Some(types)) = (type_writer, types) else { return last(self) };
+        let outcome = writer.update(types, (catalog, store), orphans, maintainer).and_then(|()| last(self));
+        if let (Some(writer), Some(types)) = (&mut self.type_writer, &mut self.reader.types) {
+            writer.finish(types, outcome.is_ok(), &mut self.maintainer);
+        }
+        outcome
     }
 
     pub(super) fn replace_types(&mut self, types: Option<Box<Types>>, writer: TypeWriter) {
@@ -59,27 +65,27 @@ impl Database {
 
     /// Makes the views and the types right for a commit that has left the views behind.
     #[cold]
-    pub(super) fn catch_up(&mut self) -> Result<()> {
-        let statistics = self.survey();
+    fn catch_up(&mut self, last: LastStep<'_>) -> Result<()> {
         self.reader.work.update += self.maintainer.take_steps().0;
+        let stored = BTreeSet::from_iter(self.catalog.fact_orders().map(|order| order.view).chain([ViewId::DOMAIN]));
+        let stored = Vec::from_iter(stored);
         if self.subscriptions.is_empty() {
-            // A rebuild cannot be taken back, so it comes last.
+            self.maintainer.drop_stale_views(&mut self.reader.store, &stored);
+            // A rebuild reads the types, so those are finished first.
             let types = self.reader.types.clone();
-            self.update_types()?;
-            return self.rebuild_for(&statistics).inspect_err(|_| self.replace_types(types, TypeWriter::default()));
+            self.update_types(|_| Ok(()))?;
+            let outcome = self.rebuild_for(&self.survey(), last);
+            return outcome.inspect_err(|_| self.replace_types(types, TypeWriter::default()));
         }
         // A feed reads what one plan's views gained and lost. So the plans change first, and the commit is played again.
-        debug_assert!(self.maintainer.undo_log().complete);
-        let (after, views) = (self.store.clone(), &self.views);
-        let stored = self.maintainer.undo_log().writes().filter(|it| matches!(views.get(it.view), View::Stored(_)));
-        let writes: Vec<(ViewId, Vec<Element>)> = stored.map(|write| (write.view, write.row.to_vec())).collect();
-        self.maintainer.roll_back(&mut self.reader.store);
+        let replay = self.maintainer.take_back(&mut self.reader.store, stored);
+        let statistics = Statistics::new(&replay.after, self.strategy.hubs(&replay.after));
         if self.chooser(&statistics).is_outgrown() {
-            self.rebuild_for(&statistics)?;
+            self.rebuild_for(&statistics, |_| Ok(()))?;
         }
-        let rows = writes.iter().rev().map(|(view, row)| (*view, &row[..]));
-        self.maintainer.replay(&mut self.reader.store, &after, rows)?;
-        self.update_types()
+        drop(statistics);
+        self.maintainer.replay(&mut self.reader.store, replay)?;
+        self.update_types(last)
     }
 
     /// Tells the strategy what a commit took, and rebuilds if it finds that due.
@@ -95,14 +101,14 @@ impl Database {
     fn rebuild_if_outgrown(&mut self) {
         let hubs = self.strategy.hubs(&self.store);
         let Some(statistics) = (!hubs.is_empty()).then(|| Statistics::new(&self.store, hubs)) else { return };
-        if self.chooser(&statistics).is_outgrown() && self.rebuild_for(&statistics).is_err() {
+        if self.chooser(&statistics).is_outgrown() && self.rebuild_for(&statistics, |_| Ok(())).is_err() {
             // The commit stands, and so do the old views.
             self.strategy.schedule.back_off();
         }
     }
 
-    /// Builds new views beside the old ones, which are put back if that fails.
-    fn rebuild_for(&mut self, statistics: &Statistics) -> Result<()> {
+    /// Builds new views beside the old ones, which are put back if that or `last` fails.
+    fn rebuild_for(&mut self, statistics: &Statistics, last: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         let (store, catalog, views) = (self.store.clone(), self.catalog.clone(), self.views.clone());
         let (strategy, maintainer) = (self.strategy.successor(), self.maintainer.successor());
         let old =
@@ -111,7 +117,7 @@ impl Database {
         for view in [ViewId::DOMAIN].into_iter().chain(catalog.fact_orders().map(|order| order.view)) {
             self.maintainer.add_table(&mut self.reader.store, view, Table::clone(&store.tables[view]));
         }
-        match self.build_all(statistics) {
+        match self.build_all(statistics).and_then(|feeds| last(self).map(|()| feeds)) {
             Ok(feeds) => self.subscriptions.switch(feeds, store),
             Err(error) => {
                 (self.reader.store, self.reader.catalog, self.views) = (store, catalog, views);

@@ -29,7 +29,9 @@ impl Restored {
         if path.is_dir() {
             let directory = Directory::new(Arc::new(SystemDisk), path);
             let none = || directory.blame(Error::new(ErrorKind::Data, "this directory holds no database"));
-            return Ok(Recovered::read(directory.read()?.ok_or_else(none)?)?.restored);
+            let Recovered { mut restored, scan, .. } = Recovered::read(directory.read()?.ok_or_else(none)?)?;
+            restored.db.notices.extend(scan.and_then(|scan| scan.notice()));
+            return Ok(restored);
         }
         if Directory::owns(path) {
             let error =
@@ -172,7 +174,6 @@ impl Recovered {
         let mut restored = Restored::read(&mut snapshot)?;
         let (snapshot_bytes, lineage) = (snapshot.finish()?, restored.lineage.ok_or_else(|| log.mismatch())?);
         let scan = log.scan(lineage, |entries| restored.replay(entries))?;
-        restored.db.notices.extend(scan.as_ref().and_then(|scan| scan.torn.clone()));
         Ok(Recovered { restored, lineage, scan, snapshot_bytes })
     }
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::owner::Database;
 use super::recovery::{Recovered, Restored};
 use crate::durability::{Directory, Disk, LogEntry, SnapshotReader, Storage, SystemDisk};
+use crate::state::StreamChanges;
 use crate::{Durability, Error, ErrorKind, Options, Result, Syncer};
 
 impl Database {
@@ -158,8 +159,9 @@ impl Database {
         let (old, new) = (restored.options.clone(), adjust(restored.options.clone()));
         let mut db = restored.build(new.clone(), &path.display().to_string())?;
         // Only now that all is known to be sound is any file changed.
-        let log = directory.resume(lineage, scan.as_ref())?;
-        db.storage = Some(Storage::new(directory, lock, log, snapshot_bytes));
+        let (log, notice) = directory.resume(lineage, scan)?;
+        db.notices.extend(notice);
+        db.storage = Some(Storage::new(directory, lock, log, snapshot_bytes, new.max_memory));
         if db.settings() != old.settings(old.types.as_ref()) {
             db.log(&LogEntry::Configure(new.settings(new.types.as_ref())))?;
         }
@@ -169,16 +171,12 @@ impl Database {
     /// Logs a change that is about to take effect, and that can no longer be refused.
     pub(super) fn log(&mut self, entry: &LogEntry<'_>) -> Result<()> {
         self.checkpoint_if_due();
-        self.log_then(entry, |_| Ok(()))
+        self.storage.as_mut().map_or(Ok(()), |storage| storage.append(entry))
     }
 
-    /// As [`Storage::append`]. A database in memory only runs `confirm`.
-    pub(super) fn log_then(
-        &mut self,
-        last: &LogEntry<'_>,
-        confirm: impl FnOnce(&mut Self) -> Result<()>,
-    ) -> Result<()> {
-        Storage::append(self, |db| db.storage.as_deref_mut(), last, confirm)
+    /// Stores the open transaction under this number. A database in memory does nothing.
+    pub(super) fn store_commit(&mut self, number: u64, stream: &StreamChanges) -> Result<()> {
+        self.storage.as_mut().map_or(Ok(()), |storage| storage.commit(&self.reader, number, stream))
     }
 
     pub(super) fn checkpoint_if_due(&mut self) {

@@ -2,11 +2,12 @@
 
 use std::fmt;
 use std::iter::FusedIterator;
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 
 use crate::catalog::{Orphans, Query};
-use crate::maintain::{Feed, FeedWalk, UndoLog};
+use crate::maintain::{Feed, FeedWalk, UndoLog, scratch_limit};
 use crate::plan::FeedKind;
 use crate::read::Steps;
 use crate::state::{Reader, Row, SharedSteps};
@@ -17,7 +18,7 @@ struct Subscription {
     /// The last commit before the subscription began.
     since: u64,
     /// The feed and the views under which the last commit was made, if there has been a rebuild since.
-    retired: Option<Box<(Feed, Store)>>,
+    retired: Option<(Box<Feed>, Arc<Store>)>,
 }
 
 /// The subscribed queries, and what the last commit left for them to read.
@@ -28,6 +29,8 @@ pub struct Subscriptions {
     undo_log: UndoLog,
     /// If that commit freed some slots, the elements before it did, since a lost answer still names them.
     elements: Option<Elements>,
+    /// There has been a rebuild since that commit.
+    has_retired: bool,
 }
 
 impl Subscriptions {
@@ -45,10 +48,12 @@ impl Subscriptions {
 
     /// Switches to the feeds of a rebuild. The last commit is still read with the old feeds, on the old `store`.
     pub fn switch(&mut self, feeds: Vec<(Query, Feed)>, store: Store) {
+        let store = Arc::new(store);
+        self.has_retired = true;
         for (query, feed) in feeds {
             let Some(subscription) = self.queries.get_mut(&query) else { continue };
             let old = std::mem::replace(&mut subscription.feed, feed);
-            subscription.retired.get_or_insert_with(|| Box::new((old, store.clone())));
+            subscription.retired.get_or_insert_with(|| (Box::new(old), store.clone()));
         }
     }
 
@@ -73,26 +78,42 @@ impl Subscriptions {
     #[inline]
     pub fn committed(&mut self, undo_log: &mut UndoLog, store: &Store, orphans: &Orphans) {
         if !self.queries.is_empty() {
+            self.undo_log.clear();
+            undo_log.rewind_copy();
             std::mem::swap(&mut self.undo_log, undo_log);
-            undo_log.complete = true;
-            self.queries.values_mut().for_each(|subscription| subscription.retired = None);
+            undo_log.has_feed = true;
+            if std::mem::take(&mut self.has_retired) {
+                self.queries.values_mut().for_each(|subscription| subscription.retired = None);
+            }
             let loses_element = orphans.iter().any(|orphan| !store.tables[ViewId::DOMAIN].holds(&[orphan]));
             self.elements = loses_element.then(|| store.elements.clone());
+        } else {
+            undo_log.clear();
         }
-        undo_log.clear();
+    }
+
+    /// Frees the copies of the store that are kept for the last commit, which then reads as having changed nothing.
+    #[inline]
+    pub fn release_changes(&mut self, commit: u64) {
+        if self.undo_log.has_copy() || self.has_retired {
+            self.undo_log.clear();
+            (self.elements, self.has_retired) = (None, false);
+            self.queries.values_mut().for_each(|it| (it.since, it.retired) = (commit, None));
+        }
     }
 
     pub fn add(&mut self, query: Query, feed: Feed, since: u64, undo_log: &mut UndoLog) {
         self.queries.insert(query, Subscription { feed, since, retired: None });
-        undo_log.complete = true;
+        undo_log.has_feed = true;
     }
 
     /// What the last commit, which led to `state`, did to a query. `None` if the query is not subscribed to.
     pub fn changes<'a>(&'a self, query: Query, state: &'a Reader) -> Option<Changes<'a>> {
         let Subscription { feed, since, retired } = self.queries.get(&query)?;
         let (elements, mut steps) = (self.elements.as_ref().unwrap_or(&state.store.elements), Steps::default());
-        let (feed, store) = retired.as_deref().map_or((feed, &state.store), |(feed, store)| (feed, store));
-        let walk = (*since < state.commit).then(|| feed.walk(store, elements, &self.undo_log, &mut steps));
+        let (feed, store) = retired.as_ref().map_or((feed, &state.store), |(feed, store)| (&**feed, &**store));
+        let room = scratch_limit(state.options.max_memory, usize::MAX);
+        let walk = (*since < state.commit).then(|| feed.walk(store, elements, &self.undo_log, room, &mut steps));
         state.work.changes.add(steps);
         Some(Changes { walk, elements, work: &state.work.changes })
     }
@@ -101,7 +122,7 @@ impl Subscriptions {
         self.queries.remove(&query);
         if self.queries.is_empty() {
             *self = Subscriptions::default();
-            undo_log.complete = false;
+            undo_log.has_feed = false;
         }
     }
 }

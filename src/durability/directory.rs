@@ -1,15 +1,15 @@
 //! The files of a durable database, and the order in which they are replaced.
 //!
 //! A checkpoint publishes a snapshot and then an empty log. So the log is always the one that continues the snapshot,
-//! or the one that it has absorbed. A new database starts as a log of no snapshot, and so a file that is missing has
-//! always been lost.
+//! or the one that it has absorbed. A new database starts as an empty `snapshot.new`, then gets its lock, and then a log
+//! of no snapshot. So a file that is missing has always been lost.
 
 use std::ffi::OsString;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::disk::{Disk, StagedFile, WriterLock};
+use super::disk::{Disk, StagedFile, WriterLock, sync_names};
 use super::errors::failed;
 use super::format::{FramePlace, Lineage, LogEnd, LogFile, SnapshotReader, Stamp};
 use super::log::Log;
@@ -62,15 +62,30 @@ impl Directory {
             return Err(self.blame(Error::new(ErrorKind::Data, message).with_hint("give a new or an empty directory")));
         }
         if !names.contains(&LOCK.into()) {
-            self.read()?;
+            self.begin_if_new()?;
         }
         let lock = self.disk.lock(&self.path.join(LOCK)).map_err(|cause| fail("lock the database", cause))?;
         let taken = || Error::new(ErrorKind::Locked, "another writer has this database open");
         lock.ok_or_else(|| self.blame(taken().with_hint("the lock goes when that writer closes it or ends")))
     }
 
-    /// `None` if there is no database yet. The log is read first, so a checkpoint meanwhile does no harm.
+    /// Leaves the first file of a new database, which tells it from one that has lost all but its lock.
+    fn begin_if_new(&self) -> Result<()> {
+        if self.read()?.is_some() {
+            return Ok(());
+        }
+        let first = self.path.join(SNAPSHOT).with_added_extension(NEW);
+        let made = self.disk.create(&first, &first).map(drop);
+        let made = made.or_else(|cause| if cause.kind() == io::ErrorKind::AlreadyExists { Ok(()) } else { Err(cause) });
+        let synced = made.and_then(|()| sync_names(&*self.disk, &self.path));
+        synced.map(drop).map_err(|cause| failed("start a database", self.path.display(), &cause))
+    }
+
+    /// `None` if there is no database yet. The log is opened first, so a checkpoint meanwhile does no harm.
     pub fn read(&self) -> Result<Option<StoredFiles>> {
+        // A new database gains `snapshot.new`, its lock and its log in this order, and loses the first after that.
+        let was_begun = self.disk.open(&self.path.join(LOCK)).is_ok();
+        let is_new = self.disk.open(&self.path.join(SNAPSHOT).with_added_extension(NEW)).is_ok();
         let log = self.open(LOG)?.map(|(file, name)| LogFile::read(file, name)).transpose()?;
         let snapshot = self.open(SNAPSHOT)?.map(|(file, name)| SnapshotReader::new(file, name)).transpose()?;
         let missing = |name| {
@@ -81,6 +96,11 @@ impl Directory {
             (Some(snapshot), Some(log)) => Ok(Some(StoredFiles { snapshot, log })),
             (Some(_), None) => missing(LOG),
             (None, Some(log)) if log.stamp != Stamp::NONE => missing(SNAPSHOT),
+            (None, None) if was_begun && !is_new => {
+                let error = Error::new(ErrorKind::Data, "the database has lost its files `snapshot` and `log`");
+                let hint = "restore the directory from a backup, or delete its file `lock` to start a new database";
+                Err(self.blame(error.with_hint(hint)))
+            }
             (None, _) => Ok(None),
         }
     }
@@ -90,15 +110,18 @@ impl Directory {
         self.start_log(Stamp::NONE)
     }
 
-    /// Goes on from what has been read. The last writer may not have synced that, so it is made durable first.
-    pub fn resume(&self, lineage: Lineage, scan: Option<&LogEnd>) -> Result<Log> {
+    /// Goes on from what has been read. The last writer may not have synced that, so it is made durable first. The
+    /// notice is of a torn end.
+    pub fn resume(&self, lineage: Lineage, scan: Option<LogEnd>) -> Result<(Log, Option<String>)> {
         let path = self.path.join(LOG);
         let fail = |cause| failed("recover the log", path.display(), &cause);
-        self.disk.sync_directory(&self.path).map_err(fail)?;
+        sync_names(&*self.disk, &self.path).map_err(fail)?;
         _ = self.disk.remove(&self.path.join(SNAPSHOT).with_added_extension(NEW));
-        let Some(scan) = scan else { return self.start_log(lineage.next) };
-        let mut file = self.disk.append(&path).map_err(fail)?;
-        if scan.torn.is_some() {
+        let Some(scan) = scan else { return self.start_log(lineage.next).map(|log| (log, None)) };
+        let (mut file, mut notice) = (self.disk.append(&path).map_err(fail)?, scan.notice());
+        if let Some(notice) = &mut notice {
+            let kept = self.keep_aside(&scan)?;
+            *notice += &format!("; a crash leaves such an end, but so can damage, so it is kept in {}", kept.display());
             file.truncate(scan.end.offset).map_err(fail)?;
         }
         file.sync().map_err(fail)?;
@@ -106,7 +129,15 @@ impl Directory {
         if !scan.is_sealed {
             log.seal();
         }
-        log.check().map(|()| log)
+        log.check().map(|()| (log, notice))
+    }
+
+    /// Copies the torn end of the log to a file of its own. Only the same bytes from the same place get the same name.
+    fn keep_aside(&self, scan: &LogEnd) -> Result<PathBuf> {
+        let path = self.path.join(format!("{LOG}.dropped-{}-{:08x}", scan.end.offset, crc32fast::hash(&scan.torn)));
+        let staged = StagedFile::new(&*self.disk, &path, NEW).like(self.path.join(LOG));
+        let kept = staged.write(|file| file.write_all(&scan.torn)).map(drop).and_then(|()| staged.publish());
+        kept.map_err(|cause| failed("keep the torn end of the log", path.display(), &cause)).map(|()| path)
     }
 
     /// Replaces the snapshot by what `write` writes, and empties the log. Returns what `write` does.

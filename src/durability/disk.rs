@@ -25,7 +25,7 @@ pub trait Disk: Send + Sync {
     fn remove(&self, path: &Path) -> io::Result<()>;
     /// Makes a directory durably, unless it is there, and lists it.
     fn enter(&self, directory: &Path) -> io::Result<Vec<OsString>>;
-    /// Makes the names in a directory durable.
+    /// Makes the names in a directory durable. Callers go through [`sync_names`], since not every file system can.
     fn sync_directory(&self, directory: &Path) -> io::Result<()>;
     /// `None` if another holds the lock.
     fn lock(&self, path: &Path) -> io::Result<Option<WriterLock>>;
@@ -77,14 +77,14 @@ impl Disk for SystemDisk {
         let missing = Vec::from_iter(directory.ancestors().take_while(|it| *it != Path::new("") && !it.exists()));
         if !missing.is_empty() {
             fs::create_dir_all(directory)?;
-            missing.into_iter().try_for_each(|made| self.sync_directory(parent(made)))?;
+            missing.into_iter().try_for_each(|made| sync_names(self, parent(made)).map(drop))?;
         }
         fs::read_dir(directory)?.map(|entry| Ok(entry?.file_name())).collect()
     }
 
     fn sync_directory(&self, directory: &Path) -> io::Result<()> {
         // Only Unix can open a directory as a file.
-        if cfg!(unix) { File::open(directory)?.sync_all() } else { Ok(()) }
+        if cfg!(unix) { File::open(directory)?.sync_all() } else { Err(io::ErrorKind::Unsupported.into()) }
     }
 
     fn lock(&self, path: &Path) -> io::Result<Option<WriterLock>> {
@@ -106,6 +106,21 @@ impl Drop for Locked {
     }
 }
 
+/// Syncs a directory, and says whether that is possible here.
+///
+/// Windows, and many network and user-space file systems, cannot sync a directory, and nor can a user who may not list
+/// it. That is no failure, as in SQLite and PostgreSQL. Any error of the disk itself still is one.
+pub fn sync_names(disk: &dyn Disk, directory: &Path) -> io::Result<bool> {
+    use io::ErrorKind::{InvalidInput, IsADirectory, PermissionDenied, Unsupported};
+    /// `EBADF`, and on Apple's systems `ENOTSUP`, which have no kind of their own.
+    const CODES: &[i32] = if cfg!(target_vendor = "apple") { &[9, 45] } else { &[9] };
+    match disk.sync_directory(directory) {
+        Err(cause) if matches!(cause.kind(), InvalidInput | Unsupported | PermissionDenied | IsADirectory) => Ok(false),
+        Err(cause) if cause.raw_os_error().is_some_and(|code| CODES.contains(&code)) => Ok(false),
+        outcome => outcome.map(|()| true),
+    }
+}
+
 fn parent(path: &Path) -> &Path {
     path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."))
 }
@@ -115,6 +130,8 @@ pub struct StagedFile<'a> {
     disk: &'a dyn Disk,
     temporary: PathBuf,
     path: &'a Path,
+    /// The file whose permissions it takes.
+    model: PathBuf,
 }
 
 impl<'a> StagedFile<'a> {
@@ -122,7 +139,13 @@ impl<'a> StagedFile<'a> {
     pub fn new(disk: &'a dyn Disk, path: &'a Path, suffix: &str) -> Self {
         let temporary = path.with_added_extension(suffix);
         _ = disk.remove(&temporary);
-        StagedFile { disk, temporary, path }
+        StagedFile { disk, temporary, path, model: path.to_owned() }
+    }
+
+    /// Takes the permissions of another file than the one that it replaces.
+    pub fn like(mut self, model: PathBuf) -> Self {
+        self.model = model;
+        self
     }
 
     /// Writes and syncs the content. The file stays open for more.
@@ -130,7 +153,7 @@ impl<'a> StagedFile<'a> {
         &self,
         write: impl FnOnce(&mut dyn Write) -> io::Result<T>,
     ) -> io::Result<(Box<dyn AppendFile>, T)> {
-        let mut file = self.disk.create(&self.temporary, self.path)?;
+        let mut file = self.disk.create(&self.temporary, &self.model)?;
         let outcome = write(&mut file)?;
         file.sync().map(|()| (file, outcome))
     }
@@ -138,7 +161,14 @@ impl<'a> StagedFile<'a> {
     /// After an error the name has the old content or the new.
     pub fn publish(self) -> io::Result<()> {
         self.disk.rename(&self.temporary, self.path)?;
-        self.disk.sync_directory(parent(self.path))
+        if sync_names(self.disk, parent(self.path))? {
+            return Ok(());
+        }
+        // Flushing the file under its new name is the other way to flush a rename, and the only one on Windows.
+        match self.disk.append(self.path) {
+            Err(cause) if cause.kind() == io::ErrorKind::PermissionDenied => Ok(()),
+            file => file?.sync(),
+        }
     }
 }
 

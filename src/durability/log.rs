@@ -71,26 +71,18 @@ impl Log {
         Ok(())
     }
 
-    /// Logs some entries and then runs `confirm`. If either fails, the entries are not in the log.
-    pub fn append(&mut self, entries: &[u8], confirm: impl FnOnce() -> Result<()>) -> Result<()> {
+    /// Logs some entries. If that fails, they are not in the log.
+    pub fn append(&mut self, entries: &[u8]) -> Result<()> {
         self.check()?;
         if self.buffer.len() >= BUFFER_BYTES {
             self.write_buffer()?;
         }
-        let (written, buffered) = (self.end.offset, self.buffer.len());
         match self.durability {
             Durability::Synced => self.write(entries).and_then(|()| self.sync())?,
             Durability::Written => self.write(entries)?,
             Durability::Buffered => self.buffer.extend_from_slice(entries),
         }
-        confirm().or_else(|refusal| {
-            self.buffer.truncate(buffered);
-            if self.end.offset > written {
-                self.cut(written).map_err(|cause| self.fail("take a refused commit out of the log", &cause))?;
-                self.seal();
-            }
-            Err(refusal)
-        })
+        Ok(())
     }
 
     pub fn sync(&mut self) -> Result<()> {

@@ -41,6 +41,8 @@ struct DiskState {
     fault: Option<(usize, Fault)>,
     has_failed: bool,
     syncs: usize,
+    /// What syncing a directory answers, on a file system where syncing a file makes its names durable instead.
+    directory_error: Option<io::ErrorKind>,
 }
 
 #[derive(Clone, Default)]
@@ -50,6 +52,10 @@ impl Simulated {
     /// Lets so many more operations that change the disk work.
     pub fn fail_after(&self, operations: usize, fault: Fault) {
         self.state().fault = Some((operations, fault));
+    }
+
+    pub fn refuse_directory_syncs(&self, error: io::ErrorKind) {
+        self.state().directory_error = Some(error);
     }
 
     pub fn has_failed(&self) -> bool {
@@ -136,6 +142,11 @@ impl AppendFile for OpenFile {
         let mut state = self.disk.operate()?;
         state.contents[self.file].synced = state.contents[self.file].bytes.clone();
         state.syncs += 1;
+        if state.directory_error.is_some() {
+            let names = Vec::from_iter(state.names.clone().into_iter().filter(|&(_, file)| file == self.file));
+            state.synced_names.retain(|_, file| *file != self.file);
+            state.synced_names.extend(names);
+        }
         Ok(())
     }
 
@@ -182,10 +193,14 @@ impl Disk for Simulated {
     }
 
     fn sync_directory(&self, _: &Path) -> io::Result<()> {
+        self.state().directory_error.map_or(Ok(()), Err)?;
         self.operate().map(|mut state| state.synced_names = state.names.clone())
     }
 
-    fn lock(&self, _: &Path) -> io::Result<Option<WriterLock>> {
+    fn lock(&self, path: &Path) -> io::Result<Option<WriterLock>> {
+        if self.find(path).is_err() {
+            self.create(path, path)?;
+        }
         Ok(Some(Box::new(())))
     }
 }

@@ -8,11 +8,15 @@ use super::disk::WriterLock;
 use super::format::LogEntry;
 use super::log::{Durability, Log};
 use crate::catalog::Relation;
+use crate::state::StreamChanges;
 use crate::store::{Element, Elements};
 use crate::{Reader, Result};
 
 /// A log is compacted once it is larger than this and than its snapshot, so checkpoints cost a constant per byte logged.
 pub const LEAST_LOG_BYTES: u64 = if cfg!(test) { 1 << 9 } else { 1 << 22 };
+/// The entries of a transaction may take this many bytes and a 32nd of the memory limit. Since a checkpoint is no larger
+/// than about the limit, it costs a constant for each of those bytes.
+const LEAST_PENDING_BYTES: usize = if cfg!(test) { 0 } else { 1 << 20 };
 /// The capacity that the buffer of pending entries keeps between commits.
 const KEPT_BYTES: usize = 1 << 16;
 
@@ -21,34 +25,46 @@ pub struct Storage {
     log: Arc<Mutex<Log>>,
     /// The encoded entries of the open transaction.
     pending: Vec<u8>,
+    /// The bytes that those may take. A transaction with more drops them, and is stored as a checkpoint.
+    most_pending: usize,
+    is_oversized: bool,
     /// The size of the log that calls for a checkpoint.
     due: u64,
     _lock: WriterLock,
 }
 
 impl Storage {
-    /// Goes on with a log whose snapshot has this size.
-    pub fn new(directory: Directory, lock: WriterLock, log: Log, snapshot_bytes: u64) -> Box<Self> {
+    /// Goes on with a log whose snapshot has this size, for a database with this limit on memory.
+    pub fn new(directory: Directory, lock: WriterLock, log: Log, snapshot_bytes: u64, max_memory: usize) -> Box<Self> {
         let (log, due) = (Arc::new(Mutex::new(log)), snapshot_bytes.max(LEAST_LOG_BYTES));
-        Box::new(Storage { directory, log, pending: Vec::new(), due, _lock: lock })
+        let most_pending = LEAST_PENDING_BYTES + max_memory / 32;
+        Box::new(Storage { directory, log, pending: Vec::new(), most_pending, is_oversized: false, due, _lock: lock })
     }
 
     /// Stores a state in a directory that holds no database.
     pub fn create(directory: Directory, lock: WriterLock, state: &Reader) -> Result<Box<Self>> {
         let log = directory.create()?;
-        let mut storage = Storage::new(directory, lock, log, 0);
+        let mut storage = Storage::new(directory, lock, log, 0, state.options.max_memory);
         storage.checkpoint(state).map(|()| storage)
     }
 
     /// Adds an entry to the open transaction.
     #[inline(never)]
     pub fn record(&mut self, entry: &LogEntry<'_>) {
-        entry.push_to(&mut self.pending);
+        if !self.is_oversized {
+            entry.push_to(&mut self.pending);
+        }
+        if self.pending.len() > self.most_pending {
+            (self.pending, self.is_oversized) = (Vec::new(), true);
+        }
     }
 
     /// Adds an insert or a delete that changed something.
     #[inline(never)]
     pub fn record_fact(&mut self, relation: Relation, fact: &[Element], present: bool, elements: &Elements) {
+        if self.is_oversized {
+            return;
+        }
         let (relation, values) = (relation.0.place as u32, fact.iter().map(|&it| elements.value(it).into()).collect());
         self.record(&if present {
             LogEntry::Insert { relation, values }
@@ -58,39 +74,42 @@ impl Storage {
     }
 
     pub fn has_pending(&self) -> bool {
-        !self.pending.is_empty()
+        !self.pending.is_empty() || self.is_oversized
     }
 
     pub fn discard_pending(&mut self) {
+        self.is_oversized = false;
         self.pending.clear();
         self.pending.shrink_to(KEPT_BYTES);
     }
 
-    /// Logs the pending entries and `last`, and then runs `confirm`. If either fails, they are not in the log.
-    ///
-    /// `confirm` may need the whole `owner` of the storage, so the storage is found in it afresh before and after.
-    pub fn append<T>(
-        owner: &mut T,
-        storage_of: impl Fn(&mut T) -> Option<&mut Storage>,
-        last: &LogEntry<'_>,
-        confirm: impl FnOnce(&mut T) -> Result<()>,
-    ) -> Result<()> {
-        let Some(storage) = storage_of(owner) else { return confirm(owner) };
-        storage.record(last);
-        let (log, entries) = (storage.log.clone(), std::mem::take(&mut storage.pending));
-        let outcome = lock(&log).append(&entries, || confirm(owner));
-        if let Some(storage) = storage_of(owner) {
-            storage.pending = entries;
-            storage.discard_pending();
-        }
+    /// Logs the pending entries and `last`. If that fails, they are not in the log.
+    pub fn append(&mut self, last: &LogEntry<'_>) -> Result<()> {
+        last.push_to(&mut self.pending);
+        let outcome = lock(&self.log).append(&self.pending);
+        self.discard_pending();
         outcome
+    }
+
+    /// Stores the open transaction under a number. `state` has its facts and declarations, but not yet its notes.
+    pub fn commit(&mut self, state: &Reader, number: u64, stream: &StreamChanges) -> Result<()> {
+        for (key, value) in stream.notes.iter() {
+            self.record(&LogEntry::Note { key: &key, value });
+        }
+        if !self.is_oversized {
+            return self.append(&LogEntry::Commit { number, position: stream.position.as_deref() });
+        }
+        self.discard_pending();
+        let mut state = Reader { commit: number, ..state.clone() };
+        state.stream.apply(stream);
+        self.checkpoint(&state)
     }
 
     pub fn set_durability(&self, durability: Durability) -> Result<()> {
         lock(&self.log).set_durability(durability)
     }
 
-    /// Replaces the snapshot by this state, which must be that of the last commit logged, and empties the log.
+    /// Replaces the snapshot by this state, which must include every commit logged, and empties the log.
     pub fn checkpoint(&mut self, state: &Reader) -> Result<()> {
         let write = |file: &mut dyn std::io::Write, lineage| state.write_snapshot(file, Some(lineage));
         self.due = self.directory.checkpoint(&mut lock(&self.log), write)?.max(LEAST_LOG_BYTES);

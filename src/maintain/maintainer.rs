@@ -5,7 +5,7 @@
 
 use super::budget::{Abort, Abortable};
 use super::delta::{Deltas, RowChange};
-use super::memory::{MemoryLimit, ReservedBytes};
+use super::memory::{MemoryLimit, PAGE_BYTES, ReservedBytes};
 use super::operator::{Operator, OperatorContext};
 use super::progress::BuildObserver;
 use super::undo_log::UndoLog;
@@ -44,7 +44,7 @@ impl Maintainer {
         let reserved = self.reserved().clone();
         maintainer.writer.memory = MemoryLimit { private: Default::default(), reserved, ..self.writer.memory };
         maintainer.observe(self.writer.observer.clone());
-        maintainer.undo_log().complete = self.writer.undo_log.complete;
+        maintainer.undo_log().has_feed = self.writer.undo_log.has_feed;
         maintainer.allow_falling_behind(self.writer.budget.is_limited);
         maintainer
     }
@@ -79,8 +79,35 @@ impl Maintainer {
     pub fn limit_memory(&mut self, bytes: usize, store: &Store) {
         self.writer.memory.limit = bytes;
         self.writer.memory.measure(store);
+        self.writer.memory.held_at_start = self.writer.memory.held();
         self.writer.memory.countdown = 0;
         self.writer.workspace.byte_limit = self.writer.memory.scratch_limit();
+    }
+
+    /// Starts a transaction.
+    #[inline(always)]
+    pub fn begin(&mut self) {
+        self.writer.memory.is_deleting = true;
+    }
+
+    /// Ends a transaction, committed or not, and returns its work.
+    #[inline(always)]
+    pub fn end(&mut self) -> Steps {
+        self.writer.memory.is_deleting = false;
+        self.take_steps()
+    }
+
+    /// Notes that the open transaction inserts or deletes a fact.
+    #[inline(always)]
+    pub fn note_update(&mut self, is_insert: bool) {
+        self.writer.memory.is_deleting &= !is_insert;
+    }
+
+    /// Counts bytes that an insert is about to add to the store without a write, and checks the limit if that is due.
+    #[inline]
+    pub fn expect_bytes(&mut self, bytes: usize, store: &Store) -> Result<()> {
+        self.note_update(true);
+        if self.writer.memory.is_due(1 + bytes / PAGE_BYTES) { self.writer.measure(store) } else { Ok(()) }
     }
 
     /// The totals of the reservations that count against its limit.
@@ -154,25 +181,6 @@ impl Maintainer {
             Err(Abort::OverBudget) => self.writer.write_behind(store, view, change),
             Err(Abort::Refused(error)) => Err(error),
         }
-    }
-
-    /// Gives some rows of stored views the weights that they have in another store, and follows that with no budget.
-    pub fn replay<'a>(
-        &mut self,
-        store: &mut Store,
-        other: &Store,
-        mut rows: impl Iterator<Item = (ViewId, &'a [Element])>,
-    ) -> Result<()> {
-        let is_limited = std::mem::take(&mut self.writer.budget.is_limited);
-        let outcome = self.writer.measure(store).and_then(|()| {
-            rows.try_for_each(|(view, row)| {
-                let (old, new) = (store.tables[view].weight(row), other.tables[view].weight(row));
-                if old == new { Ok(()) } else { self.write(store, view, row, &old, &new) }
-            })?;
-            self.settle(store)
-        });
-        self.writer.budget.is_limited = is_limited;
-        outcome
     }
 
     /// Brings every view up to date, unless the commit runs over its budget.

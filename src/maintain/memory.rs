@@ -13,6 +13,9 @@ const INTERVAL: usize = if cfg!(test) { 16 } else { 256 };
 /// Work in progress may always take this many bytes, so that a full database can still delete.
 const LEAST_SCRATCH: usize = 1 << 20;
 
+/// Deletes may take the database beyond its limit by this many bytes and a sixteenth.
+const DELETE_MARGIN: usize = 1 << 16;
+
 /// About the bytes that a write takes if it makes a page.
 pub const PAGE_BYTES: usize = 1 << 12;
 
@@ -50,6 +53,10 @@ pub struct MemoryLimit {
     pub private: BTreeMap<ViewId, usize>,
     /// The writes until the next measurement. Near the limit, where one page may matter, there are none.
     pub countdown: usize,
+    /// The open transaction has only deleted so far.
+    pub is_deleting: bool,
+    /// The bytes held when the limit was set, which stored data may have put beyond it.
+    pub held_at_start: usize,
 }
 
 impl MemoryLimit {
@@ -66,13 +73,18 @@ impl MemoryLimit {
     }
 
     /// Measures, and refuses growth beyond the limit. A database that is beyond it already may go on without growing.
+    /// Deletes have a margin, since the lists of free slots and of free fact numbers grow by them.
     pub fn enforce(&mut self, store: &Store) -> Result<()> {
         let before = self.used;
         self.measure(store);
-        if self.used > before && self.held() > self.limit { Err(self.exceeded()) } else { Ok(()) }
+        let most = match self.is_deleting {
+            true => self.limit.max(self.held_at_start).saturating_add(DELETE_MARGIN + self.limit / 16),
+            false => self.limit,
+        };
+        if self.used > before && self.held() > most { Err(self.exceeded()) } else { Ok(()) }
     }
 
-    fn held(&self) -> usize {
+    pub fn held(&self) -> usize {
         self.used + self.external + self.reserved.lasting()
     }
 

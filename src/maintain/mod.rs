@@ -19,6 +19,7 @@ mod maintainer;
 mod memory;
 mod operator;
 mod progress;
+mod replay;
 #[cfg(test)]
 mod tests;
 mod trie;

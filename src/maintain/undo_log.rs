@@ -1,10 +1,14 @@
 //! What a commit has overwritten: the way back for a rollback, and the source of the change feed.
 
 use super::delta::{KEPT_WORDS, append};
+use super::memory::MemoryLimit;
 use crate::store::{Element, Store, ViewId, Weight};
 
 /// An undo log may always grow to this many bytes.
 const SHORT_BYTES: usize = if cfg!(test) { 1 << 8 } else { 1 << 18 };
+
+/// The change feed sorts the writes that it reads, which takes up to about this many times their bytes.
+const FEED_FACTOR: usize = 12;
 
 /// Stands in `words` for an old weight that is kept in `large`.
 const LARGE: u32 = u32::MAX;
@@ -26,8 +30,8 @@ pub struct UndoLog {
     large: Vec<Weight>,
     /// The store after the last write recorded. Later writes are undone by going back to it.
     copy: Option<Box<Store>>,
-    /// Every write is recorded, since a change feed will read them.
-    pub complete: bool,
+    /// A change feed will read the writes, so they are recorded for as long as there is room.
+    pub has_feed: bool,
 }
 
 impl UndoLog {
@@ -56,18 +60,39 @@ impl UndoLog {
         self.record_small(view, row, LARGE, flips);
     }
 
-    /// Stops recording writes once a copy of the store, which shares its pages, is the cheaper way back.
-    pub fn shorten(&mut self, store: &Store, store_bytes: usize) {
-        if self.bytes() > SHORT_BYTES.max(store_bytes / 2) {
+    /// Stops recording writes once a copy of the store, which shares its pages, is the cheaper way back. The copy was
+    /// within the memory limit, and so is the store, so the two together are within twice the limit.
+    pub fn shorten(&mut self, store: &Store, memory: &MemoryLimit) {
+        let most = if self.has_feed && !cfg!(test) { memory.limit / FEED_FACTOR } else { memory.used / 2 };
+        if self.bytes() > most.max(SHORT_BYTES).min(memory.scratch_limit()) {
             self.stop(store);
         }
     }
 
-    /// Copies the store and records no more, unless a feed needs the writes. Tables may then be written in bulk.
+    /// Copies the store and records no more. Tables may then be written in bulk.
     pub fn stop(&mut self, store: &Store) {
-        if !self.complete {
-            self.copy.get_or_insert_with(|| Box::new(store.clone()));
+        self.copy.get_or_insert_with(|| Box::new(store.clone()));
+    }
+
+    #[inline]
+    pub fn has_copy(&self) -> bool {
+        self.copy.is_some()
+    }
+
+    /// Undoes the recorded writes in the copy, if there is one, which is then the store as the commit found it.
+    #[inline]
+    pub fn rewind_copy(&mut self) {
+        if self.has_copy() {
+            let mut copy = Box::<Store>::default();
+            self.undo(&mut copy);
+            self.copy = Some(copy);
         }
+    }
+
+    /// After [`rewind_copy`](Self::rewind_copy), the store before the commit, unless the log has all its writes.
+    #[inline]
+    pub fn earlier(&self) -> Option<&Store> {
+        self.copy.as_deref()
     }
 
     pub fn is_empty(&self) -> bool {

@@ -270,15 +270,9 @@ impl TableWriter {
             self.observer.report(progress.share())?;
             self.workspace.byte_limit = scratch;
         } else {
-            self.undo_log.shorten(store, self.memory.used);
+            self.undo_log.shorten(store, &self.memory);
             let within_budget = self.budget.step_limit(store).saturating_mul(STEP_BYTES);
             self.workspace.byte_limit = within_budget.min(scratch as u64) as usize;
-        }
-        if self.undo_log.bytes() > scratch {
-            if self.undo_log.complete {
-                return Err(self.memory.exceeded());
-            }
-            self.undo_log.stop(store);
         }
         Ok(())
     }

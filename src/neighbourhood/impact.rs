@@ -7,6 +7,9 @@ use super::graph::{FactGraph, KEPT_CAPACITY, Spread};
 use crate::read::Steps;
 use crate::store::{Element, NULL};
 
+/// So many changed facts, or elements of them, are always noted.
+const FEW_CHANGES: usize = if cfg!(test) { 8 } else { 1 << 16 };
+
 /// Empties a buffer, and frees all but a little of its memory.
 pub fn recycle<T>(buffer: &mut Vec<T>) {
     buffer.clear();
@@ -19,10 +22,20 @@ pub struct ChangedFacts {
     /// For each fact, the place of its relation, and where it ends in `elements`.
     facts: Vec<(usize, usize)>,
     elements: Vec<Element>,
+    /// The size of the domain at the last commit.
+    pub domain: usize,
 }
 
 impl ChangedFacts {
+    /// With so many changes, every element is typed again, and no more of them are noted.
+    pub fn is_full(&self) -> bool {
+        self.facts.len().max(self.elements.len()) > FEW_CHANGES + self.domain / 2
+    }
+
     pub fn note(&mut self, relation: usize, fact: &[Element]) {
+        if self.is_full() {
+            return;
+        }
         let is_first = |&(column, cell): &(usize, &Element)| *cell != NULL && !fact[..column].contains(cell);
         self.elements.extend(fact.iter().enumerate().filter(is_first).map(|(_, cell)| cell));
         self.facts.push((relation, self.elements.len()));

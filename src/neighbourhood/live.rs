@@ -58,22 +58,26 @@ impl TypeWriter {
         Ok(Box::new(Types { options: Arc::new(options), index }))
     }
 
-    /// Brings the index up to date with the open transaction. If that is refused, the index is as it was.
+    /// Brings the index up to date with the open transaction. Refused or not, [`finish`](Self::finish) must follow.
     #[inline(never)]
-    pub fn commit(
+    pub fn update(
         &mut self,
         Types { options, index }: &mut Types,
         (catalog, store): (&Arc<Catalog>, &Store),
         orphans: &Orphans,
-        memory: &mut Maintainer,
+        memory: &Maintainer,
     ) -> Result<()> {
         if !Arc::ptr_eq(catalog, &self.catalog) {
             (self.signature, self.catalog) = (options.signature(catalog, store), catalog.clone());
         }
         let graph = FactGraph { store, signature: &self.signature };
-        let outcome = self.maintainer.commit(graph, index, orphans.iter(), &|index| admit(index, memory));
+        self.maintainer.update(graph, index, orphans.iter(), &|index| admit(index, memory))
+    }
+
+    /// Keeps the update, or puts the index back as it was.
+    pub fn finish(&mut self, Types { index, .. }: &mut Types, is_kept: bool, memory: &mut Maintainer) {
+        self.maintainer.finish(index, is_kept);
         memory.set_aside(index.bytes());
-        outcome
     }
 }
 

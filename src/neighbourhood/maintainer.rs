@@ -50,23 +50,33 @@ impl TypeMaintainer {
         let mut index = TypeIndex::new(radius);
         self.impacted.extend(graph.store.tables[ViewId::DOMAIN].anchors(IndexId::PRIMARY));
         self.review_hubs(graph, &mut index);
-        self.retype(graph, &mut index, check).map(|()| index)
+        let outcome = self.move_impacted(graph, &mut index, check);
+        self.finish(&mut index, outcome.is_ok());
+        outcome.map(|()| index)
     }
 
-    /// Brings the index up to date with what was noted, or leaves it as it was. Every element that entered or left the
-    /// domain is among the `movers`.
-    pub fn commit(
+    /// Brings the index up to date with what was noted, and [`finish`](Self::finish) must follow. Every element that
+    /// entered or left the domain is among the `movers`.
+    pub fn update(
         &mut self,
         graph: FactGraph<'_>,
         index: &mut TypeIndex,
         movers: impl Iterator<Item = Element>,
         check: MemoryCheck<'_>,
     ) -> Result<()> {
+        let domain = &graph.store.tables[ViewId::DOMAIN];
+        if self.changed.is_full() {
+            self.impacted.extend(domain.anchors(IndexId::PRIMARY));
+            self.impacted.extend(movers.filter(|&mover| !domain.holds(&[mover]) && index.type_of(mover).is_some()));
+            self.impacted.sort_unstable();
+            self.impacted.dedup();
+            self.review_hubs(graph, index);
+            return self.move_impacted(graph, index, check);
+        }
         self.impacted.extend(self.changed.described(graph).flatten());
         self.review_hubs(graph, index);
         let TypeMaintainer { changed, impact, impacted, toggled, steps, .. } = self;
         impacted.clear();
-        let domain = &graph.store.tables[ViewId::DOMAIN];
         let stays_hub = |element| index.hubs.holds(&[element]) && toggled.binary_search(&element).is_err();
         let limit = steps.0 + SEARCH_STEPS * domain.rows() as u64;
         for ends in changed.described(graph) {
@@ -81,7 +91,7 @@ impl TypeMaintainer {
         impacted.extend(movers.filter(|&mover| domain.holds(&[mover]) != index.type_of(mover).is_some()));
         impacted.sort_unstable();
         impacted.dedup();
-        self.retype(graph, index, check)
+        self.move_impacted(graph, index, check)
     }
 
     /// Decides again which of the impacted elements are hubs. Afterwards `toggled` is sorted.
@@ -96,10 +106,9 @@ impl TypeMaintainer {
         self.toggled.sort_unstable();
     }
 
-    /// Types the impacted elements, or undoes it all. Types are freed only at the end, so undoing never needs a form.
-    fn retype(&mut self, graph: FactGraph<'_>, index: &mut TypeIndex, check: MemoryCheck<'_>) -> Result<()> {
-        let outcome = self.move_impacted(graph, index, check);
-        if outcome.is_err() {
+    /// Keeps the new types, or undoes them all. Types are freed only here, so undoing never needs a form.
+    pub fn finish(&mut self, index: &mut TypeIndex, is_kept: bool) {
+        if !is_kept {
             self.toggled.iter().for_each(|&element| index.toggle_hub(element));
             for (element, left) in &mut self.moved {
                 let new = index.type_of(*element);
@@ -110,7 +119,7 @@ impl TypeMaintainer {
         recycle(&mut self.moved);
         recycle(&mut self.impacted);
         recycle(&mut self.toggled);
-        outcome
+        self.changed.domain = index.elements();
     }
 
     fn move_impacted(&mut self, graph: FactGraph<'_>, index: &mut TypeIndex, check: MemoryCheck<'_>) -> Result<()> {

@@ -15,7 +15,7 @@ pub trait Tables {
     }
 
     /// The weight of a row, if it is not the one in the store.
-    fn other_weight(&self, _lookup: &Lookup, _row: &[Element]) -> Option<&Weight> {
+    fn other_weight(&self, _lookup: &Lookup, _row: &[Element]) -> Option<Weight> {
         None
     }
 
@@ -54,7 +54,7 @@ pub fn scatter<'a>(vars: impl IntoIterator<Item = &'a Var>, row: &[Element], val
 pub fn is_true(lookup: &Lookup, tables: &impl Tables, values: &[Element]) -> bool {
     let table = &tables.store().tables[lookup.view];
     gather(&lookup.args, values, |row| match tables.other_weight(lookup, row) {
-        Some(weight) => lookup.having.accepts(weight),
+        Some(weight) => lookup.having.accepts(&weight),
         None if lookup.having == Having::PRESENT => table.holds(row),
         None => lookup.having.accepts(&table.weight(row)),
     })

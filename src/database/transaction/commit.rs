@@ -4,7 +4,6 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::catalog::Catalog;
-use crate::durability::LogEntry;
 use crate::read::Steps;
 use crate::state::{NoteChanges, StreamChanges};
 use crate::{Database, Error, Result};
@@ -51,6 +50,7 @@ impl Commit {
 impl<'a> Transaction<'a> {
     #[inline]
     pub(crate) fn new(db: &'a mut Database) -> Self {
+        db.maintainer.begin();
         Transaction { db, old_catalog: None, failure: None, stream: None, is_open: true }
     }
 
@@ -89,24 +89,18 @@ impl<'a> Transaction<'a> {
         if db.storage.is_some() || self.stream.is_some() {
             return self.commit_with_storage();
         }
-        db.finish_derived()?;
+        db.finish_derived(|_| Ok(()))?;
         Ok(self.publish())
     }
 
-    /// The last steps cannot be undone once they succeed, so the log comes first, and drops the commit if they fail.
+    /// The commit is stored only once nothing else can refuse it, so a crash never brings back one that was refused.
     #[inline(never)]
     fn commit_with_storage(mut self) -> Result<Commit> {
         let stream = self.stream.take().map_or_else(StreamChanges::default, |changes| *changes);
         if stream.notes.may_be_refused {
             self.admit_notes(&stream)?;
         }
-        if let Some(storage) = &mut self.db.storage {
-            for (key, value) in stream.notes.iter() {
-                storage.record(&LogEntry::Note { key: &key, value });
-            }
-        }
-        let end = LogEntry::Commit { number: self.db.commit + 1, position: stream.position.as_deref() };
-        self.db.log_then(&end, Database::finish_derived)?;
+        self.db.finish_derived(|db| db.store_commit(db.commit + 1, &stream))?;
         let Database { reader, note_room, .. } = &mut *self.db;
         reader.stream.apply(&stream);
         note_room.track(reader, reader.stream.notes.bytes());
@@ -143,7 +137,7 @@ impl<'a> Transaction<'a> {
             return self.commit().map(drop);
         }
         if self.db.storage.as_ref().is_some_and(|storage| storage.has_pending()) {
-            self.db.log_then(&LogEntry::Commit { number: self.db.commit, position: None }, |_| Ok(()))?;
+            self.db.store_commit(self.db.commit, &StreamChanges::default())?;
         }
         self.close();
         Ok(())
@@ -153,7 +147,7 @@ impl<'a> Transaction<'a> {
     #[inline]
     fn close(&mut self) -> Steps {
         let db = &mut *self.db;
-        let steps = db.maintainer.take_steps();
+        let steps = db.maintainer.end();
         db.reader.work.update += steps.0;
         if let Some(types) = &mut db.type_writer {
             db.reader.work.update += types.maintainer.close().0;

@@ -24,19 +24,6 @@ impl Transaction<'_> {
         relation.map_or(Ok(false), |relation| self.set(relation, &fact, false))
     }
 
-    /// Deletes every fact that mentions a value, and says whether there was one.
-    pub fn remove_element(&mut self, value: impl ToValue) -> Result<bool> {
-        let reader = &self.db.reader;
-        let Some(element) = reader.store.elements.find(value.to_value()).filter(|&element| element != NULL) else {
-            return Ok(false);
-        };
-        let mut doomed = Vec::new();
-        for entry in &reader.catalog.relations {
-            entry.facts.mentioning(element, &reader.store, |fact| doomed.push((entry.handle, fact.to_vec())));
-        }
-        doomed.iter().try_fold(false, |changed, (relation, fact)| Ok(self.set(*relation, fact, false)? || changed))
-    }
-
     /// Gives slots to the values of a fact, and declares its relation if need be.
     #[inline(always)]
     pub(crate) fn prepare_insert(
@@ -45,15 +32,14 @@ impl Transaction<'_> {
         values: impl IntoIterator<Item: ToValue>,
         fact: &mut Tuple,
     ) -> Result<Relation> {
-        let Database { reader, orphans, .. } = &mut *self.db;
-        let (elements, mut added) = (&mut reader.store.elements, 0);
+        let mut added = 0;
         for value in values.into_iter().take(RELATION_ARITY + 1) {
             let value = value.to_value();
-            fact.push(match elements.find(value) {
+            fact.push(match self.db.reader.store.elements.find(value) {
                 Some(element) => element,
                 None => {
                     added += 1;
-                    elements.add(value).inspect(|&element| orphans.push(element))?
+                    self.add_element(value)?
                 }
             });
         }
@@ -66,13 +52,11 @@ impl Transaction<'_> {
     /// The slot of a value. A new value keeps its slot only if it is in some fact when the transaction ends.
     #[inline]
     pub(crate) fn element(&mut self, value: Value<'_>) -> Result<Element> {
-        let Database { reader, orphans, storage, .. } = &mut *self.db;
-        if let Some(element) = reader.store.elements.find(value) {
+        if let Some(element) = self.db.reader.store.elements.find(value) {
             return Ok(element);
         }
-        let element = reader.store.elements.add(value)?;
-        orphans.push(element);
-        if let Some(storage) = storage {
+        let element = self.add_element(value)?;
+        if let Some(storage) = &mut self.db.storage {
             storage.record(&LogEntry::Element(value.into()));
         }
         Ok(element)

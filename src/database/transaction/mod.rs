@@ -1,6 +1,7 @@
 //! Updates that happen together or not at all.
 
 mod commit;
+mod elements;
 mod facts;
 mod graph;
 mod schema;

@@ -56,20 +56,22 @@ impl Feed {
         self.views.iter().copied()
     }
 
-    /// The changes of the commit that wrote `undo_log`, after which `store` has not changed.
+    /// The changes of the commit that wrote `undo_log`, after which `store` has not changed. The rows that it
+    /// joins ahead take about `room` bytes at most for each factor.
     #[inline]
     pub fn walk<'a>(
         &'a self,
         store: &'a Store,
         elements: &'a Elements,
         undo_log: &'a UndoLog,
+        room: usize,
         steps: &mut Steps,
     ) -> FeedWalk<'a> {
         if let Some(atom) = &self.single_view {
-            return FeedWalk::SingleView(SingleViewWalk::new(atom, undo_log, steps));
+            return FeedWalk::SingleView(SingleViewWalk::new(atom, store, undo_log, steps));
         }
         let tables = VersionedTables::new(store, elements, undo_log, &self.old_views, &self.old_orders, steps);
-        FeedWalk::Nests(Box::new(NestWalk::new(&self.nests, self.arity, tables)))
+        FeedWalk::Nests(Box::new(NestWalk::new(&self.nests, self.arity, tables, room)))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::clusters::{ClusterMembers, MemberScan};
 use super::factors::{FactorScan, FactorSource};
-use super::versioned::VersionedTables;
+use super::versioned::{VersionedTables, WriteCursor};
 use crate::plan::{FactoredPair, Formula, Lookup, Var};
 use crate::read::{IndexOrder, Steps, Tables, first_key, holds, keys_of, scatter};
 use crate::store::{Element, NULL, Tuple, ViewId};
@@ -55,12 +55,14 @@ pub struct NestWalk<'a> {
     gained: bool,
     /// The variables of the head, and then one for the key of a cluster.
     row: Tuple,
+    /// The bytes that the joined rows of one factor may take.
+    room: usize,
 }
 
 impl<'a> NestWalk<'a> {
-    pub fn new(nests: &'a [LoopNest], arity: usize, tables: VersionedTables<'a>) -> Self {
+    pub fn new(nests: &'a [LoopNest], arity: usize, tables: VersionedTables<'a>, room: usize) -> Self {
         let row = Tuple::from_elem(NULL, arity + 1);
-        NestWalk { tables, unopened: nests.iter(), cursors: Vec::new(), gained: false, row }
+        NestWalk { tables, unopened: nests.iter(), cursors: Vec::new(), gained: false, row, room }
     }
 
     /// The next changed answer, and whether it was gained.
@@ -77,19 +79,20 @@ impl<'a> NestWalk<'a> {
     /// Makes the cursors of a nest. Returns false as soon as the nest is seen to be empty.
     fn open(&mut self, nest: &'a LoopNest, steps: &mut Steps) -> bool {
         let tables = &self.tables;
-        let is_written = |views: &Vec<ViewId>| views.iter().any(|&view| !tables.writes_to(view).is_empty());
+        let is_written = |views: &Vec<ViewId>| views.iter().any(|&view| tables.is_written(view));
         if !nest.needs_writes.iter().all(is_written) || !holds(&nest.sentence, tables, &[], steps) {
             return false;
         }
         for plan in &nest.loops {
             let factor = match &plan.source {
-                RowSource::Factor(source) => match source.scan(tables, &mut self.row, steps) {
+                RowSource::Factor(source) => match source.scan(tables, &mut self.row, self.room, steps) {
                     None => return false,
                     scan => scan,
                 },
                 _ => None,
             };
-            self.cursors.push(LoopCursor { plan, filters: Vec::new(), place: 0, factor, members: None });
+            let (filters, writes) = Default::default();
+            self.cursors.push(LoopCursor { plan, filters, place: 0, writes, factor, members: None });
         }
         // The smallest factor goes outermost, so that one with no row to offer is met at once. Other loops stay put.
         self.cursors.sort_by_key(|cursor| cursor.factor.as_ref().map(|scan| scan.most_rows));
@@ -122,8 +125,9 @@ impl<'a> NestWalk<'a> {
 struct LoopCursor<'a> {
     plan: &'a FeedLoop,
     filters: Vec<&'a Formula>,
-    /// The number of writes passed, or in a list the least value not yet tried. Zero at the start of the loop.
+    /// In a list, the least value not yet tried. Zero at the start of the loop.
     place: u32,
+    writes: WriteCursor,
     factor: Option<FactorScan<'a>>,
     members: Option<Box<MemberScan>>,
 }
@@ -145,7 +149,7 @@ impl LoopCursor<'_> {
                 return true;
             }
         }
-        self.place = 0;
+        (self.place, self.writes) = Default::default();
         false
     }
 
@@ -154,11 +158,10 @@ impl LoopCursor<'_> {
         steps.tick();
         let (var, value) = match &self.plan.source {
             RowSource::Changed(atom) => {
-                let write = tables.writes_to(atom.view).get(self.place as usize)?;
-                self.place += 1;
+                let write = tables.next_write(atom.view, &mut self.writes)?;
                 scatter(&atom.args, write.row, row);
                 let repeats_agree = atom.args.iter().zip(write.row).all(|(var, &value)| row[var.0] == value);
-                return Some(repeats_agree && tables.changes(atom, write));
+                return Some(repeats_agree && tables.changes(atom, &write));
             }
             RowSource::Factor(_) => return self.factor.as_mut()?.fetch(tables, row, steps),
             RowSource::Same(var, other) => (var, Some(row[other.0]).filter(|&same| same >= self.place)?),

@@ -1,5 +1,6 @@
 //! The rows of one view, with their weights and secondary indexes.
 
+mod difference;
 mod indexes;
 mod rows;
 #[cfg(test)]
