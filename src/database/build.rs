@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use super::garbage::Hold;
 use super::owner::Database;
 use crate::catalog::QueryEntry;
 use crate::maintain::{Build, Feed, TermBuild};
 use crate::neighbourhood::{self, TypeContext};
-use crate::plan::{Plan, Product, Reads};
+use crate::plan::{Plan, Product, Reads, RemovedView};
 use crate::read::Steps;
 use crate::store::ViewId;
 use crate::strategy::{PlanChooser, Purpose, Statistics};
@@ -21,14 +22,18 @@ impl Database {
         }
         let query = self.build_plan(definition, &self.survey(), purpose).map(|plan| {
             let Reader { catalog, store, .. } = &mut self.reader;
-            Arc::make_mut(catalog).add_query(|handle| QueryEntry::new(handle, &definition.name.text, text, plan, store))
+            let entry = |handle| QueryEntry::new(handle, &definition.name.text, text, plan, store);
+            let query = Arc::make_mut(catalog).add_query(entry);
+            self.hold_for_query(&self.catalog.queries[query.0.place].clone(), Hold::Take);
+            query
         });
         self.collect_garbage();
         query.map_err(|error| error.in_text(text))
     }
 
     pub(super) fn remove_query(&mut self, query: Query) {
-        Arc::make_mut(&mut self.reader.catalog).queries.remove(query.0.place);
+        let entry = Arc::make_mut(&mut self.reader.catalog).queries.remove(query.0.place);
+        self.hold_for_query(&entry, Hold::Release);
         self.unsubscribe(query);
     }
 
@@ -47,10 +52,13 @@ impl Database {
             db.install(plan.roots(), is_kept).map(|()| plan).map_err(|error| error.at(definition.body.span.clone()))
         };
         if let Some(candidate) = self.chooser(statistics).dynamic_plan(definition, reads, was)? {
-            let before = self.maintainer.installed();
+            let missing = self.maintainer.missing(&self.views, candidate.plan.roots());
             match install(self, candidate.plan) {
                 Err(error) if candidate.has_fallback && error.kind() == ErrorKind::Limit => {
-                    self.maintainer.uninstall_since(&mut self.reader.store, &before)
+                    // Their definitions stay, since the static plan may share some.
+                    let removed = |id| RemovedView { id, inputs: self.views.get(id).inputs() };
+                    self.maintainer
+                        .uninstall(&mut self.reader.store, &Vec::from_iter(missing.into_iter().map(removed)));
                 }
                 outcome => return outcome,
             }
@@ -89,18 +97,8 @@ impl Database {
         facts.chain(queries).chain(self.subscriptions.feeds().flat_map(|feed| feed.views())).collect()
     }
 
-    /// Drops the views and indexes that nothing needs.
-    pub(crate) fn collect_garbage(&mut self) {
-        let dead = self.views.collect_garbage(self.roots());
-        self.strategy.forget_views(|view| dead.contains(&view));
-        let Reader { catalog, store, .. } = &mut self.reader;
-        let queries = catalog.queries.iter().flat_map(|(_, entry)| &entry.orders);
-        let feeds = self.subscriptions.feeds().flat_map(|feed| &feed.orders);
-        self.maintainer.remove(store, &dead, catalog.fact_orders().chain(queries.chain(feeds).copied()));
-    }
-
     pub(crate) fn survey(&self) -> Statistics {
-        Statistics::new(&self.store, self.strategy.hubs(&self.store))
+        Statistics::new(self.strategy.hubs(&self.store))
     }
 
     pub(crate) fn chooser<'a>(&'a mut self, statistics: &'a Statistics) -> PlanChooser<'a> {

@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use super::garbage::Hold;
 use super::owner::Database;
 use crate::catalog::{Handle, Query, QueryEntry};
 use crate::plan::{Formula, Plan, Polynomial};
@@ -49,7 +50,8 @@ impl Database {
         let mut entry = QueryEntry::new(handle, &definition.name.text, text, unread, &mut self.reader.store);
         // Later definitions are compiled against it.
         entry.plan.formula = formula;
-        slot.insert(Arc::new(entry));
+        let entry = slot.insert(Arc::new(entry)).clone();
+        self.hold_for_query(&entry, Hold::Take);
         self.collect_garbage();
         Ok(Some(handle))
     }

@@ -4,6 +4,8 @@ mod ask;
 mod build;
 mod bulk;
 mod dormant;
+mod garbage;
+mod holders;
 mod inspect;
 mod owner;
 mod queries;

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::Deref;
 
+use super::holders::Holders;
 use super::subscriptions::Subscriptions;
 use crate::catalog::{DegreeLimit, Orphans};
 use crate::durability::Storage;
@@ -37,6 +38,7 @@ pub struct Database {
     /// The definitions of the views that the maintainer keeps up to date.
     pub(crate) views: Views,
     pub(super) maintainer: Maintainer,
+    pub(super) holders: Holders,
     pub(super) strategy: Strategy,
     pub(super) subscriptions: Subscriptions,
     pub(super) orphans: Orphans,
@@ -64,6 +66,7 @@ impl Database {
             reader: Reader { types: options.types.take().map(Types::new), reserved, ..Reader::empty() },
             views: Views::default(),
             maintainer,
+            holders: Holders::default(),
             strategy: Strategy::default(),
             subscriptions: Subscriptions::default(),
             orphans: Orphans::default(),

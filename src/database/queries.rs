@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::build::parse;
+use super::garbage::Hold;
 use super::owner::Database;
 use super::subscriptions::Changes;
 use crate::durability::LogEntry;
@@ -49,7 +50,7 @@ impl Database {
     /// Stops answering a query, and frees the views that only it needed. It is refused while another query uses it.
     pub fn forget(&mut self, query: Query) -> Result<()> {
         let name = self.catalog.find_query(query)?.name.clone();
-        if let Some(user) = self.catalog.user_of(&name) {
+        if let Some(user) = self.holders.is_used(&name).then(|| self.catalog.user_of(&name)).flatten() {
             let error = Error::new(ErrorKind::Conflict, format!("`{name}` is used by `{}`", user.name));
             return Err(error.with_hint(format!("forget `{}` first", user.name)));
         }
@@ -67,16 +68,19 @@ impl Database {
         if self.subscriptions.contains(query) {
             return Ok(());
         }
-        let feed = self.build_feed(query);
-        let outcome =
-            feed.map(|feed| self.subscriptions.add(query, feed, self.reader.commit, self.maintainer.undo_log()));
+        let outcome = self.build_feed(query).map(|feed| {
+            self.hold_for_feed(&feed, Hold::Take);
+            self.subscriptions.add(query, feed, self.reader.commit, self.maintainer.undo_log());
+        });
         self.collect_garbage();
         outcome
     }
 
     /// Ends a subscription, if there is one.
     pub fn unsubscribe(&mut self, query: Query) {
-        self.subscriptions.remove(query, self.maintainer.undo_log());
+        if let Some(feed) = self.subscriptions.remove(query, self.maintainer.undo_log()) {
+            self.hold_for_feed(&feed, Hold::Release);
+        }
         self.collect_garbage();
     }
 

@@ -79,7 +79,7 @@ impl Database {
         }
         // A feed reads what one plan's views gained and lost. So the plans change first, and the commit is played again.
         let replay = self.maintainer.take_back(&mut self.reader.store, stored);
-        let statistics = Statistics::new(&replay.after, self.strategy.hubs(&replay.after));
+        let statistics = Statistics::of(&replay.after, self.strategy.hubs(&replay.after));
         if self.chooser(&statistics).is_outgrown() {
             self.rebuild_for(&statistics, |_| Ok(()))?;
         }
@@ -100,7 +100,7 @@ impl Database {
     #[cold]
     fn rebuild_if_outgrown(&mut self) {
         let hubs = self.strategy.hubs(&self.store);
-        let Some(statistics) = (!hubs.is_empty()).then(|| Statistics::new(&self.store, hubs)) else { return };
+        let Some(statistics) = (!hubs.is_empty()).then(|| Statistics::new(hubs)) else { return };
         if self.chooser(&statistics).is_outgrown() && self.rebuild_for(&statistics, |_| Ok(())).is_err() {
             // The commit stands, and so do the old views.
             self.strategy.schedule.back_off();
@@ -125,7 +125,7 @@ impl Database {
                 return Err(error);
             }
         }
-        self.collect_garbage();
+        self.recount_holds();
         self.reader.work.rebuilds += 1;
         self.reader.options.is_dormant = false;
         Ok(())

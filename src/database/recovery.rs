@@ -3,6 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use hashbrown::HashMap;
+
 use super::build::parse;
 use crate::durability::{
     Directory, Disk, FactLoader, Lineage, LogEnd, LogEntry, Section, SnapshotReader, StoredFiles, StoredRelation,
@@ -14,8 +16,10 @@ use crate::{Database, Engine, Error, ErrorKind, Options, Relation, Result, Trans
 pub struct Restored {
     db: Database,
     pub options: Options,
-    /// In the order of registration.
-    queries: Vec<StoredQuery>,
+    /// In the order of registration, with `None` for one that has been forgotten.
+    queries: Vec<Option<StoredQuery>>,
+    /// The place of each in `queries`, by name.
+    places: HashMap<String, usize>,
     lineage: Option<Lineage>,
 }
 
@@ -57,7 +61,7 @@ impl Restored {
             let mut db = Database::with_options(Options::new().engine(Engine::Dynamic).max_memory(usize::MAX));
             (db.reader.commit, db.reader.stream.position) = (head.commit, head.position.map(Arc::from));
             let options = Options::from_settings(head.settings);
-            Ok(Restored { db, options, queries: Vec::new(), lineage: head.lineage })
+            Ok(Restored { db, options, queries: Vec::new(), places: HashMap::new(), lineage: head.lineage })
         })?;
         let mut loader = FactLoader::new();
         while snapshot.next(|section| restored.accept(section, &mut loader))? {}
@@ -90,7 +94,9 @@ impl Restored {
     }
 
     fn add_query(&mut self, text: &str) -> Result<()> {
-        self.queries.push(StoredQuery { name: parse(text).map_err(as_damage)?.name.text, text: text.to_owned() });
+        let name = parse(text).map_err(as_damage)?.name.text;
+        self.places.insert(name.clone(), self.queries.len());
+        self.queries.push(Some(StoredQuery { name, text: text.to_owned() }));
         Ok(())
     }
 
@@ -100,8 +106,8 @@ impl Restored {
             match LogEntry::take_from(&mut entries)? {
                 LogEntry::Register(text) => self.add_query(text)?,
                 LogEntry::Forget(name) => {
-                    let place = self.queries.iter().position(|query| query.name == name);
-                    self.queries.remove(place.ok_or_else(|| damaged("it forgets a query that is not registered"))?);
+                    let place = self.places.remove(name);
+                    self.queries[place.ok_or_else(|| damaged("it forgets a query that is not registered"))?] = None;
                 }
                 LogEntry::Configure(settings) => self.options = Options::from_settings(settings),
                 first => self.replay_transaction(first, &mut entries)?,
@@ -151,7 +157,7 @@ impl Restored {
         db.note_room.force(&db.reader, 0);
         db.maintainer.limit_memory(room, &db.reader.store);
         db.set_types(types).map_err(|error| blame("the types".into(), error))?;
-        for StoredQuery { name, text } in &self.queries {
+        for StoredQuery { name, text } in self.queries.iter().flatten() {
             register_again(&mut db, text, [limit, room])
                 .map_err(|error| blame(format!("the query `{name}`"), error))?;
         }
@@ -185,7 +191,7 @@ fn register_again(db: &mut Database, text: &str, limits: [usize; 2]) -> Result<(
     let engines = [own].into_iter().chain((own == Engine::Static).then_some(Engine::Dynamic));
     let mut outcome = Ok(());
     for (limit, engine) in limits.into_iter().flat_map(|limit| engines.clone().map(move |engine| (limit, engine))) {
-        db.maintainer.limit_memory(limit, &db.reader.store);
+        db.maintainer.limit_builds(limit);
         db.strategy.engine = engine;
         outcome = db.register(text).map(drop);
         if !outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Limit) {

@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use super::owner::Database;
 use super::recovery::{Recovered, Restored};
-use crate::durability::{Directory, Disk, LogEntry, SnapshotReader, Storage, SystemDisk};
+use crate::durability::{
+    Directory, Disk, Lineage, LogEnd, LogEntry, SnapshotReader, Storage, StoredFiles, SystemDisk, WriterLock,
+};
 use crate::state::StreamChanges;
 use crate::{Durability, Error, ErrorKind, Options, Result, Syncer};
 
@@ -66,6 +68,32 @@ impl Database {
     /// ```
     pub fn open_with(directory: impl AsRef<Path>, adjust: impl FnOnce(Options) -> Options) -> Result<Self> {
         Database::open_on(Arc::new(SystemDisk), directory.as_ref(), Box::new(adjust))
+    }
+
+    /// As [`open_with`](Self::open_with), but only if the directory holds a database, and `is_wanted` agrees on seeing
+    /// it. Otherwise it returns `None`, and has created no database and changed none.
+    ///
+    /// ```
+    /// # fn main() -> nearfar::Result<()> {
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let directory = folder.path().join("misspelt");
+    /// let found = nearfar::Database::open_if(&directory, |options| options, |_| nearfar::Result::Ok(true))?;
+    /// assert!(found.is_none() && !directory.exists());
+    /// # Ok(()) }
+    /// ```
+    pub fn open_if<E: From<Error>>(
+        directory: impl AsRef<Path>,
+        adjust: impl FnOnce(Options) -> Options,
+        is_wanted: impl FnOnce(&Database) -> Result<bool, E>,
+    ) -> Result<Option<Self>, E> {
+        let directory = Directory::new(Arc::new(SystemDisk), directory.as_ref());
+        if directory.read()?.is_none() {
+            return Ok(None);
+        }
+        let lock = directory.lock()?;
+        let Some(stored) = directory.read()? else { return Ok(None) };
+        let (db, opening) = Opening::read(directory, lock, stored, Box::new(adjust))?;
+        Ok(is_wanted(&db)?.then(|| opening.finish(db)).transpose()?)
     }
 
     /// Makes a database in memory durable, in a directory that holds none yet. That is how a snapshot is restored.
@@ -155,17 +183,8 @@ impl Database {
             db.storage = Some(Storage::create(directory, lock, &db)?);
             return Ok(db);
         };
-        let Recovered { restored, lineage, scan, snapshot_bytes } = Recovered::read(stored)?;
-        let (old, new) = (restored.options.clone(), adjust(restored.options.clone()));
-        let mut db = restored.build(new.clone(), &path.display().to_string())?;
-        // Only now that all is known to be sound is any file changed.
-        let (log, notice) = directory.resume(lineage, scan)?;
-        db.notices.extend(notice);
-        db.storage = Some(Storage::new(directory, lock, log, snapshot_bytes, new.max_memory));
-        if db.settings() != old.settings(old.types.as_ref()) {
-            db.log(&LogEntry::Configure(new.settings(new.types.as_ref())))?;
-        }
-        Ok(db)
+        let (db, opening) = Opening::read(directory, lock, stored, adjust)?;
+        opening.finish(db)
     }
 
     /// Logs a change that is about to take effect, and that can no longer be refused.
@@ -181,6 +200,43 @@ impl Database {
 
     pub(super) fn checkpoint_if_due(&mut self) {
         self.notices.extend(self.storage.as_mut().and_then(|storage| storage.checkpoint_if_due(&self.reader)));
+    }
+}
+
+/// A directory that is locked and has been read, and of which no file has been changed yet.
+struct Opening {
+    directory: Directory,
+    lock: WriterLock,
+    lineage: Lineage,
+    scan: Option<LogEnd>,
+    snapshot_bytes: u64,
+    stored_options: Options,
+}
+
+impl Opening {
+    fn read(
+        directory: Directory,
+        lock: WriterLock,
+        stored: StoredFiles,
+        adjust: Box<dyn FnOnce(Options) -> Options + '_>,
+    ) -> Result<(Database, Opening)> {
+        let Recovered { restored, lineage, scan, snapshot_bytes } = Recovered::read(stored)?;
+        let stored_options = restored.options.clone();
+        let db = restored.build(adjust(stored_options.clone()), &directory.path().display().to_string())?;
+        Ok((db, Opening { directory, lock, lineage, scan, snapshot_bytes, stored_options }))
+    }
+
+    /// Makes the database that was read the directory's writer, and stores its options.
+    fn finish(self, mut db: Database) -> Result<Database> {
+        let Opening { directory, lock, lineage, scan, snapshot_bytes, stored_options: old } = self;
+        let (log, notice) = directory.resume(lineage, scan)?;
+        db.notices.extend(notice);
+        db.storage = Some(Storage::new(directory, lock, log, snapshot_bytes, db.options.max_memory));
+        let state = db.freeze();
+        if state.settings() != old.settings(old.types.as_ref()) {
+            db.log(&LogEntry::Configure(state.settings()))?;
+        }
+        Ok(db)
     }
 }
 

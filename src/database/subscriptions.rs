@@ -118,12 +118,13 @@ impl Subscriptions {
         Some(Changes { walk, elements, work: &state.work.changes })
     }
 
-    pub fn remove(&mut self, query: Query, undo_log: &mut UndoLog) {
-        self.queries.remove(&query);
+    pub fn remove(&mut self, query: Query, undo_log: &mut UndoLog) -> Option<Feed> {
+        let feed = self.queries.remove(&query).map(|subscription| subscription.feed);
         if self.queries.is_empty() {
             *self = Subscriptions::default();
             undo_log.has_feed = false;
         }
+        feed
     }
 }
 

@@ -44,6 +44,10 @@ impl Directory {
         names.iter().any(|name| path.ends_with(name)) && names.iter().all(|name| path.with_file_name(name).exists())
     }
 
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     pub fn blame(&self, error: Error) -> Error {
         error.in_place(self.path.display().to_string())
     }

@@ -16,7 +16,7 @@ mod simulated;
 mod storage;
 
 pub use directory::{Directory, StoredFiles};
-pub use disk::{Disk, SystemDisk};
+pub use disk::{Disk, SystemDisk, WriterLock};
 pub use errors::{as_damage, damaged, failed};
 pub use format::{Lineage, LogEnd, LogEntry, Section, SnapshotReader, StoredRelation, StoredValue, decode, encode};
 pub use load::FactLoader;

@@ -41,6 +41,7 @@ struct DiskState {
     fault: Option<(usize, Fault)>,
     has_failed: bool,
     syncs: usize,
+    operations: usize,
     /// What syncing a directory answers, on a file system where syncing a file makes its names durable instead.
     directory_error: Option<io::ErrorKind>,
 }
@@ -60,6 +61,11 @@ impl Simulated {
 
     pub fn has_failed(&self) -> bool {
         self.state().has_failed
+    }
+
+    /// The operations so far that changed the disk, or tried to.
+    pub fn operations(&self) -> usize {
+        self.state().operations
     }
 
     pub fn syncs(&self) -> usize {
@@ -109,6 +115,7 @@ impl Simulated {
 
     fn operate(&self) -> io::Result<MutexGuard<'_, DiskState>> {
         let mut state = self.state();
+        state.operations += 1;
         if let Some((0, _)) = state.fault {
             state.fault.take_if(|(_, fault)| *fault == Fault::Passing);
             state.has_failed = true;

@@ -3,16 +3,20 @@
 //! At all times a sum's table, plus the deltas queued for it, is what its definition gives on the tables as they
 //! stand. So writes may come in any order, and once the queue is empty every view is right.
 
+use std::collections::BTreeSet;
+
+use hashbrown::HashMap;
+
 use super::budget::{Abort, Abortable};
 use super::delta::{Deltas, RowChange};
-use super::memory::{MemoryLimit, PAGE_BYTES, ReservedBytes};
+use super::memory::{PAGE_BYTES, ReservedBytes};
 use super::operator::{Operator, OperatorContext};
 use super::progress::BuildObserver;
 use super::undo_log::UndoLog;
 use super::view_node::ViewNode;
 use super::writer::TableWriter;
 use crate::Result;
-use crate::read::Steps;
+use crate::read::{IndexOrder, Steps};
 use crate::store::{Element, IndexId, PerView, Store, ViewId, Weight};
 
 /// A long transaction or a build empties the queue whenever it holds this many bytes.
@@ -28,6 +32,19 @@ pub struct Maintainer {
     /// The operators with private state that have run since the last commit.
     uncommitted: Vec<ViewId>,
     batch: Deltas,
+    pub(super) garbage: Garbage,
+}
+
+/// What tells which indexes, rules and triggers are no longer needed.
+#[derive(Default)]
+pub struct Garbage {
+    /// The number of views, queries, feeds and relations that need each index.
+    pub index_holds: HashMap<IndexOrder, usize>,
+    /// The tables that may have an index that nothing holds.
+    pub tables: BTreeSet<ViewId>,
+    /// The removed views whose rules or triggers are still there, and the views that have those.
+    pub targets: BTreeSet<ViewId>,
+    pub inputs: BTreeSet<ViewId>,
 }
 
 impl Maintainer {
@@ -41,8 +58,7 @@ impl Maintainer {
     /// A maintainer with the same settings and no views.
     pub fn successor(&self) -> Self {
         let mut maintainer = Maintainer::new(0);
-        let reserved = self.reserved().clone();
-        maintainer.writer.memory = MemoryLimit { private: Default::default(), reserved, ..self.writer.memory };
+        maintainer.writer.memory = self.writer.memory.successor();
         maintainer.observe(self.writer.observer.clone());
         maintainer.undo_log().has_feed = self.writer.undo_log.has_feed;
         maintainer.allow_falling_behind(self.writer.budget.is_limited);
@@ -84,9 +100,15 @@ impl Maintainer {
         self.writer.workspace.byte_limit = self.writer.memory.scratch_limit();
     }
 
+    /// Replaces the limit on memory between two builds, with no need to measure.
+    pub fn limit_builds(&mut self, bytes: usize) {
+        self.writer.memory.limit = bytes;
+    }
+
     /// Starts a transaction.
     #[inline(always)]
-    pub fn begin(&mut self) {
+    pub fn begin(&mut self, store: &Store) {
+        self.purge(store);
         self.writer.memory.is_deleting = true;
     }
 
@@ -94,6 +116,7 @@ impl Maintainer {
     #[inline(always)]
     pub fn end(&mut self) -> Steps {
         self.writer.memory.is_deleting = false;
+        self.writer.memory.is_counted &= self.writer.workspace.steps.0 == 0;
         self.take_steps()
     }
 
@@ -215,7 +238,7 @@ impl Maintainer {
         view: ViewId,
         run: impl FnOnce(&mut dyn Operator, &Deltas, &mut OperatorContext<'_>) -> Abortable,
     ) -> Abortable {
-        let Maintainer { nodes, operators, writer, uncommitted, batch } = self;
+        let Maintainer { nodes, operators, writer, uncommitted, batch, .. } = self;
         let Some(operator) = operators[view].as_deref_mut() else { return Ok(()) };
         let mut context = OperatorContext { store, writer, nodes, view, writes: Vec::new() };
         batch.consolidate();
@@ -247,7 +270,7 @@ impl Maintainer {
         for view in self.uncommitted.drain(..) {
             let Some(operator) = self.operators[view].as_deref_mut() else { continue };
             end(operator);
-            self.writer.memory.private.insert(view, operator.private_bytes().unwrap_or(0));
+            self.writer.memory.set_private(view, operator.private_bytes());
         }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::store::{Store, ViewId};
+use crate::store::{PerView, Store, ViewId};
 use crate::{Error, ErrorKind, Result};
 
 /// Memory is measured once in this many writes. Measuring takes time in proportion to the number of views.
@@ -51,6 +51,11 @@ pub struct MemoryLimit {
     pub reserved: ReservedBytes,
     /// The bytes of each operator that has private state.
     pub private: BTreeMap<ViewId, usize>,
+    /// The bytes of each table at its last measurement, and the sum of those and of all private state.
+    counted: PerView<usize>,
+    total: usize,
+    /// No commit has written since all tables were measured, so a build has to measure only those that it changes.
+    pub is_counted: bool,
     /// The writes until the next measurement. Near the limit, where one page may matter, there are none.
     pub countdown: usize,
     /// The open transaction has only deleted so far.
@@ -68,15 +73,47 @@ impl MemoryLimit {
     }
 
     pub fn measure(&mut self, store: &Store) {
-        self.used = store.bytes() + self.private.values().sum::<usize>();
+        self.counted.replace(store.tables.iter().map(|(_, table)| table.bytes()));
+        self.total = self.counted.iter().map(|(_, bytes)| bytes).chain(self.private.values()).sum();
+        self.is_counted = true;
+        self.add_up(store);
+    }
+
+    /// As [`measure`](Self::measure), where every table that has changed outside a commit has been recounted.
+    pub fn measure_unless_counted(&mut self, store: &Store) {
+        if self.is_counted { self.add_up(store) } else { self.measure(store) }
+    }
+
+    pub fn recount(&mut self, store: &Store, view: ViewId) {
+        let bytes = store.tables.get(view).map_or(0, |table| table.bytes());
+        self.total = self.total + bytes - self.counted.get(view).copied().unwrap_or(0);
+        self.counted.set(view, bytes);
+    }
+
+    /// Notes the size of an operator's private state, or that it is gone, and returns the size before.
+    pub fn set_private(&mut self, view: ViewId, bytes: Option<usize>) -> usize {
+        let old = match bytes {
+            Some(bytes) => self.private.insert(view, bytes).unwrap_or(0),
+            None => self.private.remove(&view).unwrap_or(0),
+        };
+        self.total = self.total + bytes.unwrap_or(0) - old;
+        old
+    }
+
+    fn add_up(&mut self, store: &Store) {
+        self.used = self.total + store.elements.bytes();
         self.countdown = (self.free() / PAGE_BYTES).min(INTERVAL);
     }
 
-    /// Measures, and refuses growth beyond the limit. A database that is beyond it already may go on without growing.
+    /// The same limit and the same bytes held beside the store, for another store.
+    pub fn successor(&self) -> Self {
+        let (private, counted, reserved) = (BTreeMap::new(), PerView::default(), self.reserved.clone());
+        MemoryLimit { private, counted, total: 0, is_counted: false, reserved, ..*self }
+    }
+
+    /// Refuses growth from `before` beyond the limit. A database that is beyond it already may go on without growing.
     /// Deletes have a margin, since the lists of free slots and of free fact numbers grow by them.
-    pub fn enforce(&mut self, store: &Store) -> Result<()> {
-        let before = self.used;
-        self.measure(store);
+    pub fn check_growth(&self, before: usize) -> Result<()> {
         let most = match self.is_deleting {
             true => self.limit.max(self.held_at_start).saturating_add(DELETE_MARGIN + self.limit / 16),
             false => self.limit,

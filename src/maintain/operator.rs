@@ -102,7 +102,7 @@ impl OperatorContext<'_> {
     /// check both limits too, so only long work on private state has to call this.
     pub fn charge(&mut self, steps: usize, private_bytes: usize) -> Abortable {
         self.writer.workspace.steps.0 += steps as u64;
-        let before = self.writer.memory.private.insert(self.view, private_bytes).unwrap_or(0);
+        let before = self.writer.memory.set_private(self.view, Some(private_bytes));
         self.writer.check_limits(steps + private_bytes.saturating_sub(before).div_ceil(PAGE_BYTES), self.store)
     }
 

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use crate::store::ViewId;
 use crate::{Error, ErrorKind, Result};
 
 /// What [`Options::on_build`](crate::Options::on_build) was given, if anything.
@@ -33,6 +34,8 @@ pub struct BuildProgress {
     pub started: usize,
     /// The share that is done of the view started last.
     pub share_of_view: f64,
+    /// That view and its auxiliary tables, which are all that the build is writing to.
+    pub tables: Vec<ViewId>,
 }
 
 impl BuildProgress {

@@ -8,9 +8,14 @@ use crate::store::{Element, Store, ViewId};
 /// A processor overlaps no more cache misses than these.
 const MOST_PREFETCHES: usize = 6;
 
+/// Only so many joins are searched for lists to prefetch, so that adding a rule takes no time for all the others.
+const MOST_JOINS: usize = 64;
+
 #[derive(Default)]
 pub struct ViewNode {
     pub is_installed: bool,
+    /// Its inputs have rules or triggers for it.
+    pub follows_inputs: bool,
     pub build_steps: u64,
     /// The indexes that this view needs to follow its inputs.
     pub orders: Vec<IndexOrder>,
@@ -34,7 +39,7 @@ impl ViewNode {
         let anchors = if shape.arity == 1 && !shape.weighted { 0 } else { 1 + usize::from(shape.symmetric) };
         let own = (0..shape.arity.min(anchors)).map(|column| (IndexOrder::primary(view), column));
         self.first_lists.clear();
-        for list in own.chain(self.rules.joins().flat_map(DeltaJoin::first_lists)) {
+        for list in own.chain(self.rules.joins().take(MOST_JOINS).flat_map(DeltaJoin::first_lists)) {
             if self.first_lists.len() < MOST_PREFETCHES && !self.first_lists.contains(&list) {
                 self.first_lists.push(list);
             }

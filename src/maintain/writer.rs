@@ -264,7 +264,15 @@ impl TableWriter {
     /// Checks the memory limit, and sets what the workspace and the undo log may take until the next measurement.
     #[inline(never)]
     pub fn measure(&mut self, store: &Store) -> Result<()> {
-        self.memory.enforce(store)?;
+        let before = self.memory.used;
+        match &self.build {
+            Some(progress) => {
+                progress.tables.iter().chain(&store.newly_indexed).for_each(|&view| self.memory.recount(store, view));
+                self.memory.measure_unless_counted(store);
+            }
+            None => self.memory.measure(store),
+        }
+        self.memory.check_growth(before)?;
         let scratch = self.memory.scratch_limit();
         if let Some(progress) = &self.build {
             self.observer.report(progress.share())?;

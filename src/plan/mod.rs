@@ -32,8 +32,8 @@ pub use enumerate::{Choice, Level, LevelSource};
 pub use explain::explain;
 pub use feed::{Factor, FeedKind, FeedPlan, Product, changing_atoms};
 pub use ir::{
-    AntiJoin, Atom, Auxiliary, Clusters, Factored, FactoredPair, Formula, FormulaKind, Having, Lookup, Pairs, Term,
-    Trie, TrieBlocker, Var, Vars, View, Views, first_vars,
+    AntiJoin, Atom, Auxiliary, Clusters, Factored, FactoredPair, Formula, FormulaKind, Having, Lookup, Pairs,
+    RemovedView, Term, Trie, TrieBlocker, Var, Vars, View, Views, first_vars,
 };
 pub use lower::{Meaning, Named, Schema, column_place};
 pub use passes::{Plan, Reads};

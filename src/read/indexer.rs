@@ -34,6 +34,9 @@ impl<'a> Indexer<'a> {
     /// The index of a view that has its columns in this order.
     pub fn order(&mut self, view: ViewId, columns: &[usize]) -> IndexOrder {
         let order = IndexOrder { view, index: self.store.tables[view].index(columns) };
+        if order.index != IndexId::PRIMARY && self.store.newly_indexed.last() != Some(&view) {
+            self.store.newly_indexed.push(view);
+        }
         if !self.orders.contains(&order) {
             self.orders.push(order);
         }

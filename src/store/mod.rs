@@ -13,7 +13,7 @@ mod weight;
 
 pub use elements::Elements;
 pub use fact_index::{FactIndex, InvertedIndex};
-pub use lists::{List, RowBatch, Run, ShortList};
+pub use lists::{List, RowBatch, Run, ShortList, least_list_bytes};
 pub use paged::Array;
 pub use row::{Element, NULL, Shape, Tuple};
 pub use table::{IndexId, Table};

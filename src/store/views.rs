@@ -30,8 +30,18 @@ impl<T: Default> PerView<T> {
         self.0[view.index()] = item;
     }
 
+    /// Takes these items for the views from the first on, and keeps the allocation.
+    pub fn replace(&mut self, items: impl Iterator<Item = T>) {
+        self.0.clear();
+        self.0.extend(items);
+    }
+
     pub fn get(&self, view: ViewId) -> Option<&T> {
         self.0.get(view.index())
+    }
+
+    pub fn get_mut(&mut self, view: ViewId) -> Option<&mut T> {
+        self.0.get_mut(view.index())
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (ViewId, &T)> {
@@ -64,6 +74,8 @@ impl<T> IndexMut<ViewId> for PerView<T> {
 pub struct Store {
     pub elements: Elements,
     pub tables: PerView<Table>,
+    /// The tables that have been asked for an index since the maintainer of the views last looked.
+    pub newly_indexed: Vec<ViewId>,
 }
 
 impl Store {

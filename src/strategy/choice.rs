@@ -5,7 +5,7 @@ use super::engine::Engine;
 use super::hubs::Hubs;
 use super::rebuild::RebuildSchedule;
 use crate::Result;
-use crate::catalog::Catalog;
+use crate::catalog::{Catalog, Source};
 use crate::maintain::Maintainer;
 use crate::plan::{Plan, Reads, View, Views};
 use crate::store::{Shape, Store, ViewId};
@@ -21,9 +21,10 @@ pub struct Strategy {
     pub schedule: RebuildSchedule,
 }
 
-/// The facts by whose degrees plans are chosen. They may be those of a commit that is not in the store yet.
+/// The facts by whose degrees plans are chosen.
 pub struct Statistics {
-    facts: Store,
+    /// Those of a commit that is not in the store yet. With none, they are those of the store.
+    facts: Option<Store>,
     pub hubs: Hubs,
 }
 
@@ -63,8 +64,13 @@ impl Strategy {
 }
 
 impl Statistics {
-    pub fn new(facts: &Store, hubs: Hubs) -> Self {
-        Statistics { facts: facts.clone(), hubs }
+    pub fn new(hubs: Hubs) -> Self {
+        Statistics { facts: None, hubs }
+    }
+
+    /// Those of other facts than the store has.
+    pub fn of(facts: &Store, hubs: Hubs) -> Self {
+        Statistics { facts: Some(facts.clone()), hubs }
     }
 }
 
@@ -106,15 +112,17 @@ impl PlanChooser<'_> {
         let hubs = self.hub_order();
         let mut plan = Plan::compile_for(reads, definition, self.catalog, self.views, Some(hubs))?;
         // A query is outside the guarantee if one that it uses is.
-        let used = self.catalog.queries.iter().filter(|(_, used)| plan.uses.contains(&used.name.to_lowercase()));
-        plan.concession =
-            plan.concession.take().or_else(|| used.filter_map(|(_, used)| used.plan.concession.clone()).next());
+        let concession = |name: &String| match self.catalog.source(name)? {
+            Source::Query(used) => self.catalog.query(used)?.plan.concession.clone(),
+            _ => None,
+        };
+        plan.concession = plan.concession.take().or_else(|| plan.uses.iter().find_map(concession));
         Ok(plan)
     }
 
     /// Would a query with this dynamic plan, which the engine `was` has answered so far, do better with a static one?
     pub fn suits_static(&mut self, plan: &Plan, was: Engine) -> bool {
-        let Statistics { facts, hubs } = self.statistics;
+        let (facts, hubs) = (self.statistics.facts.as_ref().unwrap_or(self.store), &self.statistics.hubs);
         if self.strategy.engine != Engine::Auto || hubs.is_empty() {
             return false;
         }
@@ -147,7 +155,8 @@ impl PlanChooser<'_> {
         let Statistics { facts, hubs } = self.statistics;
         self.strategy.order_for(hubs).unwrap_or_else(|| {
             let view = self.views.add(View::Stored(Shape::WEIGHTS));
-            self.maintainer.add_table(self.store, view, hubs.table(facts, &self.catalog.fact_views()));
+            let table = hubs.table(facts.as_ref().unwrap_or(self.store), &self.catalog.fact_views());
+            self.maintainer.add_table(self.store, view, table);
             self.strategy.hub_order.insert((view, hubs.clone())).0
         })
     }

@@ -20,7 +20,7 @@ fn is_dynamic(definition: &str, leaves: u32) -> bool {
         FactWriter { maintainer, store, orphans: &mut Orphans::default() }.set(&edge, &fact, true).unwrap();
     }
     let strategy = &mut Strategy::new(Engine::Auto, 32);
-    let statistics = &Statistics::new(store, strategy.hubs(store));
+    let statistics = &Statistics::new(strategy.hubs(store));
     let mut chooser = PlanChooser { strategy, statistics, catalog: &catalog, views, maintainer, store, steps: &mut 0 };
     chooser.dynamic_plan(&parse(definition).unwrap(), Reads::All, Engine::Dynamic).unwrap().is_some()
 }

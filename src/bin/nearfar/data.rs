@@ -65,6 +65,10 @@ pub struct Data {
     #[command(flatten)]
     pub reading: Reading,
 
+    /// The command commits what it reads, so it creates a `--db` that is not there.
+    #[arg(skip)]
+    pub takes_updates: bool,
+
     /// Workers will answer the queries, so the database is not to build them.
     #[cfg(feature = "cluster")]
     #[arg(skip)]
@@ -98,37 +102,50 @@ impl Data {
         if self.piped_files() > 1 {
             return Err(Failure::Usage("only one file can come from standard input".to_owned()));
         }
+        let adjust = |options| self.adjust(options);
         let mut db = match (&self.snapshot, &self.db) {
-            (None, None) => Database::with_options(self.adjust(Options::new())),
-            (None, Some(directory)) => Database::open_with(directory, |options| self.adjust(options))?,
-            (Some(snapshot), _) => Database::load_with(snapshot, |options| self.adjust(options))?,
+            (None, None) => Database::with_options(adjust(Options::new())),
+            (None, Some(directory)) if self.finds_no_database(directory) => {
+                failure::notice(&format!("{}: there is no database here, so it is read as empty", directory.display()));
+                let mut db = Database::with_options(adjust(Options::new()));
+                db.set_types(self.wanted_types())?;
+                return Ok(db);
+            }
+            (None, Some(directory)) => Database::open_with(directory, adjust)?,
+            (Some(snapshot), None) => Database::load_with(snapshot, adjust)?,
+            (Some(snapshot), Some(directory)) => return self.restore(snapshot, directory, is_loaded),
         };
-        if let (Some(_), Some(directory)) = (&self.snapshot, &self.db)
-            && let Err(refusal) = db.attach(directory)
-        {
-            drop(db);
-            return self.reopen(directory, refusal, is_loaded);
-        }
         failure::notices(&mut db);
         if self.db.is_some() && is_loaded(&db)? { self.configure(db) } else { self.load(db) }
     }
 
-    /// Opens a directory that has refused the snapshot, if it holds a database that started from this very one.
-    fn reopen(
+    /// Is there nothing in the directory, and nothing that the command could store there? Then it is not created.
+    fn finds_no_database(&self, directory: &Path) -> bool {
+        let has_data = [&self.graph, &self.digraph, &self.table, &self.files].iter().any(|files| !files.is_empty());
+        let is_vacant = || match directory.read_dir() {
+            Ok(mut names) => names.next().is_none(),
+            Err(cause) => cause.kind() == std::io::ErrorKind::NotFound,
+        };
+        !self.takes_updates && !has_data && is_vacant()
+    }
+
+    /// Stores a snapshot in a new directory. One that holds a database is refused, unless that is to be resumed.
+    fn restore(
         &self,
+        snapshot: &Path,
         directory: &Path,
-        refusal: nearfar::Error,
         is_loaded: impl FnOnce(&Database) -> Outcome<bool>,
     ) -> Outcome<Database> {
-        // Opening stores the options, so a copy is asked first.
-        let is_taken = refusal.kind() == nearfar::ErrorKind::Conflict;
-        let commit = match is_taken.then(|| Database::load_with(directory, |options| self.adjust(options))) {
-            Some(Ok(copy)) if is_loaded(&copy)? => copy.commit_number(),
-            _ => return Err(refusal.into()),
-        };
-        let mut db = Database::open_with(directory, |options| self.adjust(options))?;
+        let (adjust, mut is_loaded) = (|options| self.adjust(options), Some(is_loaded));
+        let mut ask = |db: &Database| is_loaded.take().map_or(Ok(false), |is_loaded| is_loaded(db));
+        if let Some(mut db) = Database::open_if(directory, adjust, &mut ask)? {
+            failure::notices(&mut db);
+            return self.configure(db);
+        }
+        let mut db = Database::load_with(snapshot, adjust)?;
+        db.attach(directory)?;
         failure::notices(&mut db);
-        if db.commit_number() == commit { self.configure(db) } else { Err(refusal.into()) }
+        if ask(&db)? { self.configure(db) } else { self.load(db) }
     }
 
     /// Adds the graphs and then the tables.

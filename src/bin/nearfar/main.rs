@@ -46,8 +46,14 @@ fn main() -> ExitCode {
         Command::Query(arguments) => {
             arguments.check().and_then(|()| with(&arguments.data, |context| query::main(&arguments, context)))
         }
-        Command::Run(arguments) => with(&arguments.data, |context| run::main(&arguments, context)),
-        Command::Watch(arguments) => watch::main(arguments),
+        Command::Run(mut arguments) => {
+            arguments.data.takes_updates = true;
+            with(&arguments.data, |context| run::main(&arguments, context))
+        }
+        Command::Watch(mut arguments) => {
+            arguments.data.takes_updates = true;
+            watch::main(arguments)
+        }
         Command::Types(arguments) => Context::with(&arguments.data, |context| types::main(&arguments, context)),
         Command::Stats(arguments) => with(&arguments.data, |context| stats::main(&arguments, context)),
         Command::Draw(arguments) => draw::main(&arguments),

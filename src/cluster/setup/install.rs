@@ -99,12 +99,12 @@ impl Database {
             let entry = QueryEntry::new(handle, name, "", plan, &mut self.reader.store);
             Arc::make_mut(&mut self.reader.catalog).queries.insert(Arc::new(entry));
         }
+        self.recount_holds();
         for role in &roles {
             if let ShardRole::Feed { query, .. } = role {
                 self.subscribe(*query)?;
             }
         }
-        self.collect_garbage();
         let keys = self.catalog.relations[..declarations.relations.len()].iter().map(|entry| {
             let [whole, partial] = entry.facts.tables().map(|table| demands.keys.of(table.view));
             let columns: BTreeSet<usize> = whole.into_iter().chain(partial).flatten().copied().collect();

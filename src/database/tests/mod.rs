@@ -10,6 +10,7 @@ use std::collections::BTreeSet;
 
 use proptest::prelude::*;
 
+use crate::plan::View;
 use crate::{Database, Engine, Options, Query, TypeOptions};
 
 const VERTICES: u32 = 24;
@@ -71,6 +72,7 @@ fn the_static_engine_agrees_with_the_dynamic_one() {
             (db, query)
         });
         for (number, (updates, is_kept)) in commits.iter().enumerate() {
+            let before = BTreeSet::from_iter(answers(&both[0].0, both[0].1));
             for (db, _) in &mut both {
                 let mut tx = db.begin();
                 for (ends, present) in updates {
@@ -86,7 +88,15 @@ fn the_static_engine_agrees_with_the_dynamic_one() {
             prop_assert_eq!(db.ask_count(QUERIES[place])?, plain.count(*expected));
             prop_assert_eq!(answers(db, *query), answers(plain, *expected));
             prop_assert!(!has_feed || changes(db, *query) == changes(plain, *expected), "the changes of commit {number}");
+            if has_feed && *is_kept {
+                let after = BTreeSet::from_iter(answers(plain, *expected));
+                let lost = before.difference(&after).map(|row| (-1, row.clone()));
+                let all = Vec::from_iter(lost.chain(after.difference(&before).map(|row| (1, row.clone()))));
+                prop_assert_eq!(changes(plain, *expected), all);
+            }
             db.verify()?;
+            let needed = db.views.closure(db.roots()).into_iter().filter(|&it| !matches!(db.views.get(it), View::Stored(_)));
+            prop_assert_eq!(db.views.derived(), needed.count());
             pointers.set(pointers.get() + parts::check(db, *query)?);
         }
         let (db, query) = &both[1];
@@ -110,7 +120,7 @@ fn a_declaration_is_rolled_back_after_a_rebuild() {
     let mut tx = db.begin();
     tx.declare_symmetric("link").unwrap();
     (1..300).for_each(|leaf| assert!(tx.add_edge("hub", leaf).unwrap()));
-    tx.db.maintainer.settle(&mut tx.db.reader.store).and_then(|()| tx.db.catch_up()).unwrap();
+    tx.db.maintainer.settle(&mut tx.db.reader.store).and_then(|()| tx.db.finish_derived(|_| Ok(()))).unwrap();
     tx.rollback();
 
     assert_eq!(db.work().rebuilds, 1);

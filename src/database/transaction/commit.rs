@@ -50,7 +50,7 @@ impl Commit {
 impl<'a> Transaction<'a> {
     #[inline]
     pub(crate) fn new(db: &'a mut Database) -> Self {
-        db.maintainer.begin();
+        db.maintainer.begin(&db.reader.store);
         Transaction { db, old_catalog: None, failure: None, stream: None, is_open: true }
     }
 
@@ -159,6 +159,7 @@ impl<'a> Transaction<'a> {
             db.orphans.release(&mut db.reader.store);
         }
         if self.old_catalog.is_some() {
+            db.hold_for_relations();
             db.collect_garbage();
         }
         self.is_open = false;

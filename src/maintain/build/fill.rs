@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::forecast::Outlook;
 use super::precomputed::{Precompute, TermBuild};
 use crate::Result;
 use crate::join::Flow;
@@ -109,6 +110,7 @@ impl Maintainer {
         target: RankedView,
         terms: &[Term],
         precompute: Precompute<'_>,
+        outlook: &mut Outlook<'_>,
     ) -> Result<()> {
         let (mut anchored, mut joined, mut precomputed) = (Vec::new(), Vec::new(), Vec::new());
         let arity = store.tables[target.view].shape().arity;
@@ -144,7 +146,7 @@ impl Maintainer {
             let anchors = indexer.order_by(source.view, |column| source.args[column] != first).0;
             anchored.push(AnchoredTerm { anchors, join: DeltaJoin::new(target, term, &[first], None, &mut indexer) });
         }
-        self.fill_by_anchor(store, target, &anchored)?;
+        self.fill_by_anchor(store, target, &anchored, outlook)?;
         precomputed.into_iter().try_for_each(|(term, known)| self.add_precomputed(store, target, term, known))?;
         for (row, weight) in joined.iter().flat_map(Deltas::iter) {
             self.writer.workspace.queue.push(target, row.iter().copied(), &weight);
@@ -177,7 +179,13 @@ impl Maintainer {
         flow.is_continue().then_some(buffer.rows)
     }
 
-    fn fill_by_anchor(&mut self, store: &mut Store, target: RankedView, terms: &[AnchoredTerm]) -> Result<()> {
+    fn fill_by_anchor(
+        &mut self,
+        store: &mut Store,
+        target: RankedView,
+        terms: &[AnchoredTerm],
+        outlook: &mut Outlook<'_>,
+    ) -> Result<()> {
         let first = |from: Element| {
             terms.iter().filter_map(|it| it.anchors.table(store).next(it.anchors.index, &[], from)).min()
         };
@@ -223,6 +231,7 @@ impl Maintainer {
             let share = tasks.last().map_or(1.0, |next| next.start as f64 / slots as f64);
             self.writer.build.iter_mut().for_each(|progress| progress.share_of_view = share);
             self.writer.measure(store)?;
+            outlook.check(store, &self.writer.memory, &mut self.writer.workspace.steps)?;
         }
         if !total.is_zero() {
             store.tables[target.view].set(&[], &Weight::ZERO, &total);

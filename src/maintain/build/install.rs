@@ -1,7 +1,8 @@
-//! Installs views, which fills their tables and connects them to their inputs, and removes and verifies them.
+//! Installs views, which fills their tables and connects them to their inputs, and verifies them.
 
 use std::collections::BTreeSet;
 
+use super::forecast::Outlook;
 use super::precomputed::Precompute;
 use crate::maintain::antijoin::{BlockedView, HeavyCounts, SkipPointers};
 use crate::maintain::delta::{DeltaJoin, RankedView};
@@ -11,7 +12,7 @@ use crate::maintain::progress::BuildProgress;
 use crate::maintain::trie::{DistinctCount, TrieOperator};
 use crate::maintain::view_node::ViewNode;
 use crate::plan::{View, Views};
-use crate::read::{IndexOrder, Indexer};
+use crate::read::Indexer;
 use crate::store::{NULL, Store, Table, ViewId};
 use crate::{Error, ErrorKind, Result};
 
@@ -48,12 +49,19 @@ impl Maintainer {
         roots: impl IntoIterator<Item = ViewId>,
         build: Build<'_>,
     ) -> Result<()> {
-        let missing = Vec::from_iter(views.closure(roots).into_iter().filter(|&view| !self.is_installed(view)));
-        self.writer.build = Some(BuildProgress { views: missing.len(), started: 0, share_of_view: 1.0 });
+        self.purge(store);
+        self.note_new_indexes(store);
+        let missing = self.missing(views, roots);
+        self.writer.build =
+            Some(BuildProgress { views: missing.len(), started: 0, share_of_view: 1.0, tables: vec![] });
         self.writer.workspace.byte_limit = self.writer.memory.scratch_limit();
+        let mut outlook = Outlook::new(views, &missing, build.is_kept, &self.writer.memory);
         // An auxiliary table is installed with the view that writes it.
-        let mut built = missing.into_iter().filter(|&view| !matches!(views.get(view), View::Auxiliary(..)));
-        let outcome = built.try_for_each(|view| self.install_view(store, views, view, build));
+        let mut built = (0..missing.len()).filter(|&place| !matches!(views.get(missing[place]), View::Auxiliary(..)));
+        let outcome = built.try_for_each(|place| {
+            outlook.unbuilt = &missing[place..];
+            self.install_view(store, &mut outlook, build)
+        });
         let outcome = outcome.and_then(|()| self.writer.measure(store));
         self.writer.build = None;
         self.commit();
@@ -62,13 +70,16 @@ impl Maintainer {
         outcome.inspect_err(|_| self.writer.workspace.queue.clear())
     }
 
-    fn install_view(&mut self, store: &mut Store, views: &Views, view: ViewId, build: Build<'_>) -> Result<()> {
+    fn install_view(&mut self, store: &mut Store, outlook: &mut Outlook<'_>, build: Build<'_>) -> Result<()> {
+        let (views, view) = (outlook.views, outlook.unbuilt[0]);
+        let auxiliaries = views.get(view).auxiliaries().iter().map(|&auxiliary| views.auxiliary(view, auxiliary));
+        let tables = Vec::from_iter(auxiliaries.chain([view]));
         if let Some(progress) = &mut self.writer.build {
-            (progress.started, progress.share_of_view) = (progress.started + 1, 0.0);
+            (progress.started, progress.share_of_view, progress.tables) = (progress.started + 1, 0.0, tables.clone());
             self.writer.observer.report(progress.share())?;
         }
-        let auxiliaries = views.get(view).auxiliaries().iter().map(|&auxiliary| views.auxiliary(view, auxiliary));
-        auxiliaries.chain([view]).for_each(|view| self.add_table(store, view, Table::new(views.get(view).shape())));
+        tables.iter().for_each(|&view| self.add_table(store, view, Table::new(views.get(view).shape())));
+        self.nodes[view].follows_inputs = build.is_kept;
         let (target, before) = (RankedView { rank: views.rank(view) as u32, view }, self.writer.workspace.steps.0);
         let mut indexer = Indexer::new(store);
         if let View::Sum { terms, .. } = views.get(view) {
@@ -81,13 +92,16 @@ impl Maintainer {
                     self.nodes[input].refresh(input, indexer.store);
                 }
             }
-            self.fill(indexer.store, target, terms, build.precompute)?;
+            self.fill(indexer.store, target, terms, build.precompute, outlook)?;
         } else if let Some(operator) = new_operator(view, views, &mut indexer) {
             self.add_operator(target, operator, build.is_kept, &mut indexer)?;
         }
+        self.hold_indexes(&indexer.orders);
         (self.nodes[view].orders, self.nodes[view].build_steps) =
             (indexer.orders, self.writer.workspace.steps.0 - before);
         self.writer.budget.build_steps += self.nodes[view].build_steps;
+        tables.iter().for_each(|&view| self.writer.memory.recount(store, view));
+        self.note_new_indexes(store);
         Ok(())
     }
 
@@ -114,14 +128,15 @@ impl Maintainer {
         Ok(())
     }
 
-    fn drop_operator(&mut self, view: ViewId) {
+    pub(super) fn drop_operator(&mut self, view: ViewId) {
         self.operators.set(view, None);
-        self.writer.memory.private.remove(&view);
+        self.writer.memory.set_private(view, None);
     }
 
     /// Installs a stored view.
     pub fn add_table(&mut self, store: &mut Store, view: ViewId, table: Table) {
         store.tables.set(view, table);
+        self.writer.memory.recount(store, view);
         self.nodes.set(view, ViewNode::default());
         self.nodes[view].is_installed = true;
         self.nodes[view].refresh(view, store);
@@ -133,38 +148,9 @@ impl Maintainer {
         self.nodes.get(view).is_some_and(|node| node.is_installed)
     }
 
-    pub fn installed(&self) -> BTreeSet<ViewId> {
-        self.nodes.iter().filter(|(_, node)| node.is_installed).map(|(view, _)| view).collect()
-    }
-
-    /// Drops the views that were not [`installed`](Self::installed) earlier, and leaves their definitions.
-    pub fn uninstall_since(&mut self, store: &mut Store, earlier: &BTreeSet<ViewId>) {
-        self.uninstall(store, &(&self.installed() - earlier));
-        self.writer.memory.measure(store);
-    }
-
-    /// Drops views, and the indexes that neither a view nor `held` needs.
-    pub fn remove(&mut self, store: &mut Store, dead: &[ViewId], held: impl IntoIterator<Item = IndexOrder>) {
-        self.uninstall(store, &dead.iter().copied().collect());
-        let held = BTreeSet::from_iter(self.nodes.iter().flat_map(|(_, node)| &node.orders).copied().chain(held));
-        for (view, table) in store.tables.iter_mut() {
-            table.retain_indexes(|index| held.contains(&IndexOrder { view, index }));
-        }
-        self.writer.memory.measure(store);
-    }
-
-    fn uninstall(&mut self, store: &mut Store, dead: &BTreeSet<ViewId>) {
-        for &view in dead {
-            store.tables.set(view, Table::default());
-            self.nodes.set(view, ViewNode::default());
-            self.drop_operator(view);
-        }
-        for (view, node) in self.nodes.iter_mut() {
-            node.rules.retain(|target| !dead.contains(&target));
-            node.triggers.retain(|(target, _)| !dead.contains(&target.view));
-            node.refresh(view, store);
-        }
-        self.writer.budget.build_steps = self.nodes.iter().map(|(_, node)| node.build_steps).sum();
+    /// The views that `roots` need and that are not there yet, each after its inputs.
+    pub fn missing(&self, views: &Views, roots: impl IntoIterator<Item = ViewId>) -> Vec<ViewId> {
+        views.closure_until(roots, |view| self.is_installed(view))
     }
 
     /// Builds the views that `roots` need afresh, and fails if a maintained one differs. Stored views, and the tables

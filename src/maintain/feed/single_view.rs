@@ -18,7 +18,7 @@ enum ChangedRows<'a> {
     /// One write for each row that came or went an odd number of times.
     Netted(Vec<Write<'a>>),
     /// The commit was too large to be logged, so the table is compared with its earlier self from the last row on.
-    Compared { earlier: &'a Table, table: &'a Table, last: Option<Tuple> },
+    Compared { earlier: &'a Table, table: &'a Table, last: Box<Option<Tuple>> },
 }
 
 impl<'a> SingleViewWalk<'a> {
@@ -33,7 +33,7 @@ impl<'a> SingleViewWalk<'a> {
             (Some(earlier), _) => {
                 let (earlier, table) = (&earlier.tables[atom.view], &store.tables[atom.view]);
                 steps.0 += table.rows() as u64;
-                ChangedRows::Compared { earlier, table, last: None }
+                ChangedRows::Compared { earlier, table, last: Box::new(None) }
             }
             (None, [true, true]) => {
                 let mut all = Vec::from_iter(undo_log.writes().filter(|write| write.flips && write.view == atom.view));

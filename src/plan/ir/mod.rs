@@ -4,6 +4,7 @@ mod connectivity;
 mod factored;
 mod formula;
 mod lookup;
+mod registry;
 mod simplify;
 mod views;
 
@@ -11,4 +12,5 @@ pub use connectivity::{classes, component_of, components, cover, is_covered, is_
 pub use factored::{Auxiliary, Clusters, Factored, FactoredPair, Trie, TrieBlocker};
 pub use formula::{Atom, Formula, FormulaKind};
 pub use lookup::{Having, Lookup, Var, Vars, first_vars};
-pub use views::{AntiJoin, Pairs, Term, View, Views};
+pub use registry::{RemovedView, Views};
+pub use views::{AntiJoin, Pairs, Term, View};

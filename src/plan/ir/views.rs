@@ -1,10 +1,6 @@
-//! The definitions of views, shared among all queries.
+//! The definitions of views.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
-
-use hashbrown::HashMap;
-use slab::Slab;
 
 use super::factored::{Auxiliary, Clusters, Trie, TrieBlocker};
 use super::formula::Formula;
@@ -192,108 +188,5 @@ impl View {
             View::Blocked { antijoin, .. } if antijoin.key_len() == 0 => &[Auxiliary::Witnesses],
             _ => &[],
         }
-    }
-}
-
-#[derive(Clone)]
-struct ViewEntry {
-    view: Arc<View>,
-    /// Above the ranks of its inputs.
-    rank: usize,
-    /// What is true of every row, over the variables of the head.
-    implied: BTreeSet<Formula>,
-}
-
-/// Every view in use. Equal definitions are one view.
-#[derive(Clone)]
-pub struct Views {
-    entries: Slab<ViewEntry>,
-    derived: HashMap<Arc<View>, ViewId>,
-}
-
-impl Default for Views {
-    fn default() -> Self {
-        let mut views = Views { entries: Slab::new(), derived: HashMap::new() };
-        views.add(View::Stored(Shape::WEIGHTS));
-        views
-    }
-}
-
-impl Views {
-    /// The number of views that are not stored ones.
-    pub fn derived(&self) -> usize {
-        self.derived.len()
-    }
-
-    pub fn get(&self, id: ViewId) -> &View {
-        &self.entries[id.index()].view
-    }
-
-    pub fn rank(&self, id: ViewId) -> usize {
-        self.entries[id.index()].rank
-    }
-
-    pub fn find(&self, view: &View) -> Option<ViewId> {
-        self.derived.get(view).copied()
-    }
-
-    pub fn auxiliary(&self, of: ViewId, auxiliary: Auxiliary) -> ViewId {
-        self.derived[&View::Auxiliary(of, auxiliary)]
-    }
-
-    /// The id of a view, which is shared with any equal one. Only stored views are never shared.
-    pub fn add(&mut self, view: View) -> ViewId {
-        if let Some(id) = self.find(&view) {
-            return id;
-        }
-        let rank = view.inputs().into_iter().map(|input| self.rank(input) + 1).max().unwrap_or(0);
-        let (implied, view) = (self.implied_by_definition(&view), Arc::new(view));
-        let id = ViewId(self.entries.insert(ViewEntry { view: view.clone(), rank, implied }) as u32);
-        view.auxiliaries().iter().for_each(|&auxiliary| _ = self.add(View::Auxiliary(id, auxiliary)));
-        if !matches!(*view, View::Stored(_)) {
-            self.derived.insert(view, id);
-        }
-        id
-    }
-
-    fn implied_by_definition(&self, view: &View) -> BTreeSet<Formula> {
-        let View::Sum { arity, terms } = view else { return BTreeSet::new() };
-        let of_term = |term: &Term| {
-            let conjuncts = term.conjuncts();
-            let further: Vec<Formula> = conjuncts.iter().flat_map(|conjunct| self.implied(conjunct)).collect();
-            let on_head = |formula: &Formula| formula.vars().last().is_some_and(|last| last.0 < *arity);
-            conjuncts.into_iter().chain(further).filter(on_head).collect::<BTreeSet<_>>()
-        };
-        terms.iter().map(of_term).reduce(|common, next| &common & &next).unwrap_or_default()
-    }
-
-    /// What follows from a positive atom by the definition of its view.
-    pub fn implied(&self, formula: &Formula) -> Vec<Formula> {
-        let Some(lookup) = formula.as_lookup() else { return Vec::new() };
-        let implied = &self.entries[lookup.view.index()].implied;
-        implied.iter().map(|implied| implied.renamed(&|var| lookup.args[var.0])).collect()
-    }
-
-    /// `roots` with the views that they are derived from and all their auxiliaries, each after its inputs.
-    pub fn closure(&self, roots: impl IntoIterator<Item = ViewId>) -> Vec<ViewId> {
-        let (mut found, mut stack) = (BTreeSet::new(), Vec::from_iter(roots));
-        while let Some(id) = stack.pop() {
-            if found.insert((self.rank(id), id)) {
-                stack.extend(self.get(id).inputs());
-                stack.extend(self.get(id).auxiliaries().iter().map(|&auxiliary| self.auxiliary(id, auxiliary)));
-            }
-        }
-        found.into_iter().map(|(_, id)| id).collect()
-    }
-
-    /// Forgets the views that `roots` do not need, and returns them.
-    pub fn collect_garbage(&mut self, roots: impl IntoIterator<Item = ViewId>) -> Vec<ViewId> {
-        let live = BTreeSet::from_iter(self.closure(roots.into_iter().chain([ViewId::DOMAIN])));
-        let all = self.entries.iter().map(|(key, _)| ViewId(key as u32));
-        let dead: Vec<ViewId> = all.filter(|id| !live.contains(id)).collect();
-        for id in &dead {
-            self.derived.remove(&self.entries.remove(id.index()).view);
-        }
-        dead
     }
 }

@@ -12,6 +12,13 @@ use crate::store::paged::{BitSet, PageDirectory};
 /// The bytes that a word of a hub takes, with its share of the tree and of the chunks' spare room.
 const HUB_WORD_BYTES: usize = 6;
 
+/// The fewest bytes that a list takes on average, if the lists of all slots have so many words on average. Whatever
+/// the short lists cannot hold is in hubs.
+pub fn least_list_bytes(words: f64) -> f64 {
+    let word_bytes = size_of::<u32>() as f64;
+    words * word_bytes + (words - SHORT as f64).max(0.0) * (HUB_WORD_BYTES as f64 - word_bytes)
+}
+
 /// Rows of two or more columns in lexicographic order, grouped by their first, the anchor.
 ///
 /// An anchor is in `anchors` exactly while it has a row, so enumeration never meets an empty one. Each write first

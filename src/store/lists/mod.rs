@@ -11,7 +11,7 @@ mod page;
 mod run;
 mod short_list;
 
-pub use adjacency::AdjacencyLists;
+pub use adjacency::{AdjacencyLists, least_list_bytes};
 pub use batch::RowBatch;
 pub use layout::EntryLayout;
 pub use list::List;

@@ -33,6 +33,29 @@ fn a_database_keeps_what_was_committed_and_no_question() {
 }
 
 #[test]
+fn a_command_that_only_reads_creates_no_database() {
+    let folder = Folder::new();
+    folder.run(&["query", "--db", "raods", "q(x, y) := edge(x, y)"], "").failure(1, &["raods", "no database"]);
+    assert!(folder.run(&["stats", "--db", "raods"], "").failure(0, &["no database"]).contains("0"));
+    assert!(!folder.path().join("raods").exists());
+
+    folder.run(&["stats", "--db", "roads", "--graph", "path.txt"], "").success();
+    assert_eq!(folder.run(&["query", "--db", "roads", "--count", "q(x) := edge(x, _)"], "").success(), "4\n");
+    ["log", "snapshot"].iter().for_each(|name| std::fs::remove_file(folder.path().join("roads").join(name)).unwrap());
+    folder.run(&["run", "--db", "roads"], "").failure(1, &["roads", "has lost its files"]);
+}
+
+#[test]
+fn resuming_reads_only_the_directory() {
+    let folder = Folder::new().with("updates", "+ edge(d, e)\n");
+    folder.run(&["run", "--graph", "path.txt"], "linked(x) := edge(x, _)\nsave start.nf").success();
+    let watch = ["watch", "--snapshot", "start.nf", "--db", "db", "--emit", "counts", "updates"];
+    assert_eq!(folder.run(&watch, "").success().lines().count(), 2);
+    let folder = folder.with("start.nf", "no longer a snapshot");
+    assert!(folder.run(&watch, "").failure(0, &["resuming updates"]).contains(r#""count":5"#));
+}
+
+#[test]
 fn a_torn_end_is_a_notice_and_damage_is_an_error() {
     let (log, snapshot) = (
         include_bytes!("../../storage/format-1/database/log"),

@@ -1,5 +1,6 @@
 //! Every write, sync and rename fails in its turn.
 
+use std::io;
 use std::ops::RangeInclusive;
 
 use super::*;
@@ -110,6 +111,67 @@ fn written_commits_survive_the_process() {
 #[test]
 fn buffered_commits_survive_from_their_sync_on() {
     fail_each_operation(Durability::Buffered);
+}
+
+/// Two hubs gain so many leaves that the commit ends in a rebuild, and is too large for the log.
+fn upheaval(db: &mut Database) -> Result<()> {
+    let mut tx = db.begin();
+    tx.set_position("after the hubs");
+    tx.declare_arity("late", 3)?;
+    for leaf in 0..60 {
+        tx.add_edge(leaf % 2, format!("{leaf:01000}")).and_then(|_| tx.insert("late", [leaf; 3]))?;
+    }
+    tx.commit().map(drop)
+}
+
+#[test]
+fn a_commit_that_cannot_be_stored_is_taken_back_with_its_types_and_its_rebuild() {
+    let mut rng = Rng::with_seed(1);
+    // With the lower limit the commit is stored as a checkpoint.
+    for (limit, has_feed) in [(1 << 20, false), (1 << 20, true), (1 << 30, false), (1 << 30, true)] {
+        let start = |disk: &Simulated| {
+            let options = Options::new().max_memory(limit).light_degree(4).types(TypeOptions::new(1));
+            let mut db = open_with(disk, |_| options).unwrap();
+            let query = db.add_edge(0, 1).and(db.register("q(x, y) := dist(x, y) = 2")).unwrap();
+            has_feed.then(|| db.subscribe(query).unwrap());
+            db
+        };
+        let mut whole = start(&Simulated::default());
+        let states = [state(&whole), upheaval(&mut whole).map(|()| state(&whole)).unwrap()];
+        assert!(whole.work().rebuilds > 0);
+        for operations in 0.. {
+            let disk = Simulated::default();
+            let mut db = start(&disk);
+            disk.fail_after(operations, Fault::Lasting);
+            let is_stored = upheaval(&mut db).is_ok();
+            assert_eq!(state(&db), states[usize::from(is_stored)]);
+            db.verify().unwrap();
+            check(&disk.crash(Loss::Some, &mut rng), &states, usize::from(is_stored)..=1, &mut rng);
+            if is_stored {
+                break;
+            }
+        }
+    }
+}
+
+#[test]
+fn a_directory_that_cannot_be_synced_is_no_failure_unless_the_disk_fails() {
+    for error in [io::ErrorKind::InvalidInput, io::ErrorKind::Unsupported, io::ErrorKind::PermissionDenied] {
+        let (disk, mut rng) = (Simulated::default(), Rng::with_seed(1));
+        disk.refuse_directory_syncs(error);
+        let mut db = open(&disk).unwrap();
+        db.add_edge(1, 2)
+            .and(db.checkpoint())
+            .and(db.add_edge(2, 3))
+            .and(db.save_on(&disk, Path::new("saved")))
+            .unwrap();
+        let disk = disk.crash(Loss::All, &mut rng);
+        assert_eq!(state(&Database::load_from(disk.open(Path::new("saved")).unwrap()).unwrap()), state(&db));
+        assert_eq!(state(&open(&disk).unwrap()), state(&db));
+    }
+    let disk = Simulated::default();
+    disk.refuse_directory_syncs(io::ErrorKind::StorageFull);
+    assert_eq!(Database::new().save_on(&disk, Path::new("saved")).unwrap_err().kind(), ErrorKind::Io);
 }
 
 #[test]

@@ -72,6 +72,46 @@ fn a_cut_log_gives_the_commits_before_the_cut_and_a_flipped_one_loses_none() {
 }
 
 #[test]
+fn what_is_left_of_a_seal_tells_damage_from_a_torn_end() {
+    let ((disk, _), path) = (stored(), Path::new("db/log"));
+    let bytes = &disk.files()[path];
+    let (seal, error) = (bytes.len() - 16, |bytes: &[u8]| open_changed(&disk, path, bytes).unwrap_err());
+    // A bit of the last commit's header or payload is wrong, and so is one of the seal's zeros.
+    for (in_frame, in_seal) in (1..=20).zip((0..12).cycle()) {
+        assert!(
+            error(&flipped(&flipped(bytes, seal - in_frame), seal + in_seal)).message().contains("had been synced")
+        );
+    }
+    let overwritten = [&bytes[..seal - 4], &[0xa5; 20]].concat();
+    assert!(error(&overwritten).message().contains("had been synced"));
+}
+
+#[test]
+fn an_end_that_may_be_torn_or_damaged_is_kept_aside() {
+    let ((disk, states), path) = (stored(), Path::new("db/log"));
+    let mut bytes = disk.files()[path].clone();
+    bytes.iter_mut().rev().take(24).for_each(|byte| *byte = 0);
+    disk.overwrite(path, &bytes);
+    let mut db = open(&disk).unwrap();
+    assert_eq!(state(&db), states[3]);
+
+    let (files, notice) = (disk.crash(Loss::All, &mut Rng::with_seed(1)).files(), db.take_notices().concat());
+    let (name, dropped) = files.iter().find(|(name, _)| name.to_string_lossy().contains("dropped")).unwrap();
+    assert!(notice.contains(&*name.to_string_lossy()), "{notice}");
+    assert_eq!([&files[path][..], dropped].concat(), bytes);
+    assert!(open(&disk).unwrap().take_notices().is_empty());
+}
+
+#[test]
+fn a_directory_with_only_its_lock_has_lost_its_files() {
+    let (disk, _) = stored();
+    ["db/log", "db/snapshot"].into_iter().for_each(|path| disk.remove(Path::new(path)).unwrap());
+    assert!(open(&disk).unwrap_err().message().contains("has lost"));
+    disk.remove(Path::new("db/lock")).unwrap();
+    assert_eq!(open(&disk).unwrap().commit_number(), 0);
+}
+
+#[test]
 fn lost_foreign_and_newer_files_are_named() {
     let (disk, _) = stored();
     for path in ["db/log", "db/snapshot"].map(Path::new) {

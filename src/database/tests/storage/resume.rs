@@ -34,7 +34,7 @@ fn a_database_that_is_reopened_goes_on_as_one_that_never_stopped() {
 }
 
 #[test]
-fn a_commit_that_is_refused_after_it_was_logged_does_not_come_back() {
+fn a_commit_that_the_last_step_refuses_never_reaches_the_disk() {
     for durability in [Durability::Synced, Durability::Written, Durability::Buffered] {
         let disk = Simulated::default();
         let mut db = open_with(&disk, |options| options.types(TypeOptions::new(2))).unwrap();
@@ -42,7 +42,9 @@ fn a_commit_that_is_refused_after_it_was_logged_does_not_come_back() {
         db.add_edge(0, 1).unwrap();
         // With no room for more types, retyping refuses a commit whose facts fit in the pages that there are.
         db.maintainer.limit_memory(0, &db.reader.store);
+        let before = disk.operations();
         let refusal = db.insert("edge", [1, 1]).unwrap_err();
+        assert_eq!(disk.operations(), before);
         assert!(refusal.hint().is_some_and(|hint| hint.contains("types")), "{refusal}");
         db.maintainer.limit_memory(usize::MAX, &db.reader.store);
         db.add_edge(1, 2).and_then(|_| db.sync()).unwrap();
