@@ -26,6 +26,7 @@ fn every_way_of_saving_the_rows_gives_the_same_facts() {
         ("t.json", array().into(), &[]),
         ("t.csv", format!("\u{feff}{}", array()).into(), &[]),
         ("t.json", array().replacen("},\n", "}][", 1).into(), &[]),
+        ("t", format!("```json\n// a, b\n# c\n{} /* d,\n e */\n```", array().replace('}', ",}")).into(), &[]),
         ("t.gz", gzip(&array()), &[]),
         ("t.json", utf16(&array(), u16::to_le_bytes), &[]),
         ("t.json", latin(LINES), &["Windows-1252"]),
@@ -115,7 +116,9 @@ fn what_is_no_table_is_refused_with_its_place() {
     let wide: String = (0..=limits::RELATION_ARITY).map(|key| format!("{{\"k{key}\": 1}}\n")).collect();
     for (content, place, cause) in [
         ("{\"a\": 1}\n{\"é\": 01}\n", "line 2, column 7", "expected a JSON value, found `01}`"),
-        ("[{\"a\": 1},\r\n]", "line 2, column 1", "expected a JSON value"),
+        ("[{\"a\": 1},\r\n,]", "line 2, column 1", "expected a JSON value"),
+        ("Parts\n[{\"a\": 1}]", "line 1, column 1", "found `Parts`"),
+        ("[{\"a\": 1}] /* [", "line 1, column 16", "`*/`"),
         ("[{\"a\": 1}", "line 1, column 10", "expected `,` or `]`, found the end"),
         ("[{\"a\": \"b\n}]", "line 1, column 10", "no closing quote"),
         ("[{'a': 1}]", "line 1, column 3", "double quotes"),

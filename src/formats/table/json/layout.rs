@@ -20,13 +20,16 @@ pub enum JsonLayout {
     Member { key: String, columns: Option<RowCells> },
 }
 
-/// Is this the start of a JSON file? One that `is_named` as such need only open a bracket.
+/// Is this the start of a JSON file? One that `is_named` as such need only have a line that opens a bracket.
 pub fn is_start(head: &[u8], is_named: bool, options: &ReadOptions) -> bool {
     let look = || -> Result<bool> {
         let open = || JsonScanner::new("", Box::new(Cursor::new(head.to_vec())), &Meter::default(), options);
         let (mut start, mut whole) = (open()?, open()?);
-        if is_named || !matches!(start.peek()?, Some(b'[' | b'{')) {
-            return Ok(is_named && matches!(start.peek()?, None | Some(b'[' | b'{')));
+        if is_named {
+            let opens = |line: &[u8]| matches!(line.trim_ascii_start(), [b'[' | b'{', ..]);
+            return Ok(
+                matches!(start.peek()?, None | Some(b'[' | b'{')) || head.split(|&byte| byte == b'\n').any(opens)
+            );
         } else if options.separator.is_some() {
             return Ok(false);
         }
@@ -50,7 +53,7 @@ impl JsonLayout {
             return Ok(JsonLayout::Array);
         }
         scanner.skip()?;
-        while scanner.eat(b',')? {
+        while scanner.eat(b',')? && scanner.peek()? != Some(b']') {
             scanner.skip()?;
         }
         Ok(if is_lines || scanner.eat(b']')? && scanner.peek()?.is_some() {

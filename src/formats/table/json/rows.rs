@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::layout::JsonLayout;
-use super::scanner::{JsonKind, JsonScanner};
+use super::scanner::JsonScanner;
+use super::values::JsonKind;
 use crate::Result;
 use crate::formats::over_limit;
 use crate::limits::ROW_CELLS;

@@ -4,7 +4,8 @@ use hashbrown::HashMap;
 
 use super::layout::{JsonLayout, is_small};
 use super::rows::{self, JsonCell, JsonRow, RowShape};
-use super::scanner::{JsonKind, JsonScanner};
+use super::scanner::JsonScanner;
+use super::values::JsonKind;
 use crate::database::Bulk;
 use crate::error::counted;
 use crate::formats::input::{InputFile, Opener};
