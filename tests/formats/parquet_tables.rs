@@ -3,8 +3,11 @@
 use std::sync::Arc;
 
 use nearfar::formats::ReadOptions;
-use nearfar::limits;
-use parquet::data_type::Int64Type;
+use nearfar::{Database, Options, limits};
+use parquet::basic::Compression;
+use parquet::data_type::{ByteArrayType, Int64Type};
+use parquet::file::metadata::{ParquetMetaDataReader, ParquetMetaDataWriter};
+use parquet::file::properties::WriterProperties;
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::parser::parse_message_type;
 
@@ -141,4 +144,42 @@ fn a_damaged_file_is_refused() {
         let error = fixture.table("t.parquet", content).unwrap_err();
         fixture.assert_refused(&error, place, cause);
     }
+}
+
+#[test]
+fn a_panic_of_the_decoder_is_an_error() {
+    let mut content = sample("rows-delta-2");
+    // This byte is among the lengths of the strings, which then reach beyond their page.
+    content[95] = 0x7f;
+    let mut fixture = Fixture::new();
+    let error = fixture.table("t.parquet", content).unwrap_err();
+    fixture.assert_refused(&error, "column `name`", "damaged");
+}
+
+#[test]
+fn a_small_file_that_declares_endless_rows_meets_the_limit() {
+    let mut file = one_row(&[("id", 7)]);
+    let footer = ParquetMetaDataReader::new().parse_and_finish(&bytes::Bytes::from(file.clone())).unwrap();
+    let group = footer.row_group(0).clone().into_builder().set_num_rows(1 << 40).build().unwrap();
+    let footer = footer.into_builder().set_row_groups(vec![group]).build();
+    ParquetMetaDataWriter::new(&mut file, &footer).finish().unwrap();
+    let mut fixture = Fixture::new();
+    let error = fixture.table("t.parquet", file).unwrap_err();
+    fixture.assert_refused(&error, "t.parquet", "times its size");
+}
+
+#[test]
+fn pages_keep_to_the_memory_limit() {
+    let schema = Arc::new(parse_message_type("message m { required binary text; }").unwrap());
+    let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
+    let mut writer = SerializedFileWriter::new(Vec::new(), schema, Arc::new(properties)).unwrap();
+    let mut group = writer.next_row_group().unwrap();
+    let mut column = group.next_column().unwrap().unwrap();
+    column.typed::<ByteArrayType>().write_batch(&[vec![b'a'; 6 << 20].into()], None, None).unwrap();
+    column.close().unwrap();
+    group.close().unwrap();
+    let mut fixture = Fixture::new();
+    fixture.db = Database::with_options(Options::new().max_memory(1 << 20));
+    let error = fixture.table("t.parquet", writer.into_inner().unwrap()).unwrap_err();
+    fixture.assert_refused(&error, "column `text`", "half of the memory limit");
 }

@@ -48,16 +48,16 @@ impl Read for FileSlice {
             return Ok(0);
         }
         let (offset, buffer) = (self.start + self.position, &mut buffer[..wanted]);
-        match &*self.backing {
-            Backing::Memory(bytes) => buffer.copy_from_slice(&bytes[offset as usize..][..wanted]),
+        let length = match &*self.backing {
+            Backing::Memory(bytes) => (&bytes[offset as usize..]).read(buffer)?,
             Backing::File(file) => {
                 let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
                 file.seek(SeekFrom::Start(offset))?;
-                file.read_exact(buffer)?;
+                file.read(buffer)?
             }
-        }
-        self.position += wanted as u64;
-        Ok(wanted)
+        };
+        self.position += length as u64;
+        Ok(length)
     }
 }
 
