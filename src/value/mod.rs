@@ -10,7 +10,6 @@ mod number;
 mod scalar;
 mod time;
 #[cfg(feature = "formats")]
-#[allow(dead_code)]
 pub mod typed;
 
 pub use convert::ToValue;

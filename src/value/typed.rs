@@ -18,7 +18,6 @@ pub const NEGATIVE_INFINITY: &str = "-infinity";
 /// What a time or a timestamp counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TimeUnit {
-    Seconds,
     Millis,
     Micros,
     Nanos,
@@ -28,7 +27,6 @@ impl TimeUnit {
     /// The decimal places of a second that the unit has.
     pub fn places(self) -> u32 {
         match self {
-            TimeUnit::Seconds => 0,
             TimeUnit::Millis => 3,
             TimeUnit::Micros => 6,
             TimeUnit::Nanos => 9,
@@ -148,11 +146,11 @@ mod tests {
     fn times_have_a_fraction_only_if_they_need_one() {
         assert_eq!([19_783, -1, -719_529].map(date), ["2024-03-01", "1969-12-31", "-0001-12-31"]);
         assert_eq!([2_932_897, i32::MAX, -i32::MAX].map(date), ["+10000-01-01", "infinity", "-infinity"]);
-        assert_eq!(timestamp(1_709_287_200, TimeUnit::Seconds), "2024-03-01T10:00:00Z");
+        assert_eq!(timestamp(1_709_287_200_000, TimeUnit::Millis), "2024-03-01T10:00:00Z");
         assert_eq!(timestamp(-950, TimeUnit::Millis), "1969-12-31T23:59:59.05Z");
         assert_eq!(timestamp(1, TimeUnit::Nanos), "1970-01-01T00:00:00.000000001Z");
         assert_eq!(timestamp(i64::MIN, TimeUnit::Micros), "-infinity");
         assert_eq!(time_of_day(36_000_500_000, TimeUnit::Micros), "10:00:00.5");
-        assert_eq!(time_of_day(-90_600, TimeUnit::Seconds), "-25:10:00");
+        assert_eq!(time_of_day(-90_600_000, TimeUnit::Millis), "-25:10:00");
     }
 }
