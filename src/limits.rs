@@ -69,8 +69,11 @@ pub const VALUE_DEPTH: usize = 128;
 /// Bytes of comments and blank lines above the first row of a file.
 pub const LOOKAHEAD_BYTES: usize = 32 << 20;
 
-/// Tags inside one another in a GraphML file.
+/// Lists inside one another in an attribute of a GML file.
+pub const GML_DEPTH: usize = 256;
+
+/// Tags inside one another in a GraphML or GEXF file.
 pub const XML_DEPTH: usize = 256;
 
-/// Attributes that a GraphML file declares or uses.
+/// Attributes that a graph file declares or uses.
 pub const GRAPH_ATTRIBUTES: usize = 1024;

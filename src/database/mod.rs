@@ -20,9 +20,9 @@ mod updates;
 
 #[cfg(feature = "cluster")]
 pub use build::parse;
-#[cfg(feature = "formats")]
-pub use bulk::Bulk;
 pub use bulk::Edit;
+#[cfg(feature = "formats")]
+pub use bulk::{Bulk, Repeats};
 pub use owner::Database;
 pub use subscriptions::{Change, Changes};
 pub use transaction::{Commit, Transaction};

@@ -33,6 +33,7 @@
 
 mod archive;
 mod bytes;
+mod choices;
 mod errors;
 mod graph;
 mod input;
@@ -40,16 +41,18 @@ mod lines;
 mod options;
 mod progress;
 mod queue;
+mod repeats;
 mod rows;
 mod spelling;
 mod table;
 mod xml;
 
+pub use choices::{GraphFormat, IdSpaces, Quoting, VertexNames};
 pub(crate) use errors::malformed;
 use errors::{excerpt, or_in_place, over_limit, unreadable};
 pub use graph::{load_digraph, load_graph};
 pub(crate) use lines::{Lines, STANDARD_INPUT};
-pub use options::{GraphFormat, Loaded, ReadOptions};
+pub use options::{Loaded, ReadOptions};
 pub use progress::Progress;
 pub use spelling::{DateOrder, DecimalMark, order_notices};
 pub use table::load_table;

@@ -5,36 +5,20 @@ use std::sync::Arc;
 
 use encoding_rs::Encoding;
 
+use super::choices::{GraphFormat, IdSpaces, Quoting, VertexNames};
 use super::progress::{Observer, Progress};
 use super::spelling::{DateOrder, DecimalMark, respelled};
 use crate::{Error, ErrorKind, Result, Value};
-
-/// The format of a graph file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum GraphFormat {
-    /// One edge a line, with white space between its columns, as SNAP has it.
-    EdgeList,
-    /// One edge a row, with a separator between its cells, as in CSV.
-    Delimited,
-    /// An edge list whose first comments give its kind and its size.
-    Konect,
-    /// A sparse or dense adjacency matrix.
-    MatrixMarket,
-    /// The neighbours of one vertex a line.
-    Metis,
-    /// A `p` line and then one edge a line, as in the DIMACS and PACE challenges.
-    Dimacs,
-    /// GraphML. Each attribute becomes a relation.
-    GraphMl,
-}
 
 /// Settles what a reader would otherwise work out from the file.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {
     pub(super) separator: Option<char>,
+    pub(super) quoting: Option<Quoting>,
     pub(super) header: Option<bool>,
+    pub(super) comments: Option<bool>,
+    pub(super) short_rows: Option<bool>,
     pub(super) skip: Option<u64>,
     encoding: Option<String>,
     pub(super) nulls: Vec<String>,
@@ -43,6 +27,8 @@ pub struct ReadOptions {
     pub(super) columns: Vec<String>,
     pub(super) ends: Option<[String; 2]>,
     pub(super) graph_format: Option<GraphFormat>,
+    pub(super) id_spaces: Option<IdSpaces>,
+    pub(super) vertex_names: Option<VertexNames>,
     pub(super) observer: Option<Observer>,
 }
 
@@ -59,10 +45,31 @@ impl ReadOptions {
         self
     }
 
+    /// How a delimited file writes a cell that holds a separator, a quote or a line break.
+    #[must_use]
+    pub fn quoting(mut self, quoting: Quoting) -> Self {
+        self.quoting = Some(quoting);
+        self
+    }
+
     /// Whether the first row names the columns.
     #[must_use]
     pub fn header(mut self, header: bool) -> Self {
         self.header = Some(header);
+        self
+    }
+
+    /// Whether every line that starts with `#` or `%` is a comment, or none is.
+    #[must_use]
+    pub fn comments(mut self, has_comments: bool) -> Self {
+        self.comments = Some(has_comments);
+        self
+    }
+
+    /// Whether a row may leave out cells at its end, which are then null.
+    #[must_use]
+    pub fn short_rows(mut self, are_taken: bool) -> Self {
+        self.short_rows = Some(are_taken);
         self
     }
 
@@ -121,6 +128,20 @@ impl ReadOptions {
     #[must_use]
     pub fn graph_format(mut self, format: GraphFormat) -> Self {
         self.graph_format = Some(format);
+        self
+    }
+
+    /// What becomes of Neo4j's id spaces.
+    #[must_use]
+    pub fn id_spaces(mut self, spaces: IdSpaces) -> Self {
+        self.id_spaces = Some(spaces);
+        self
+    }
+
+    /// What the vertices of a GML, GEXF or Pajek file are called.
+    #[must_use]
+    pub fn vertex_names(mut self, names: VertexNames) -> Self {
+        self.vertex_names = Some(names);
         self
     }
 

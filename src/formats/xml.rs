@@ -1,5 +1,6 @@
 //! XML as a stream of tags and text, each with its line.
 
+use std::borrow::Cow;
 use std::io::{self, BufRead, Read};
 
 use encoding_rs::Encoding;
@@ -30,6 +31,10 @@ impl Tag<'_> {
     pub fn get(&self, name: &str) -> Result<Option<String>> {
         let Some(attribute) = self.0.try_get_attribute(name).map_err(not_xml)? else { return Ok(None) };
         Ok(Some(attribute.normalized_value(XmlVersion::Implicit1_0).map_err(not_xml)?.into_owned()))
+    }
+
+    pub fn has_any(&self, names: &[&str]) -> bool {
+        self.0.attributes().with_checks(false).map_while(Result::ok).any(|it| names.contains(&it.key.into_inner()))
     }
 
     pub fn require(&self, name: &str) -> Result<String> {
@@ -91,6 +96,33 @@ impl<'a> XmlReader<'a> {
         let breaks = memchr::memchr_iter(b'\n', &lines.line().as_bytes()[..*taken]).count();
         lines.place(lines.number() + breaks as u64 + 1)
     }
+}
+
+/// The name of the first tag of a document that starts with these bytes.
+pub fn root_name(mut bytes: &[u8]) -> Option<&[u8]> {
+    loop {
+        bytes = &bytes[memchr::memchr(b'<', bytes)? + 1..];
+        if bytes.starts_with(b"!--") {
+            bytes = &bytes[memchr::memmem::find(bytes, b"-->")?..];
+        } else if !matches!(bytes.first()?, b'?' | b'!') {
+            let name = &bytes[..bytes.iter().position(|byte| b" \t\r\n/>".contains(byte))?];
+            return name.rsplit(|&byte| byte == b':').next();
+        }
+    }
+}
+
+/// The text with `&amp;`, `&#233;` and their like resolved, as GML and Pajek borrow them. Any other `&` is itself.
+pub fn with_entities_resolved(text: &str) -> Cow<'_, str> {
+    let mut parts = text.split('&');
+    let mut resolved = Cow::Borrowed(parts.next().unwrap_or(text));
+    for part in parts {
+        let end = part.find(';').map_or(0, |at| at + 1);
+        let written = format!("&{}", &part[..end]);
+        resolved
+            .to_mut()
+            .extend([&quick_xml::escape::unescape(&written).unwrap_or(Cow::Borrowed(&written)), &part[end..]]);
+    }
+    resolved
 }
 
 fn not_xml(cause: impl std::fmt::Display) -> Error {

@@ -50,3 +50,20 @@ fn a_doubt_about_order_names_the_options_that_settle_it() {
     }
     assert_eq!(folder.run(&[&base[..], &["--decimal", "comma", "--dates", "dmy"]].concat(), "").success(), "x\n1\n");
 }
+
+#[test]
+fn an_option_can_be_given_to_one_file() {
+    let folder = Folder::new().with("a.csv", "id,code\n1,NA\n2,DE\n").with("b.csv", "1;NA\n2;5\n");
+    let run = |options: &[&str]| {
+        let query = "q(x, y) := a(_, x) and second(_, y)";
+        folder.run(&[&["query", "--table", "a.csv", "--table", "second=b.csv", query], options].concat(), "")
+    };
+    for file in ["b.csv", "./b.csv", "second"] {
+        assert_eq!(run(&["--for", file, "null=NA", "--for", file, "header=no"]).success(), "x\ty\nNA\t5\nDE\t5\n");
+    }
+    let replaced = ["--header", "no", "--null", "NA", "--for", "a", "header=yes", "--for", "a", "null=DE"];
+    assert_eq!(run(&replaced).success(), "x\ty\nNA\t5\n");
+    run(&["--for", "c.csv", "header=no"]).failure(2, &["`c.csv`", "`a.csv`, `b.csv`"]);
+    run(&["--for", "a.csv", "haeder=no"]).failure(2, &["--for a.csv", "--header"]);
+    run(&["--for", "a.csv", "header"]).failure(2, &["OPTION=VALUE"]);
+}

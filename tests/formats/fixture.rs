@@ -67,6 +67,15 @@ impl Fixture {
         rows.map(|row| row.iter().map(|value| format!("{value:?}")).collect::<Vec<_>>().join(" ")).collect()
     }
 
+    /// The facts in the order of their texts, as in `a b/b _`.
+    pub fn listed(&self, name: &str) -> String {
+        let text = |value: nearfar::Value<'_>| if value.is_null() { "_".to_owned() } else { value.to_string() };
+        let rows = self.db.answers(self.db.relation(name).unwrap());
+        let mut facts = Vec::from_iter(rows.map(|row| Vec::from_iter(row.iter().map(text)).join(" ")));
+        facts.sort();
+        facts.join("/")
+    }
+
     pub fn columns(&self, name: &str) -> &[String] {
         self.db.columns(self.db.relation(name).unwrap())
     }

@@ -58,10 +58,47 @@ fn a_malformed_document_is_refused_with_its_line() {
         (TOWNS.replace("&amp;", "&outside;"), "line 6", "`outside` is unknown"),
         (TOWNS.replace(r#"<node id="2"/>"#, "<hyperedge/>"), "line 8", "hyperedge"),
         (TOWNS.replace("\n</graphml>\n", ""), "line 11", "cut short"),
-        ("<?xml version='1.0'?>\n<gexf/>".to_owned(), "line 2", "not GraphML"),
+        ("<?xml version='1.0'?>\n<svg/>".to_owned(), "line 2", "not GraphML"),
     ] {
         let mut fixture = Fixture::new();
         let error = fixture.graph("g", content).unwrap_err();
         fixture.assert_refused(&error, place, cause);
     }
+}
+
+fn document(keys: &str, direction: &str, content: &str) -> String {
+    format!("<graphml>{keys}<graph edgedefault='{direction}'>{content}</graph></graphml>")
+}
+
+#[test]
+fn the_outermost_graph_takes_a_default_unless_it_has_a_value() {
+    let key = "<key id='u' for='graph' attr.name='unit'><default>km</default></key>";
+    let nested = "<node id='a'><graph><node id='b'/></graph></node>";
+    for (data, unit) in [("", "km"), ("<data key='u'>mile</data>", "mile")] {
+        let mut fixture = Fixture::new();
+        assert_notices(fixture.graph("g", document(key, "undirected", &format!("{nested}{data}"))), &[]);
+        assert_eq!(fixture.listed("unit"), unit);
+    }
+}
+
+#[test]
+fn a_value_under_either_key_of_an_attribute_keeps_its_default_away() {
+    let key = |id| format!("<key id='{id}' for='node' attr.name='size'><default>1</default></key>");
+    let port = "<key id='p' for='port' attr.name='side'><default>left</default></key>";
+    let nodes = "<node id='a'><data key='i'>5</data></node><node id='b'><data key='f'>2.5</data></node><node id='c'/>";
+    let mut fixture = Fixture::new();
+    fixture.graph("g", document(&(key("f") + &key("i") + port), "undirected", nodes)).unwrap();
+    assert_eq!(fixture.listed("size"), "a 5/b 2.5/c 1");
+    assert!(fixture.db.relation("side").is_err());
+}
+
+#[test]
+fn edges_that_are_merged_with_their_attributes_get_a_notice() {
+    let edge = |from, to, km| format!("<edge source='{from}' target='{to}'><data key='km'>{km}</data></edge>");
+    let (twice, both_ways) = (edge(1, 2, 7) + &edge(1, 2, 8), edge(1, 2, 7) + &edge(2, 1, 8));
+    let merged = ["1 of the 2 edges repeats the ends of an earlier one, and parallel edges are merged"];
+    assert_notices(Fixture::new().digraph("g", document("", "directed", &twice)), &merged);
+    assert_notices(Fixture::new().digraph("g", document("", "undirected", &both_ways)), &merged);
+    assert_notices(Fixture::new().graph("g", document("", "directed", &both_ways)), &merged);
+    assert_notices(Fixture::new().digraph("g", document("", "directed", &both_ways)), &[]);
 }

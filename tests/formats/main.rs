@@ -9,6 +9,7 @@ mod edge_lists;
 mod fixture;
 mod folders;
 mod graphml;
+mod graphs;
 mod json_tables;
 mod limits;
 mod mutations;
@@ -16,5 +17,7 @@ mod numbered;
 mod packing;
 #[cfg(feature = "parquet")]
 mod parquet_tables;
+mod rows;
 mod spelling;
 mod tables;
+mod text_mutations;

@@ -5,7 +5,7 @@ use nearfar::formats::{GraphFormat, ReadOptions};
 use crate::fixture::{Fixture, assert_notices};
 
 /// The path 1 - 2 - 3 and the isolated vertex 4.
-const PATHS: [(GraphFormat, &str, &str); 11] = [
+const PATHS: [(GraphFormat, &str, &str); 15] = [
     (GraphFormat::Konect, "out.g", "% sym posweighted\n% 2 4 4\n1 2 0.5\n2 3 1 1999\n"),
     (GraphFormat::MatrixMarket, "g", "%%MatrixMarket matrix coordinate pattern symmetric\n%\n4 4 2\n2 1\n3 2\n"),
     (GraphFormat::MatrixMarket, "g", "%%matrixmarket MATRIX coordinate real general\n4 4 2\n1 2 1D+0\n 2  3 -.5\n"),
@@ -16,6 +16,14 @@ const PATHS: [(GraphFormat, &str, &str); 11] = [
     (GraphFormat::Dimacs, "g", "c roads\np sp 4 2\na 1 2 70\na 2 3 80\n"),
     (GraphFormat::Dimacs, "g", "p edge 4 2\nn 1 5\ne 1 2\ne 3 2\n"),
     (GraphFormat::Dimacs, "g", "c PACE\np tw 4 2\n1 2\n2 3\n"),
+    (
+        GraphFormat::MatrixMarket,
+        "g",
+        "%%MatrixMarket matrix coordinate unsigned-integer general\n4 4 2\n1 2 3\n2 3 1\n",
+    ),
+    (GraphFormat::Dimacs, "g", "p edge 4 2\nd 2 L2\nv 0.5 0.25\nx SEED 7\ne 1 2\ne 2 3\n"),
+    (GraphFormat::Dimacs, "g", "C flow\nP min 4 2\nN 1 -5\nA 1 2 0 5 1\nA 2 3 0 5 -2\n"),
+    (GraphFormat::Dimacs, "g", "p 4 2\ne 1 2\ne 2 3\n"),
     (GraphFormat::Dimacs, "g.gr", "p other 4 2\n1 2\n2 3\n"),
 ];
 
@@ -42,6 +50,11 @@ fn a_directed_load_mirrors_only_what_the_file_calls_symmetric() {
         ("% sym\n1 2\n", &["1 2", "2 1"]),
         ("% asym\n1 2\n", &["1 2"]),
         ("p sp 2 1\na 2 1 5\n", &["2 1"]),
+        ("p edge 2 1\ne 2 1\n", &["1 2", "2 1"]),
+        ("p tw 2 1\n2 1\n", &["1 2", "2 1"]),
+        ("# Undirected graph: g.txt\n1\t2\n", &["1 2", "2 1"]),
+        ("# Directed graph (each unordered pair of nodes is saved once)\n1\t2\n", &["1 2"]),
+        ("# undirected: false\n1\t2\n", &["1 2"]),
     ] {
         let mut fixture = Fixture::new();
         fixture.digraph("g", content).unwrap();
@@ -92,4 +105,20 @@ fn a_file_that_breaks_its_promise_is_refused() {
         let error = fixture.graph(name, content).unwrap_err();
         fixture.assert_refused(&error, place, cause);
     }
+}
+
+#[test]
+fn a_dynamic_network_is_what_its_latest_events_leave() {
+    for (kind, events, edges) in [
+        ("asym", "1 2 +1 10\n2 3 +1 11\n1 2 -1 12\n2 3 -1 13\n2 3 +1 14\n", "2 3"),
+        ("asym", "1 2 -1 20\n1 2 1 10\n2 3 1 10\n3 2 -1 30\n", "2 3"),
+        ("sym", "1 2 +1\n2 1 -1\n2 3 +1\n", "2 3/3 2"),
+    ] {
+        let mut fixture = Fixture::new();
+        assert_notices(fixture.digraph("out.g", format!("% {kind} dynamic\n{events}")), &["left at the end"]);
+        assert_eq!((&*fixture.listed("edge"), &*fixture.listed("vertex")), (edges, "1/2/3"), "{events}");
+    }
+    let mut signed = Fixture::new();
+    assert_notices(signed.digraph("out.g", "% asym signed\n1 2 -1\n"), &[]);
+    assert_eq!(signed.listed("edge"), "1 2");
 }

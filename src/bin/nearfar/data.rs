@@ -8,7 +8,7 @@ use nearfar::formats::{self, Loaded};
 use nearfar::{Database, Durability, Options, TypeOptions};
 
 use crate::failure::{self, Failure, Outcome};
-use crate::reading::Reading;
+use crate::reading::{NamedFile, Reading};
 use crate::terminal::progress;
 
 /// The path that stands for standard input.
@@ -17,8 +17,8 @@ pub const STANDARD_INPUT: &str = "-";
 #[derive(Args)]
 #[command(next_help_heading = "Data")]
 pub struct Data {
-    /// Load an undirected graph as `edge` and `vertex`: an edge list, CSV, Matrix Market, METIS, DIMACS, PACE or
-    /// GraphML, which may be compressed; - is standard input
+    /// Load an undirected graph as `edge` and `vertex`: an edge list, CSV, adjacency lists, a matrix, METIS, DIMACS,
+    /// PACE, GraphML, GML, GEXF, Pajek or TNTP, which may be compressed; - is standard input
     #[arg(long, value_name = "FILE")]
     graph: Vec<PathBuf>,
 
@@ -99,6 +99,7 @@ fn types(text: &str) -> Result<Types, &'static str> {
 impl Data {
     /// A database with the data in it. Nothing is added to a durable one that `is_loaded` says has had it before.
     pub fn load_unless(&self, is_loaded: impl FnOnce(&Database) -> Outcome<bool>) -> Outcome<Database> {
+        self.reading.check_files(&self.data_files())?;
         if self.piped_files() > 1 {
             return Err(Failure::Usage("only one file can come from standard input".to_owned()));
         }
@@ -150,23 +151,26 @@ impl Data {
 
     /// Adds the graphs and then the tables.
     fn load(&self, mut db: Database) -> Outcome<Database> {
-        let options = self.reading.options();
+        let options = |file| self.reading.options_for(file);
         let report = |loaded: Loaded| loaded.notices().iter().for_each(|notice| failure::notice(notice));
         for path in &self.graph {
-            report(formats::load_graph(&mut db, path, &options)?);
+            report(formats::load_graph(&mut db, path, &options((None, path))?)?);
         }
         for path in &self.digraph {
-            report(formats::load_digraph(&mut db, path, &options)?);
+            report(formats::load_digraph(&mut db, path, &options((None, path))?)?);
         }
         for (name, path) in self.tables() {
-            report(formats::load_table(&mut db, name, path, &options)?);
+            report(formats::load_table(&mut db, name, path, &options((name, path))?)?);
         }
         self.configure(db)
     }
 
+    fn data_files(&self) -> Vec<NamedFile<'_>> {
+        self.graph.iter().chain(&self.digraph).map(|path| (None, path.as_path())).chain(self.tables()).collect()
+    }
+
     fn piped_files(&self) -> usize {
-        let graphs = self.graph.iter().chain(&self.digraph).map(PathBuf::as_path);
-        graphs.chain(self.tables().map(|table| table.1)).filter(|path| path.as_os_str() == STANDARD_INPUT).count()
+        self.data_files().iter().filter(|(_, path)| path.as_os_str() == STANDARD_INPUT).count()
     }
 
     /// Remarks on statements or updates that are to come from where the data did.
@@ -177,7 +181,7 @@ impl Data {
     }
 
     /// The path of each table, after its name if it is given one.
-    fn tables(&self) -> impl Iterator<Item = (Option<&str>, &Path)> {
+    fn tables(&self) -> impl Iterator<Item = NamedFile<'_>> {
         self.table.iter().map(|table| {
             // A path may hold `=` too.
             let named = table.to_str().filter(|_| !table.exists()).and_then(|text| text.split_once('='));

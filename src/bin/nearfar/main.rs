@@ -4,6 +4,7 @@ mod commands;
 mod context;
 mod data;
 mod failure;
+mod file_options;
 mod output;
 mod picture;
 mod reading;

@@ -1,127 +1,82 @@
-//! The options that settle how files are read.
+//! Which reading options hold for which file: the flags for all, and `--for` for single ones.
 
-use clap::builder::BoolishValueParser;
-use clap::{Args, ValueEnum};
-use nearfar::formats::{DateOrder, DecimalMark, GraphFormat, ReadOptions};
+use std::path::Path;
 
-use crate::terminal::progress;
+use clap::{Args, Parser};
+use nearfar::formats::ReadOptions;
+
+use crate::failure::{Failure, Outcome};
+use crate::file_options::FileOptions;
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading files (each is worked out from the file unless given)")]
+#[command(mut_arg("columns", |columns| columns.requires("table")))]
 pub struct Reading {
-    /// The format of a graph file
-    #[arg(long, value_name = "FORMAT")]
-    graph_format: Option<Format>,
+    #[command(flatten)]
+    all: FileOptions,
 
-    /// The character between cells, or `tab` or `space`
-    #[arg(long, value_name = "CHAR", value_parser = separator)]
-    separator: Option<char>,
-
-    /// The encoding of text with no byte-order mark, such as windows-1251, shift_jis or utf-16le
-    #[arg(long, value_name = "NAME")]
-    encoding: Option<String>,
-
-    /// Whether the first row names the columns
-    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
-    header: Option<bool>,
-
-    /// Skip N lines at the top of each file
-    #[arg(long, value_name = "N")]
-    skip: Option<u64>,
-
-    /// Keep only these columns of a table, by name or position; NEW=COLUMN renames one
-    #[arg(long, value_name = "COLUMN,...", value_delimiter = ',', requires = "table")]
-    columns: Vec<String>,
-
-    /// The columns of an edge list that hold the ends of each edge, by name or position
-    #[arg(long, value_name = "FROM,TO", value_parser = ends)]
-    ends: Option<[String; 2]>,
-
-    /// A text that means null, as an empty cell does, such as '\N'; repeatable
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
-    null: Vec<String>,
-
-    /// Load numbers with this decimal mark as plain decimals: 1.234,5 as 1234.5
-    #[arg(long, value_name = "MARK")]
-    decimal: Option<Mark>,
-
-    /// Load dates in this order as YYYY-MM-DD
-    #[arg(long, value_name = "ORDER")]
-    dates: Option<Order>,
+    /// Give one of the options above to one file only, named by its path or its relation, as in `--for staff.csv
+    /// null=NA`; repeatable
+    #[arg(long = "for", num_args = 2, value_names = ["FILE", "OPTION=VALUE"])]
+    single: Vec<String>,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Format {
-    #[value(aliases = ["edgelist", "snap"])]
-    Edges,
-    Csv,
-    Konect,
-    Mtx,
-    Metis,
-    Dimacs,
-    Pace,
-    Graphml,
+/// A file as the command line gives it, with the name of its relation if it has one there.
+pub type NamedFile<'a> = (Option<&'a str>, &'a Path);
+
+/// The options of `--for`, which are parsed as the flags of the same names are.
+#[derive(Parser)]
+#[command(no_binary_name = true, disable_help_flag = true)]
+struct SingleFile {
+    #[command(flatten)]
+    options: FileOptions,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Mark {
-    Point,
-    Comma,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Order {
-    Dmy,
-    Mdy,
-}
-
-fn separator(text: &str) -> Result<char, &'static str> {
-    match text {
-        "tab" | "\\t" => Ok('\t'),
-        "space" => Ok(' '),
-        _ => text.parse().or(Err("expected one character, `tab` or `space`")),
-    }
-}
-
-fn ends(text: &str) -> Result<[String; 2], &'static str> {
-    let columns = Vec::from_iter(text.split(',').map(|column| column.trim().to_owned()));
-    columns.try_into().or(Err("expected two columns, such as `from,to` or `2,3`"))
+/// Does the FILE of `--for` mean this file? It may be its path, the end of that, its stem or the name of its relation.
+fn is_meant(wanted: &str, (name, path): NamedFile<'_>) -> bool {
+    let (wanted_path, is_called) = (Path::new(wanted), |name: &str| name.eq_ignore_ascii_case(wanted));
+    let is_same = || path.canonicalize().is_ok_and(|path| wanted_path.canonicalize().is_ok_and(|other| other == path));
+    let stem = path.file_prefix().and_then(|stem| stem.to_str());
+    !wanted.is_empty() && (path.ends_with(wanted_path) || name.or(stem).is_some_and(is_called) || is_same())
 }
 
 impl Reading {
+    /// The options for all files.
     pub fn options(&self) -> ReadOptions {
-        let mut options = ReadOptions::new().progress(progress::loading).columns(&self.columns);
-        options = self.separator.into_iter().fold(options, ReadOptions::separator);
-        options = self.encoding.iter().fold(options, ReadOptions::encoding);
-        options = self.header.into_iter().fold(options, ReadOptions::header);
-        options = self.skip.into_iter().fold(options, ReadOptions::skip);
-        options = self.null.iter().fold(options, ReadOptions::null);
-        if let Some([from, to]) = &self.ends {
-            options = options.ends(from, to);
+        self.all.options()
+    }
+
+    /// The options for one file. Each that `--for` gives it replaces the one for all files.
+    pub fn options_for(&self, file: NamedFile<'_>) -> Outcome<ReadOptions> {
+        Ok(self.own_options(file)?.or(self.all.clone()).options())
+    }
+
+    fn own_options(&self, file: NamedFile<'_>) -> Outcome<FileOptions> {
+        let own = self.single.as_chunks().0.iter().filter(|[wanted, _]| is_meant(wanted, file));
+        let flags = own.map(|[_, option]| format!("--{}", option.trim_start_matches('-')));
+        SingleFile::try_parse_from(flags).map(|single| single.options).map_err(|error| {
+            let text = error.render().to_string();
+            let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
+            let cause = Vec::from_iter(lines.take_while(|line| !line.starts_with("Usage:"))).join("; ");
+            Failure::Usage(format!("in `--for {}`: {}", file.1.display(), cause.trim_start_matches("error: ")))
+        })
+    }
+
+    /// Refuses a `--for` that means none of these files, or whose option is malformed.
+    pub fn check_files(&self, files: &[NamedFile<'_>]) -> Outcome<()> {
+        for [wanted, option] in self.single.as_chunks().0 {
+            if !option.contains('=') {
+                return Err(Failure::Usage(format!(
+                    "`--for {wanted}` takes OPTION=VALUE, such as `header=no`, not `{option}`"
+                )));
+            }
+            if !files.iter().any(|&file| is_meant(wanted, file)) {
+                let paths = Vec::from_iter(files.iter().map(|(_, path)| format!("`{}`", path.display()))).join(", ");
+                let known =
+                    if files.is_empty() { "no file is loaded".to_owned() } else { format!("the files are {paths}") };
+                return Err(Failure::Usage(format!("`--for` names `{wanted}`, but {known}")));
+            }
         }
-        if let Some(format) = self.graph_format {
-            options = options.graph_format(match format {
-                Format::Edges => GraphFormat::EdgeList,
-                Format::Csv => GraphFormat::Delimited,
-                Format::Konect => GraphFormat::Konect,
-                Format::Mtx => GraphFormat::MatrixMarket,
-                Format::Metis => GraphFormat::Metis,
-                Format::Dimacs | Format::Pace => GraphFormat::Dimacs,
-                Format::Graphml => GraphFormat::GraphMl,
-            });
-        }
-        if let Some(mark) = self.decimal {
-            options = options.decimal(match mark {
-                Mark::Point => DecimalMark::Point,
-                Mark::Comma => DecimalMark::Comma,
-            });
-        }
-        if let Some(order) = self.dates {
-            options = options.dates(match order {
-                Order::Dmy => DateOrder::DayFirst,
-                Order::Mdy => DateOrder::MonthFirst,
-            });
-        }
-        options
+        files.iter().try_for_each(|&file| self.own_options(file).map(drop))
     }
 }

@@ -109,7 +109,7 @@ impl Lookahead {
     }
 
     fn stop_gathering(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
-        self.changed += self.gatherer.take().map_or(Ok(0), |gatherer| gatherer.finish(tx))?;
+        self.changed += self.gatherer.take().map_or(Ok(0), |mut gatherer| gatherer.finish(tx))?;
         Ok(())
     }
 

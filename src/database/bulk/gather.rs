@@ -1,5 +1,6 @@
 //! Many inserts at once: the facts are gathered, sorted, and laid into their tables if those are empty.
 
+use super::distinct::{Repeats, keep_distinct};
 use crate::catalog::{FactTables, SortedFacts};
 use crate::store::{Element, FactIndex, NULL, Store, ViewId, Weight};
 use crate::{Database, Error, Relation, Result, Transaction};
@@ -22,13 +23,17 @@ pub struct Gatherer {
     facts: usize,
     /// The facts that were inserted, and were new.
     new: usize,
+    /// The repeats among the facts that were inserted, by the place of the relation, if they are to be counted.
+    pub repeats: Option<Vec<Option<(Relation, Repeats)>>>,
 }
 
 struct Gathered {
     relation: Relation,
     facts: FactTables,
-    /// The facts, end to end. Those of a symmetric relation have their lesser element first.
+    /// The facts, end to end.
     cells: Vec<Element>,
+    /// Further facts that only follow from those, and so are never repeats.
+    implied: Vec<Element>,
 }
 
 /// With no views and no types, nothing has to follow each single fact.
@@ -38,7 +43,7 @@ pub fn has_only_facts(db: &Database) -> bool {
 }
 
 /// Measures the store, and refuses so many bytes beside it if they pass the limit.
-fn admit(db: &mut Database, bytes: usize) -> Result<()> {
+pub fn admit(db: &mut Database, bytes: usize) -> Result<()> {
     db.maintainer.limit_memory(db.reader.options.max_memory, &db.reader.store);
     db.maintainer.admit_aside(bytes)
 }
@@ -62,18 +67,31 @@ impl Gatherer {
         debug_assert_eq!(fact.len(), gathered.facts.arity);
         match *fact {
             [only] => gathered.cells.push(only),
-            [from, to] if gathered.facts.symmetric => gathered.cells.extend([from.min(to), from.max(to)]),
+            [from, to] => gathered.cells.extend([from, to]),
             _ => gathered.cells.extend_from_slice(fact),
         }
         self.facts += 1;
         if self.facts.is_multiple_of(INTERVAL) { self.make_room(tx) } else { Ok(()) }
     }
 
+    /// As [`push`](Self::push) for a pair, which also brings its reverse.
+    #[cfg(feature = "formats")]
+    #[inline]
+    pub fn push_both_ways(&mut self, tx: &mut Transaction<'_>, relation: Relation, pair: [Element; 2]) -> Result<()> {
+        let gathered = match self.gathered.get_mut(relation.0.place) {
+            Some(Some(gathered)) => gathered,
+            _ => self.start(tx.db, relation),
+        };
+        gathered.implied.extend([pair[1], pair[0]]);
+        self.push(tx, relation, &pair)
+    }
+
     #[cold]
     fn start(&mut self, db: &Database, relation: Relation) -> &mut Gathered {
         let place = relation.0.place;
         self.gathered.resize_with(self.gathered.len().max(place + 1), || None);
-        self.gathered[place].insert(Gathered { relation, facts: db.catalog.relations[place].facts, cells: Vec::new() })
+        let facts = db.catalog.relations[place].facts;
+        self.gathered[place].insert(Gathered { relation, facts, cells: Vec::new(), implied: Vec::new() })
     }
 
     /// Makes the inserts so far if more of them might not fit, so that only what is stored can meet the limit.
@@ -85,7 +103,7 @@ impl Gatherer {
     }
 
     /// Makes the last inserts, and says how many of all the facts are new.
-    pub fn finish(mut self, tx: &mut Transaction<'_>) -> Result<usize> {
+    pub fn finish(&mut self, tx: &mut Transaction<'_>) -> Result<usize> {
         self.insert_all(tx).map(|()| self.new)
     }
 
@@ -93,18 +111,32 @@ impl Gatherer {
         let all = std::mem::take(&mut self.gathered).into_iter().flatten();
         let (fills, inserts): (Vec<_>, Vec<_>) = all.partition(|it| has_only_facts(tx.db) && it.can_fill(&tx.db.store));
         let advise = |error: Error| error.with_hint("raise the limit, or load less");
-        for Gathered { relation, facts, cells } in inserts {
-            for fact in cells.chunks(facts.arity) {
+        for Gathered { relation, facts, cells, implied } in inserts {
+            if self.repeats.is_some() {
+                // The inserts keep their order, so a copy is sorted.
+                self.count(relation, keep_distinct(&mut cells.clone(), facts.arity, facts.symmetric));
+            }
+            for fact in cells.chunks(facts.arity).chain(implied.chunks(facts.arity)) {
                 let is_new = tx.set(relation, fact, true);
                 self.new += usize::from(if has_only_facts(tx.db) { is_new.map_err(advise) } else { is_new }?);
             }
         }
         if !fills.is_empty() {
             tx.check()?;
-            self.new += fills.into_iter().map(|gathered| gathered.fill(tx.db)).sum::<usize>();
+            for mut gathered in fills {
+                self.count(gathered.relation, gathered.sort());
+                self.new += gathered.fill(tx.db);
+            }
             admit(tx.db, 1).map_err(|error| tx.fail(advise(error)))?;
         }
         Ok(())
+    }
+
+    fn count(&mut self, relation: Relation, batch: Repeats) {
+        if let Some(all) = &mut self.repeats {
+            all.resize(all.len().max(relation.0.place + 1), None);
+            all[relation.0.place].get_or_insert((relation, Repeats::default())).1 += batch;
+        }
     }
 }
 
@@ -120,14 +152,25 @@ fn is_fillable(facts: &FactTables, store: &Store) -> bool {
 
 impl Gathered {
     fn bytes_to_fill(&self) -> usize {
-        self.cells.len() * if self.facts.arity > 2 { WIDE_CELL_BYTES } else { NARROW_CELL_BYTES }
+        (self.cells.len() + self.implied.len()) * if self.facts.arity > 2 { WIDE_CELL_BYTES } else { NARROW_CELL_BYTES }
     }
 
     fn can_fill(&self, store: &Store) -> bool {
         is_fillable(&self.facts, store) && self.cells.len() * ELEMENTS_PER_FACT >= store.elements.highest() as usize
     }
 
-    /// The distinct facts in order: those with no null, and the others.
+    /// Leaves the distinct facts in `cells`, in order.
+    fn sort(&mut self) -> Repeats {
+        let FactTables { arity, symmetric, .. } = self.facts;
+        let repeats = keep_distinct(&mut self.cells, arity, symmetric);
+        if !self.implied.is_empty() {
+            self.cells.extend(std::mem::take(&mut self.implied));
+            keep_distinct(&mut self.cells, arity, symmetric);
+        }
+        repeats
+    }
+
+    /// The facts, once they are sorted: those with no null, and the others.
     fn sorted(self) -> [SortedFacts; 2] {
         let Gathered { facts: FactTables { arity, .. }, mut cells, .. } = self;
         let mut partial = Vec::new();
@@ -135,10 +178,10 @@ impl Gathered {
             let (with, without): (Vec<_>, Vec<_>) = cells.chunks(arity).partition(|fact| fact.contains(&NULL));
             (partial, cells) = (with.concat(), without.concat());
         }
-        [cells, partial].map(|cells| distinct(cells, arity))
+        [cells, partial].map(|cells| SortedFacts { count: cells.len() / arity, cells })
     }
 
-    /// Fills its empty relation, and says with how many facts. A rollback goes back to a copy of the store.
+    /// Fills its empty relation once it is sorted, and says with how many facts. A rollback goes back to a copy of the store.
     fn fill(self, db: &mut Database) -> usize {
         let Database { reader, maintainer, storage, degree_limit, .. } = db;
         let (store, relation, facts, mut new) = (&mut reader.store, self.relation, self.facts, 0);
@@ -165,32 +208,4 @@ impl Gathered {
         reader.work.update += new as u64;
         new
     }
-}
-
-/// Sorts facts that lie end to end, and keeps each once. Short ones stay where they are, since they may be very many.
-fn distinct(mut cells: Vec<Element>, arity: usize) -> SortedFacts {
-    let count = match arity {
-        1 => distinct_by(&mut cells, |&only| only.into()),
-        2 => distinct_by(cells.as_chunks_mut().0, |&[from, to]| u64::from(from) << 32 | u64::from(to)),
-        _ => {
-            let mut facts = Vec::from_iter(cells.chunks(arity));
-            facts.sort_unstable();
-            facts.dedup();
-            cells = facts.concat();
-            cells.len() / arity
-        }
-    };
-    cells.truncate(count * arity);
-    SortedFacts { count, cells }
-}
-
-/// Puts the distinct facts first and in order, and says how many they are.
-fn distinct_by<F: Copy + Eq>(facts: &mut [F], key: impl Fn(&F) -> u64) -> usize {
-    facts.sort_unstable_by_key(key);
-    let mut count = facts.len().min(1);
-    for at in 1..facts.len() {
-        facts[count] = facts[at];
-        count += usize::from(facts[count] != facts[count - 1]);
-    }
-    count
 }

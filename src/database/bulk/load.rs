@@ -1,6 +1,7 @@
 //! The facts of a file, as one commit.
 
-use super::gather::Gatherer;
+use super::distinct::Repeats;
+use super::gather::{Gatherer, admit};
 use crate::store::{Element, NULL};
 use crate::{Database, Relation, Result, Transaction, Value};
 
@@ -13,7 +14,9 @@ pub struct Bulk<'a> {
 
 impl<'a> Bulk<'a> {
     pub fn new(db: &'a mut Database) -> Self {
-        Bulk { tx: db.begin(), gatherer: Gatherer::default() }
+        let mut gatherer = Gatherer::default();
+        gatherer.repeats = Some(Vec::new());
+        Bulk { tx: db.begin(), gatherer }
     }
 
     /// Replaces `elements` with the [`element`](Self::element) of each value, which is faster than asking for each.
@@ -39,8 +42,23 @@ impl<'a> Bulk<'a> {
         self.gatherer.push(&mut self.tx, relation, fact)
     }
 
-    pub fn commit(mut self) -> Result<()> {
+    /// As [`Gatherer::push_both_ways`].
+    #[inline]
+    pub fn push_both_ways(&mut self, relation: Relation, pair: [Element; 2]) -> Result<()> {
+        self.gatherer.push_both_ways(&mut self.tx, relation, pair)
+    }
+
+    /// Fails if the memory limit has no room for so many bytes, which a reader holds until it can push their facts.
+    pub fn admit(&mut self, bytes: usize) -> Result<()> {
+        admit(self.tx.db, bytes).map_err(|error| error.with_hint("raise the limit, or load less"))
+    }
+
+    /// Commits, and gives the name of each relation that got facts, with the repeats among them.
+    pub fn commit(mut self) -> Result<Vec<(String, Repeats)>> {
         self.gatherer.finish(&mut self.tx)?;
-        self.tx.commit().map(drop)
+        let catalog = &self.tx.db.catalog;
+        let named = |(relation, repeats)| (catalog.relation_entry(relation).name.to_string(), repeats);
+        let repeats = self.gatherer.repeats.into_iter().flatten().flatten().map(named).collect();
+        self.tx.commit().map(|_| repeats)
     }
 }

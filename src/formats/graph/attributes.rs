@@ -1,9 +1,12 @@
 //! The attributes of a graph, of its nodes and of its edges, as one relation each.
 
+use std::borrow::Cow;
+
 use hashbrown::{HashMap, HashSet};
 
 use super::sink::GraphSink;
-use crate::formats::{ReadOptions, excerpt, over_limit};
+use crate::formats::spelling::is_float;
+use crate::formats::{Lines, ReadOptions, excerpt, over_limit};
 use crate::limits::GRAPH_ATTRIBUTES;
 use crate::store::{Element, NULL};
 use crate::{Relation, Result, syntax};
@@ -36,17 +39,41 @@ impl OwnerKind {
 }
 
 impl Owner {
-    fn kind(self) -> OwnerKind {
+    pub fn kind(self) -> OwnerKind {
         match self {
             Owner::Graph => OwnerKind::Graph,
             Owner::Node(_) => OwnerKind::Node,
             Owner::Edge { .. } => OwnerKind::Edge,
         }
     }
+
+    /// Adds the fact for a value. For an edge, it holds in each direction in which the edge does.
+    pub fn add_value(self, sink: &mut GraphSink<'_>, relation: Relation, value: Element) -> Result<()> {
+        match self {
+            _ if value == NULL => Ok(()),
+            Owner::Graph => sink.bulk.push(relation, &[value]),
+            Owner::Node(node) => sink.bulk.push(relation, &[node, value]),
+            Owner::Edge { ends: [from, to], is_undirected } => {
+                sink.has_edge_values = true;
+                if is_undirected || sink.is_symmetric {
+                    sink.bulk.push(relation, &[to, from, value])?;
+                }
+                sink.bulk.push(relation, &[from, to, value])
+            }
+        }
+    }
+}
+
+/// A number as a query reads it: `1e-07` is `0.0000001`. One with no exponent, and any other text, stays as it is.
+pub fn plain_number(text: &str) -> Cow<'_, str> {
+    let number = text.parse::<f64>().ok().filter(|number| number.is_finite());
+    number
+        .filter(|_| text.contains(['e', 'E']) && is_float(text))
+        .map_or(text.into(), |number| number.to_string().into())
 }
 
 /// The index of an attribute among those of its file.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct AttributeId(usize);
 
 struct Attribute {
@@ -61,20 +88,61 @@ pub struct Attributes<'a> {
     options: &'a ReadOptions,
     all: Vec<Attribute>,
     by_id: HashMap<String, AttributeId>,
+    /// For each kind of owner, and then for the attributes that are for all.
+    by_name: [HashMap<String, AttributeId>; 4],
     defaults: Vec<(AttributeId, String)>,
     /// The names of relations that are in use, in lower case.
     taken: HashSet<String>,
     /// Says which relations are not called as their attributes are.
-    pub notices: Vec<String>,
+    notices: Vec<String>,
 }
 
 impl<'a> Attributes<'a> {
     pub fn new(options: &'a ReadOptions) -> Self {
-        let (all, by_id, defaults, notices) = Default::default();
-        Attributes { options, all, by_id, defaults, taken: ["edge", "vertex"].map(String::from).into(), notices }
+        let (all, by_id, by_name, defaults, notices) = Default::default();
+        Attributes {
+            options,
+            all,
+            by_id,
+            by_name,
+            defaults,
+            taken: ["edge", "vertex"].map(String::from).into(),
+            notices,
+        }
     }
 
-    /// A named attribute of nodes or edges gets its relation at once, so that it is there even if it has no values.
+    /// Refuses another attribute beside so many.
+    pub fn check_count(count: usize) -> Result<()> {
+        if count >= GRAPH_ATTRIBUTES {
+            return Err(over_limit(format!("a graph can have {GRAPH_ATTRIBUTES} attributes at most")));
+        }
+        Ok(())
+    }
+
+    /// Keeps attributes from the relation of this name.
+    pub fn reserve(&mut self, name: &str) {
+        self.taken.insert(name.to_owned());
+    }
+
+    /// The attribute with this name, which gets its relation with its first value.
+    pub fn named(&mut self, kind: OwnerKind, name: &str) -> Result<AttributeId> {
+        self.find_or_add(Some(kind), name)
+    }
+
+    fn find_or_add(&mut self, kind: Option<OwnerKind>, name: &str) -> Result<AttributeId> {
+        let by_name = &mut self.by_name[kind.map_or(OwnerKind::ALL.len(), |kind| kind as usize)];
+        if let Some(&key) = by_name.get(name) {
+            return Ok(key);
+        }
+        Attributes::check_count(self.all.len())?;
+        by_name.insert(name.to_owned(), AttributeId(self.all.len()));
+        self.all.push(Attribute { name: name.to_owned(), kind, relations: [None; 3] });
+        Ok(AttributeId(self.all.len() - 1))
+    }
+
+    /// Declares an attribute that the file refers to by `id`. NetworkX does so once for each type that its values have,
+    /// so several ids may lead to one attribute. One with a name and a kind gets its relation at once, so that the
+    /// relation is there even if it has no values.
     pub fn declare(
         &mut self,
         sink: &mut GraphSink<'_>,
@@ -82,16 +150,10 @@ impl<'a> Attributes<'a> {
         name: Option<String>,
         kind: Option<OwnerKind>,
     ) -> Result<AttributeId> {
-        if self.all.len() == GRAPH_ATTRIBUTES {
-            return Err(over_limit(format!("a graph can have {GRAPH_ATTRIBUTES} attributes at most")));
-        }
-        let (key, at_once) = (AttributeId(self.all.len()), kind.filter(|_| name.is_some()));
-        // NetworkX declares an attribute once for each type that its values have.
-        let twin = self.all.iter().find(|other| Some(&other.name) == name.as_ref() && other.kind == kind);
-        let relations = twin.map_or([None; 3], |twin| twin.relations);
-        self.all.push(Attribute { name: name.unwrap_or_else(|| id.clone()), kind, relations });
+        Attributes::check_count(self.by_id.len())?;
+        let key = self.find_or_add(kind, name.as_ref().unwrap_or(&id))?;
         self.by_id.insert(id, key);
-        at_once.into_iter().try_for_each(|kind| self.relation(sink, key, kind).map(drop)).map(|()| key)
+        kind.filter(|_| name.is_some()).map_or(Ok(key), |kind| self.relation(sink, key, kind).map(|_| key))
     }
 
     /// The attribute with this id. An id that was never declared is the name of its attribute, as in Neo4j's exports.
@@ -99,16 +161,22 @@ impl<'a> Attributes<'a> {
         self.by_id.get(&id).copied().map_or_else(|| self.declare(sink, id, None, None), Ok)
     }
 
+    pub fn has_default(&self, key: AttributeId) -> bool {
+        self.defaults.iter().any(|(other, _)| *other == key)
+    }
+
     pub fn set_default(&mut self, key: AttributeId, value: &str) {
         self.defaults.retain(|(other, _)| *other != key);
         self.defaults.push((key, value.to_owned()));
     }
 
-    /// Gives a node or an edge the defaults of the attributes that it has not been `given`.
-    pub fn add_defaults(&mut self, sink: &mut GraphSink<'_>, owner: Owner, given: &[AttributeId]) -> Result<()> {
+    /// Gives an owner the defaults of the attributes that it has not been `given`.
+    pub fn add_defaults(&mut self, sink: &mut GraphSink<'_>, owner: Owner, given: &mut [AttributeId]) -> Result<()> {
         let defaults = std::mem::take(&mut self.defaults);
-        for (key, value) in defaults.iter().filter(|(key, _)| !given.contains(key)) {
-            if self.all[key.0].kind.is_none_or(|kind| kind == owner.kind()) {
+        given.sort_unstable();
+        for (key, value) in defaults.iter().filter(|(key, _)| given.binary_search(key).is_err()) {
+            // A default for all is meant for the nodes and the edges.
+            if self.all[key.0].kind.map_or(owner.kind() != OwnerKind::Graph, |kind| kind == owner.kind()) {
                 self.add(sink, owner, *key, value)?;
             }
         }
@@ -116,27 +184,23 @@ impl<'a> Attributes<'a> {
         Ok(())
     }
 
-    /// Adds the fact for a value that is not null. For an edge, it holds in each direction in which the edge does.
+    /// Adds the fact for a value that is not null.
     pub fn add(&mut self, sink: &mut GraphSink<'_>, owner: Owner, key: AttributeId, text: &str) -> Result<()> {
         let value = self.options.with_value(text, |value| sink.bulk.element(value))??;
         if value == NULL {
             return Ok(());
         }
         let relation = self.relation(sink, key, owner.kind())?;
-        match owner {
-            Owner::Graph => sink.bulk.push(relation, &[value]),
-            Owner::Node(node) => sink.bulk.push(relation, &[node, value]),
-            Owner::Edge { ends: [from, to], is_undirected } => {
-                if is_undirected || sink.is_symmetric {
-                    sink.bulk.push(relation, &[to, from, value])?;
-                }
-                sink.bulk.push(relation, &[from, to, value])
-            }
-        }
+        owner.add_value(sink, relation, value)
+    }
+
+    /// Says which relations are not called as their attributes are.
+    pub fn finish(self, lines: &mut Lines) {
+        self.notices.iter().for_each(|notice| lines.notice_file(notice));
     }
 
     /// The relation of an attribute for this kind of owner, which is declared under a free name if it is new.
-    fn relation(&mut self, sink: &mut GraphSink<'_>, key: AttributeId, kind: OwnerKind) -> Result<Relation> {
+    pub fn relation(&mut self, sink: &mut GraphSink<'_>, key: AttributeId, kind: OwnerKind) -> Result<Relation> {
         let Attribute { name: written, relations, .. } = &mut self.all[key.0];
         if let Some(relation) = relations[kind as usize] {
             return Ok(relation);

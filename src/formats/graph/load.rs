@@ -33,6 +33,6 @@ fn load(db: &mut Database, path: &Path, options: &ReadOptions, is_symmetric: boo
     registry::read(&mut sink, &mut lines, &file_name.extension, options).map_err(in_file)?;
     let mut notices = lines.into_notices();
     notices.extend(sink.is_empty().then(|| format!("{name}: the file has no edges")));
-    sink.bulk.commit().map_err(in_file)?;
+    notices.extend(sink.commit().map_err(in_file)?.map(|notice| format!("{name}: {notice}")));
     Ok(Loaded { notices })
 }

@@ -74,13 +74,18 @@ impl NumberedVertices {
         if counts.is_some() { numbering.add_all(sink, lines) } else { Ok(numbering) }
     }
 
-    fn add_all(self, sink: &mut GraphSink<'_>, lines: &Lines) -> Result<Self> {
-        let counts = [self.counts[0], if self.is_bipartite { self.counts[1] } else { 0 }];
-        let total = counts[0].saturating_add(counts[1]);
+    /// Refuses a number of vertices that the current line declares, if it is beyond the limit.
+    pub fn check_count(lines: &Lines, total: u64) -> Result<()> {
         if total > DECLARED_VERTICES {
             let message = format!("a file can declare {DECLARED_VERTICES} vertices at most, and this declares {total}");
             return Err(lines.blame(over_limit(message)));
         }
+        Ok(())
+    }
+
+    fn add_all(self, sink: &mut GraphSink<'_>, lines: &Lines) -> Result<Self> {
+        let counts = [self.counts[0], if self.is_bipartite { self.counts[1] } else { 0 }];
+        NumberedVertices::check_count(lines, counts[0].saturating_add(counts[1]))?;
         let add = |side: usize| (1..=counts[side]).try_for_each(|number| self.vertex(sink, side, number).map(drop));
         (0..2).try_for_each(add).map(|()| self).map_err(|error| lines.blame(error))
     }

@@ -2,6 +2,7 @@
 
 use crate::database::Bulk;
 use crate::formats::queue::LookupQueue;
+use crate::formats::repeats::share_that_repeats;
 use crate::store::{Element, NULL};
 use crate::{Database, Relation, Result, Value};
 
@@ -10,6 +11,8 @@ pub struct GraphSink<'a> {
     edge: Relation,
     vertex: Relation,
     pub is_symmetric: bool,
+    /// Some edge has an attribute, so it matters if two edges become one.
+    pub has_edge_values: bool,
     /// For each element, a bit that says whether this file has made it a vertex.
     seen: Vec<u64>,
 }
@@ -19,7 +22,7 @@ impl<'a> GraphSink<'a> {
         let mut bulk = Bulk::new(db);
         let edge = if is_symmetric { bulk.tx.declare_symmetric("edge") } else { bulk.tx.declare_arity("edge", 2) }?;
         let vertex = bulk.tx.declare_arity("vertex", 1)?;
-        Ok(GraphSink { bulk, edge, vertex, is_symmetric, seen: Vec::new() })
+        Ok(GraphSink { bulk, edge, vertex, is_symmetric, has_edge_values: false, seen: Vec::new() })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -55,9 +58,34 @@ impl<'a> GraphSink<'a> {
     #[inline]
     pub fn edge(&mut self, [from, to]: [Element; 2], is_undirected: bool) -> Result<()> {
         if is_undirected && !self.is_symmetric {
-            self.bulk.push(self.edge, &[to, from])?;
+            return self.bulk.push_both_ways(self.edge, [from, to]);
         }
         self.bulk.push(self.edge, &[from, to])
+    }
+
+    /// As [`edge`](Self::edge), for a format that lists an undirected edge once, so that its reverse is another edge.
+    pub fn listed_once(&mut self, ends: [Element; 2], is_undirected: bool) -> Result<()> {
+        self.edge(GraphSink::oriented(ends, is_undirected), is_undirected)
+    }
+
+    /// The ends of an edge, in one order for it and its reverse if it has no direction.
+    pub fn oriented([from, to]: [Element; 2], is_undirected: bool) -> [Element; 2] {
+        if is_undirected { [from.min(to), from.max(to)] } else { [from, to] }
+    }
+
+    /// Commits, and returns a notice if some edges were merged. A list that gives both directions has none such.
+    pub fn commit(self) -> Result<Option<String>> {
+        let counts = self.bulk.commit()?;
+        let Some((_, repeats)) = counts.iter().find(|(name, _)| name.eq_ignore_ascii_case("edge")) else {
+            return Ok(None);
+        };
+        let merged = repeats.same + if self.has_edge_values { repeats.reversed } else { 0 };
+        let outcome = match self.has_edge_values {
+            true => "parallel edges are merged, so an attribute may have several values that no longer belong together",
+            false => "each edge is kept once, since facts are a set",
+        };
+        let share = share_that_repeats(merged, repeats, "edges");
+        Ok((merged > 0).then(|| format!("{share} the ends of an earlier one, and {outcome}")))
     }
 }
 

@@ -13,7 +13,7 @@ const STAND_INS: [&str; 10] = ["-", "--", "–", "—", ".", "n.a.", "nil", "unk
 const UNIT_CHARS: usize = 12;
 
 /// Is this a number, an amount of money or a date, however it is spelled?
-fn is_quantity(cell: &str) -> bool {
+pub fn is_quantity(cell: &str) -> bool {
     let bare = cell.trim_matches(['$', '€', '£', '¥', '%', ' ']);
     is_float(bare) || is_number(bare) || is_date(cell)
 }
@@ -49,7 +49,7 @@ impl<'a> HeaderCandidate<'a> {
     }
 
     /// Are there cells below in this column, and do they all pass `test`?
-    fn all_below(self, column: usize, test: impl Fn(&str) -> bool) -> bool {
+    pub fn all_below(self, column: usize, test: impl Fn(&str) -> bool) -> bool {
         self.cells_below(column).next().is_some() && self.cells_below(column).all(test)
     }
 

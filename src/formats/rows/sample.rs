@@ -2,9 +2,9 @@
 
 use std::io::Cursor;
 
-use super::cells::RowCells;
 use super::header::is_usual_name;
-use super::reader::{Dialect, FENCE, RowFilter, RowReader};
+use super::reader::{FENCE, RowFilter, RowReader, RowSyntax};
+use super::split::RowCells;
 use crate::Result;
 use crate::formats::Lines;
 
@@ -12,6 +12,9 @@ pub const SAMPLE_ROWS: usize = 40;
 
 /// Long rows make for a shorter sample.
 const SAMPLE_BYTES: usize = 1 << 20;
+
+/// The quoting of a sample is tried on so many bytes.
+const TRIAL_BYTES: usize = 16 << 10;
 
 pub struct SampleRow {
     pub cells: RowCells,
@@ -25,10 +28,10 @@ pub struct SampleRow {
 
 impl SampleRow {
     /// What the comment on this line says, as a row.
-    pub(super) fn of_comment(comment: &str, line: u64, dialect: Dialect) -> Option<SampleRow> {
+    pub(super) fn of_comment(comment: &str, line: u64, syntax: RowSyntax) -> Option<SampleRow> {
         let text = comment.trim_start_matches(['#', '%']).trim_start().to_owned();
         let mut lines = Lines::new(String::new(), Cursor::new(text)).ok()?;
-        let row = Sample::take(&mut lines, 1, dialect).ok()?.rows.pop()?;
+        let row = Sample::take(&mut lines, 1, syntax).ok()?.rows.pop()?;
         Some(SampleRow { line, last_line: line, ..row })
     }
 
@@ -56,11 +59,11 @@ pub struct Sample {
 
 impl Sample {
     /// Reads the rows from the line `from` on, and leaves `lines` where they are.
-    pub fn take(lines: &mut Lines, from: u64, dialect: Dialect) -> Result<Self> {
+    pub fn take(lines: &mut Lines, from: u64, syntax: RowSyntax) -> Result<Self> {
         lines.peek(|lines| {
             lines.skip_to(from)?;
             let (mut reader, mut rows, mut bytes) =
-                (RowReader::new(lines, dialect, RowFilter::default())?, Vec::<SampleRow>::new(), 0);
+                (RowReader::new(lines, syntax, RowFilter::default(), TRIAL_BYTES)?, Vec::<SampleRow>::new(), 0);
             while rows.len() < SAMPLE_ROWS && (bytes < SAMPLE_BYTES || rows.len() < 2) {
                 match reader.advance() {
                     Ok(true) if reader.line().trim() != FENCE => {}
@@ -85,12 +88,13 @@ impl Sample {
         !self.is_broken && self.rows.first().is_some_and(fits)
     }
 
-    /// How many rows agree on a width above one. Rows that disagree with the first count only if they are several, and
-    /// most of those below a title.
+    /// How many rows agree on a width above one. Those that are shorter than the first agree with it. Other rows that
+    /// disagree with it count only if they are several, and most of those below a title.
     pub fn support(&self) -> usize {
         let support = |(place, first): (usize, &SampleRow)| {
             let rest = &self.rows[place..];
-            let alike = rest.iter().filter(|row| row.cells.width() == first.cells.width()).count();
+            let widths = if place == 0 { 2 } else { first.cells.width() }..=first.cells.width();
+            let alike = rest.iter().filter(|row| widths.contains(&row.cells.width())).count();
             let counts = first.cells.width() > 1 && (place == 0 || alike > 1 && 2 * alike > rest.len());
             if counts { alike } else { 0 }
         };

@@ -1,6 +1,6 @@
 //! Finding the separator of a delimited file.
 
-use super::reader::Dialect;
+use super::reader::{Dialect, RowSyntax};
 use super::sample::{Sample, SampleRow};
 use crate::Result;
 use crate::formats::Lines;
@@ -33,11 +33,12 @@ fn is_only_quoted(separator: char, rows: &[SampleRow]) -> bool {
         && rows.iter().any(|row| row.text.contains(separator) && separators_in(&row.text).count() > 0)
 }
 
-/// The first separator that splits all rows evenly, or else the one that splits most, or else a comma.
-pub fn find_separator(lines: &mut Lines, from: u64) -> Result<char> {
+/// The first separator that splits all rows evenly, or else the one that splits most, or else a comma. It
+/// stands in for the dialect of `syntax`.
+pub fn find_separator(lines: &mut Lines, from: u64, syntax: RowSyntax) -> Result<char> {
     let (mut best, mut even) = ((0, ','), None);
     for separator in SEPARATORS {
-        let sample = Sample::take(lines, from, Dialect::Delimited(separator))?;
+        let sample = Sample::take(lines, from, RowSyntax { dialect: Dialect::Delimited(separator), ..syntax })?;
         match even {
             _ if is_only_quoted(separator, &sample.rows) => {}
             None if sample.is_even() => even = Some(separator),

@@ -1,11 +1,13 @@
 //! The reader of CSV, TSV and other delimited tables.
 
-use super::sink::{TableSink, choose_columns};
+use super::widening::{TableHead, WideningSink};
 use crate::Result;
 use crate::database::Bulk;
-use crate::formats::rows::{Dialect, FileHead, HeaderCandidate, SampleRow, is_usual_name};
+use crate::formats::rows::{
+    self, Dialect, FileHead, HeaderCandidate, NullMarkers, SampleRow, WidthCheck, is_usual_name,
+};
 use crate::formats::spelling::{DecimalMark, is_float, only_mark, point_may_group};
-use crate::formats::{Lines, ReadOptions, excerpt, malformed};
+use crate::formats::{Lines, ReadOptions, excerpt, malformed, or_in_place};
 
 pub fn read(bulk: &mut Bulk<'_>, name: &str, mut lines: Lines, options: &ReadOptions) -> Result<Vec<String>> {
     lines.skip_to(options.first_line())?;
@@ -16,24 +18,25 @@ pub fn read(bulk: &mut Bulk<'_>, name: &str, mut lines: Lines, options: &ReadOpt
         return Err(malformed("the file is empty, so it has no header").in_place(lines.name()));
     };
     let has_header = options.header.unwrap_or_else(|| judge_header(&head.rows, first, name, &mut lines));
-    let (header, width, line) = (has_header.then_some(&first.row.cells), head.width(has_header), first.row.line);
-    if width == 1 && options.separator.is_none() && is_spaced(&head.rows) {
+    let (header, line) = (has_header.then_some(&first.row.cells), first.row.line);
+    let mut widths = WidthCheck::new(&head, has_header, options);
+    if widths.filled == 1 && options.separator.is_none() && is_spaced(&head.rows) {
         lines.notice(line, "took each line as one cell, spaces and all (`--separator space` splits it)");
     }
-    let place = lines.place(line);
-    let chosen = choose_columns(header, width, options, |message| lines.notice(line, message));
-    let (kept, names) = chosen.map_err(|error| error.in_place(&place))?;
-    let mut sink = TableSink::new(bulk, name, kept.len(), &names).map_err(|error| error.in_place(&place))?;
+    let mut sink = WideningSink::new(bulk, &mut lines, TableHead { name, header, line, options }, &widths)?;
+    let mut markers = NullMarkers::new(widths.most);
 
     let mut rows = head.body(&mut lines, has_header, options)?;
     let (mut watch_total, mut watch_points) = (true, options.decimal.is_none() && suggests_decimal_comma(&head));
     while rows.advance()? {
-        rows.check_width(width)?;
+        widths.check(&rows)?;
         if watch_total && rows.cell(0).eq_ignore_ascii_case("total") {
             watch_total = false;
             rows.notice("this row looks like a total, and was taken as a fact");
         }
-        for &column in &kept {
+        sink.start_row(bulk, &mut rows).map_err(|error| or_in_place(error, &rows.lines.place(rows.first_line)))?;
+        for place in 0..sink.kept.len() {
+            let column = sink.kept[place];
             if watch_points && point_may_group(rows.cell(column)) {
                 watch_points = false;
                 let cell = excerpt(rows.cell(column));
@@ -41,16 +44,21 @@ pub fn read(bulk: &mut Bulk<'_>, name: &str, mut lines: Lines, options: &ReadOpt
                     "took the point in {cell} as decimal, not for thousands (`--decimal` settles it)"
                 ));
             }
-            options
-                .with_value(rows.cell(column), |value| sink.values.push(value))
-                .map_err(|error| rows.blame(error))?;
-        }
-        if sink.values.is_full() {
-            sink.flush(bulk).map_err(|error| rows.blame(error))?;
+            let cell = rows.cell(column);
+            if !options.is_null(cell) {
+                markers.see(column, cell, rows.first_line);
+            }
+            options.with_value(cell, |value| sink.push(value)).map_err(|error| rows.blame(error))?;
         }
     }
-    sink.flush(bulk).map_err(|error| rows.blame(error))?;
+    let end = rows.lines.place(rows.first_line);
     rows.finish();
+    widths.finish(&mut lines)?;
+    sink.finish(bulk, &mut lines).map_err(|error| or_in_place(error, &end))?;
+    markers.finish(&mut lines, |column| match header.map_or("", |header| header.get(column)) {
+        "" => format!("in column {}", column + 1),
+        heading => format!("in the column {}", excerpt(heading)),
+    });
     Ok(lines.into_notices())
 }
 
@@ -59,7 +67,9 @@ fn judge_header(rows: &[SampleRow], first: HeaderCandidate<'_>, name: &str, line
     let (row, text) = (first.row, excerpt(&first.row.text));
     let is_named = row.cells.iter().any(|cell| is_usual_name(cell) || cell.eq_ignore_ascii_case(name));
     let is_named = is_named && !first.recurs();
-    let has_header = first.names_any_quantities() || !first.has_value() || is_named && first.is_all_words();
+    let is_numbered = rows::has_placeholder_header(rows);
+    let has_header =
+        is_numbered || first.names_any_quantities() || !first.has_value() || is_named && first.is_all_words();
     let stands_out = first.names_any_quantities() || first.stands_out();
     let is_plain = is_named
         || stands_out && row.filled() > 1 && !first.may_be_fact()
@@ -84,7 +94,7 @@ fn judge_header(rows: &[SampleRow], first: HeaderCandidate<'_>, name: &str, line
 /// Do the first rows have a decimal comma, or else semicolons between their cells and no sure decimal point?
 fn suggests_decimal_comma(head: &FileHead) -> bool {
     let has = |mark| head.rows.iter().flat_map(|row| row.cells.iter()).any(|cell| only_mark(cell) == Some(mark));
-    has(DecimalMark::Comma) || head.dialect == Dialect::Delimited(';') && !has(DecimalMark::Point)
+    has(DecimalMark::Comma) || head.dialect() == Dialect::Delimited(';') && !has(DecimalMark::Point)
 }
 
 /// Do the rows after the first hold several numbers with spaces between?

@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use super::folder::tables_in;
 use super::format::TableFormat;
 use super::siblings::{Admitted, Siblings};
-use super::{delimited, json};
+use super::{delimited, json, sink};
 use crate::database::Bulk;
 use crate::formats::archive::{self, Collection, HivePartition, Opened};
 use crate::formats::input::InputFile;
@@ -37,7 +37,7 @@ pub fn load_table(
         }
         Opened::Several(mut collection) => load.read_all(&mut collection, options)?,
     }
-    load.bulk.commit().map_err(|error| error.in_place(path.display().to_string()))?;
+    load.notices.extend(sink::commit(load.bulk, &path.display().to_string())?);
     Ok(Loaded { notices: load.notices })
 }
 

@@ -11,5 +11,6 @@ mod parquet;
 mod siblings;
 mod sink;
 mod typed;
+mod widening;
 
 pub use load::load_table;

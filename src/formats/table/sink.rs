@@ -2,6 +2,7 @@
 
 use crate::database::Bulk;
 use crate::formats::queue::LookupQueue;
+use crate::formats::repeats::share_that_repeats;
 use crate::formats::rows::{RowCells, column_names, find_column};
 use crate::formats::{ReadOptions, over_limit};
 use crate::limits::RELATION_ARITY;
@@ -34,7 +35,7 @@ pub fn choose_columns(
 
 /// A reader pushes whole rows to `values`, and flushes when that is full and at the end.
 pub struct TableSink {
-    relation: Relation,
+    pub(super) relation: Relation,
     arity: usize,
     pub values: LookupQueue,
 }
@@ -54,4 +55,14 @@ impl TableSink {
     pub fn flush(&mut self, bulk: &mut Bulk<'_>) -> Result<()> {
         self.values.resolve(bulk)?.chunks(self.arity).try_for_each(|fact| bulk.push(self.relation, fact))
     }
+}
+
+/// Commits the tables that came from `source`, and returns a notice for each that had rows more than once.
+pub fn commit(bulk: Bulk<'_>, source: &str) -> Result<Vec<String>> {
+    let counts = bulk.commit().map_err(|error| error.in_place(source))?;
+    let notices = counts.into_iter().filter(|(_, repeats)| repeats.same > 0).map(|(name, repeats)| {
+        let share = share_that_repeats(repeats.same, &repeats, &format!("rows of `{name}`"));
+        format!("{source}: {share} an earlier one, and each row is kept once, since facts are a set")
+    });
+    Ok(notices.collect())
 }

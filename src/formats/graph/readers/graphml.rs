@@ -12,6 +12,7 @@ enum OpenTag {
     Root,
     Graph {
         is_undirected: bool,
+        given: Vec<AttributeId>,
     },
     /// A node or an edge, and the attributes that it has been given.
     Owner(Owner, Vec<AttributeId>),
@@ -35,7 +36,7 @@ struct Document<'a, 'b> {
 /// Do these first bytes of a file start an XML document?
 pub fn is_start(bytes: &[u8]) -> bool {
     let start = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes).trim_ascii_start();
-    ["<?xml", "<graphml", "<!--", "<!DOCTYPE"].iter().any(|mark| start.starts_with(mark.as_bytes()))
+    ["<?xml", "<graphml", "<gexf", "<!--", "<!DOCTYPE"].iter().any(|mark| start.starts_with(mark.as_bytes()))
 }
 
 pub fn read(sink: &mut GraphSink<'_>, lines: &mut Lines, options: &ReadOptions) -> Result<()> {
@@ -43,7 +44,7 @@ pub fn read(sink: &mut GraphSink<'_>, lines: &mut Lines, options: &ReadOptions) 
     let mut document = Document { sink, attributes, open, text, has_root: false, has_drawings: false };
     let mut xml = XmlReader::new(lines)?;
     document.read(&mut xml).map_err(|error| or_in_place(error, &xml.place()))?;
-    document.attributes.notices.iter().for_each(|notice| lines.notice_file(notice));
+    document.attributes.finish(lines);
     if document.has_drawings {
         lines.notice_file("ignored the tags inside `<data>`, such as those of a drawing");
     }
@@ -95,19 +96,24 @@ impl Document<'_, '_> {
             (_, "key") => {
                 let word = tag.get("for")?;
                 let kind = OwnerKind::ALL.into_iter().find(|kind| Some(kind.word()) == word.as_deref());
-                OpenTag::Key(attributes.declare(sink, tag.require("id")?, tag.get("attr.name")?, kind)?)
+                let key = attributes.declare(sink, tag.require("id")?, tag.get("attr.name")?, kind)?;
+                // The default of a key for ports or the like is none for nodes and edges.
+                if kind.is_some() || word.is_none_or(|word| word == "all") { OpenTag::Key(key) } else { OpenTag::Other }
             }
             (_, "graph") => {
-                OpenTag::Graph { is_undirected: tag.get("edgedefault")?.is_some_and(|word| word == "undirected") }
+                let is_undirected = tag.get("edgedefault")?.is_some_and(|word| word.eq_ignore_ascii_case("undirected"));
+                OpenTag::Graph { is_undirected, given: Vec::new() }
             }
             (Some(OpenTag::Graph { .. }), "node") => {
                 OpenTag::Owner(Owner::Node(sink.vertex(tag.require("id")?[..].into())?), Vec::new())
             }
-            (Some(OpenTag::Graph { is_undirected }), "edge") => {
+            (Some(OpenTag::Graph { is_undirected, .. }), "edge") => {
                 let ends =
                     [sink.vertex(tag.require("source")?[..].into())?, sink.vertex(tag.require("target")?[..].into())?];
-                let is_undirected = tag.get("directed")?.map_or(*is_undirected, |word| word == "false" || word == "0");
-                sink.edge(ends, is_undirected)?;
+                let is_undirected = tag
+                    .get("directed")?
+                    .map_or(*is_undirected, |word| word.eq_ignore_ascii_case("false") || word == "0");
+                sink.listed_once(ends, is_undirected)?;
                 OpenTag::Owner(Owner::Edge { ends, is_undirected }, Vec::new())
             }
             (_, name @ ("node" | "edge")) => {
@@ -119,8 +125,10 @@ impl Document<'_, '_> {
                 given.push(key);
                 OpenTag::Data(*owner, key)
             }
-            (Some(OpenTag::Graph { .. }), "data") => {
-                OpenTag::Data(Owner::Graph, attributes.find(sink, tag.require("key")?)?)
+            (Some(OpenTag::Graph { given, .. }), "data") => {
+                let key = attributes.find(sink, tag.require("key")?)?;
+                given.push(key);
+                OpenTag::Data(Owner::Graph, key)
             }
             _ => OpenTag::Other,
         })
@@ -128,7 +136,13 @@ impl Document<'_, '_> {
 
     fn close(&mut self) -> Result<()> {
         match self.open.pop() {
-            Some(OpenTag::Owner(owner, given)) => return self.attributes.add_defaults(self.sink, owner, &given),
+            Some(OpenTag::Owner(owner, mut given)) => {
+                return self.attributes.add_defaults(self.sink, owner, &mut given);
+            }
+            // A nested graph is a part of the outermost one, and so takes no defaults of its own.
+            Some(OpenTag::Graph { mut given, .. }) if self.open.len() == 1 => {
+                return self.attributes.add_defaults(self.sink, Owner::Graph, &mut given);
+            }
             Some(OpenTag::Data(owner, key)) => self.attributes.add(self.sink, owner, key, self.text.trim())?,
             Some(OpenTag::Default(key)) => self.attributes.set_default(key, self.text.trim()),
             _ => return Ok(()),

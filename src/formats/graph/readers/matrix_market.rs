@@ -31,7 +31,7 @@ impl Banner {
         };
         let numbers = match field {
             "pattern" if storage == "coordinate" => 0,
-            "real" | "double" | "integer" => 1,
+            "real" | "double" | "integer" | "unsigned-integer" => 1,
             "complex" => 2,
             _ => return None,
         };

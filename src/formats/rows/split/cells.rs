@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use crate::error::{Error, Result};
-use crate::formats::malformed;
-use crate::formats::spelling::is_float;
+use crate::formats::{Lines, malformed, over_limit};
+use crate::limits::LINE_BYTES;
 
 /// The cells of a row, in buffers that the next row reuses.
 #[derive(Clone, Default)]
@@ -25,6 +25,11 @@ impl RowCells {
         let start = self.text.len() as u32;
         self.text.push_str(cell);
         self.spans.push(start..self.text.len() as u32);
+    }
+
+    /// Puts an empty cell before the others.
+    pub fn push_front_empty(&mut self) {
+        self.spans.insert(0, 0..0);
     }
 
     /// Splits the common line in one pass, or else leaves the cells empty and returns false. Such a line has no quotes,
@@ -88,40 +93,19 @@ impl RowCells {
     }
 }
 
-/// Splits a line of an edge list at white space.
-#[inline]
-pub fn split_spaced(line: &str, cells: &mut RowCells) -> Result<()> {
-    if cells.split_plain(line, None) {
-        return Ok(());
-    }
-    // Between tabs a name may hold spaces, but `1 2<tab>0.5` is an edge and its weight.
-    let tabs_only = line
-        .trim()
-        .split_once('\t')
-        .is_some_and(|(first, _)| !first.contains(' ') || !first.split_ascii_whitespace().all(is_float));
-    // With tabs only, an empty cell keeps its place: otherwise a weight would pass for a missing end.
-    let is_padding = |c: char| c.is_whitespace() && !(tabs_only && c == '\t');
-    let mut rest = line.trim_end().trim_start_matches(is_padding);
-    while !rest.is_empty() && !rest.starts_with("# ") {
-        // Only the ends of an edge have to be well formed.
-        let (cell, after) = match rest.strip_prefix('"').filter(|_| cells.width() < 2) {
-            Some(quoted) => {
-                let closed = |(_, after): &(&str, &str)| after.chars().next().is_none_or(char::is_whitespace);
-                quoted.split_once('"').filter(closed).ok_or_else(misquoted)?
-            }
-            None => {
-                let end = rest.bytes().position(|byte| byte == b'\t' || byte == b' ' && !tabs_only);
-                let (cell, after) = rest.split_at(end.unwrap_or(rest.len()));
-                (cell.trim_end(), after)
-            }
-        };
-        cells.push(cell);
-        let after = after.trim_start_matches(is_padding);
-        rest = after.strip_prefix('\t').unwrap_or(after).trim_start_matches(is_padding);
-    }
-    Ok(())
-}
+pub const OPEN_QUOTE: &str = "a quote in this row is never closed";
+
+const QUOTING_HINT: &str = "a quote inside a quoted cell is written twice; `--quoting` names other conventions";
 
 pub fn misquoted() -> Error {
-    malformed("a quoted cell does not end at its closing quote")
+    malformed("a quoted cell does not end at its closing quote").with_hint(QUOTING_HINT)
+}
+
+/// Moves on within a row that has so many bytes so far. If the file ends, the error says `unfinished`.
+pub fn next_line_of_row(lines: &mut Lines, bytes: usize, unfinished: &str) -> Result<()> {
+    if bytes > LINE_BYTES {
+        let error = over_limit(format!("a row can have {LINE_BYTES} bytes at most"));
+        return Err(error.with_hint("a quote in this row may never be closed"));
+    }
+    if lines.advance()? { Ok(()) } else { Err(malformed(unfinished).with_hint(QUOTING_HINT)) }
 }
