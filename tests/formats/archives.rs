@@ -47,6 +47,14 @@ fn a_path_past_an_archive_picks_a_member_or_a_folder() {
 }
 
 #[test]
+fn a_description_does_not_hide_the_tables_below_it() {
+    let members = [("datapackage.json", r#"{"resources": [{"path": "data/t.csv"}]}"#), ("data/t.csv", "id\n1\n")];
+    let mut fixture = Fixture::new();
+    assert_notices(fixture.table("a.zip", zip(&members)), &["datapackage.json: left out"]);
+    assert_eq!(fixture.facts("t"), ["1"]);
+}
+
+#[test]
 fn the_only_file_of_an_archive_is_a_table_whatever_its_name() {
     for (name, archive) in archives(&[("LICENSE", "Free."), ("ratings.dat", "id,stars\n1,5\n")]) {
         let mut fixture = Fixture::new();
@@ -149,4 +157,15 @@ fn padding_and_skippable_frames_are_no_part_of_the_data() {
     }
     let error = Fixture::new().graph("g", [gzip("1 2\n"), b"\0\x002 3\n".into()].concat()).unwrap_err();
     assert!(error.to_string().contains("other bytes follow"), "{error}");
+}
+
+#[test]
+fn a_large_compressed_tar_file_loads_in_its_own_order() {
+    let names = Vec::from_iter((0..20).rev().map(|number| format!("t{number:02}.csv")));
+    let tables = names.iter().map(|name| (&name[..], b"id\n1\n".to_vec()));
+    let members = Vec::from_iter([("README", vec![b' '; 4 << 20])].into_iter().chain(tables));
+    let mut fixture = Fixture::new();
+    assert_notices(fixture.table("a.tgz", gzip_bytes(&tar(&members))), &[]);
+    let first = fixture.db.relations()[0];
+    assert_eq!((fixture.db.relations().len(), fixture.db.name(first)), (20, Some("t19")));
 }

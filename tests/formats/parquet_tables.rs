@@ -110,6 +110,10 @@ fn the_parts_of_a_table_make_one_relation() {
     assert_eq!(fixture.facts("data"), ["1 2", "3 4"]);
 
     let mut fixture = Fixture::new();
+    assert_notices(load_folder(&mut fixture, &[("a/data_0.parquet", &first), ("b/part.0.parquet", &second)]), &[]);
+    assert_eq!([fixture.facts("a"), fixture.facts("b")], [["1 2"], ["4 3"]]);
+
+    let mut fixture = Fixture::new();
     let files = [
         ("town.parquet", &first),
         ("sale.parquet/year=2024/shop=a%2Fb/a.parquet", &first),

@@ -3,30 +3,45 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::members::is_documentation;
 use crate::formats::bytes::FileName;
 
-/// The files of `folder` that are not hidden, by their paths from it. The only subfolders that are entered are those in
-/// which Spark and its like keep the parts of one table: `orders.parquet` and `year=2024`.
+/// The files of `folder` that are not hidden, by their paths from it, and the Parquet files of some subfolders.
+///
+/// Those are the subfolders in which Spark and its like keep the parts of one table, such as `orders.parquet` and
+/// `year=2024`. A folder that has no data of its own may have a table in any of its subfolders.
 pub fn list(folder: &Path) -> io::Result<Vec<PathBuf>> {
-    let (mut files, mut folders) = (Vec::new(), vec![PathBuf::new()]);
+    let (mut files, mut folders) = entries(folder, Path::new(""))?;
+    let is_parquet = |path: &PathBuf| FileName::of(path).extension == "parquet";
+    let holds_parts = |path: &PathBuf| {
+        is_parquet(path) || path.file_name().is_some_and(|name| HivePartition::of(&name.to_string_lossy()).is_some())
+    };
+    if !files.iter().all(|file| is_documentation(file)) {
+        folders.retain(holds_parts);
+    }
     while let Some(inner) = folders.pop() {
-        for entry in folder.join(&inner).read_dir()? {
-            let entry = entry?;
-            let (name, path) = (entry.file_name().to_string_lossy().into_owned(), inner.join(entry.file_name()));
-            if name.starts_with('.') {
-                continue;
-            }
-            let holds_parts = HivePartition::of(&name).is_some() || FileName::of(&path).extension == "parquet";
-            // A link to a folder is not followed, since it may lead in a circle.
-            if holds_parts && entry.file_type()?.is_dir() {
-                folders.push(path);
-            } else if !entry.path().is_dir() {
-                files.push(path);
-            }
-        }
+        let (inner_files, inner_folders) = entries(folder, &inner)?;
+        files.extend(inner_files.into_iter().filter(is_parquet));
+        folders.extend(inner_folders.into_iter().filter(holds_parts));
     }
     files.sort();
     Ok(files)
+}
+
+/// The files and the folders in `inner`. A link to a folder is neither, since it may lead in a circle.
+fn entries(folder: &Path, inner: &Path) -> io::Result<(Vec<PathBuf>, Vec<PathBuf>)> {
+    let (mut files, mut folders) = (Vec::new(), Vec::new());
+    for entry in folder.join(inner).read_dir()? {
+        let entry = entry?;
+        if entry.file_name().as_encoded_bytes().starts_with(b".") {
+            continue;
+        } else if entry.file_type()?.is_dir() {
+            folders.push(inner.join(entry.file_name()));
+        } else if !entry.path().is_dir() {
+            files.push(inner.join(entry.file_name()));
+        }
+    }
+    Ok((files, folders))
 }
 
 /// The column and the value that a folder's name gives to all the rows in it, as Hive has it: `year=2024`.

@@ -89,7 +89,9 @@ pub fn tables_in(collection: &Collection, notices: &mut Vec<String>) -> Result<V
     if tables.is_empty() && data.len() == 1 && !collection.is_folder() {
         tables.push(delimited(&data[0]));
     }
-    let Some(top) = tables.iter().map(TableFile::depth).min() else {
+    // A JSON file above the others often only describes them.
+    let top = tables.iter().min_by_key(|table| (table.format == TableFormat::Json, table.depth()));
+    let Some(top) = top.map(TableFile::depth) else {
         let kind = if collection.is_folder() { "folder" } else { "archive" };
         let others = if data.is_empty() { String::new() } else { format!(", only {}", some_names(&data)) };
         let message = format!("the {kind} has no .csv, .tsv, .txt, .json, .jsonl or .parquet file{others}");
