@@ -36,6 +36,7 @@ mod join;
 pub mod limits;
 mod maintain;
 mod neighbourhood;
+mod notices;
 mod plan;
 mod read;
 pub mod session;

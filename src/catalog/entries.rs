@@ -7,9 +7,10 @@ use slab::Slab;
 
 use super::facts::FactTables;
 use super::handles::{Handle, Query, Relation, RelationRef, Source};
+use super::key::Key;
 use crate::error::{counted, unknown};
 use crate::limits::RELATION_ARITY;
-use crate::plan::{Meaning, Named, Plan, Schema};
+use crate::plan::{Meaning, Named, Plan, Schema, column_place};
 use crate::read::{AnswerSource, Enumerator, IndexOrder, Indexer};
 use crate::store::{Store, ViewId};
 use crate::{Error, ErrorKind, Result};
@@ -21,7 +22,20 @@ pub struct RelationEntry {
     /// Empty if the columns have no names.
     pub columns: Vec<String>,
     pub facts: FactTables,
+    pub key: Option<Key>,
     pub enumerator: Arc<Enumerator>,
+}
+
+impl RelationEntry {
+    /// Every table of the relation, with the indexes that it must keep.
+    pub fn orders(&self) -> impl Iterator<Item = IndexOrder> {
+        self.facts.orders().chain(self.key.iter().flat_map(|key| key.indexes))
+    }
+
+    /// Where a column stands, by its name in any letter case.
+    pub fn column(&self, name: &str) -> Result<usize> {
+        column_place(&self.name, &self.columns, name)
+    }
 }
 
 pub struct QueryEntry {
@@ -106,7 +120,14 @@ impl Catalog {
 
     pub fn add_relation(&mut self, name: &str, facts: FactTables) -> Relation {
         let (handle, enumerator) = (Relation(Handle::new(self.relations.len())), facts.enumerator());
-        self.relations.push(Arc::new(RelationEntry { handle, name: name.into(), columns: vec![], facts, enumerator }));
+        self.relations.push(Arc::new(RelationEntry {
+            handle,
+            name: name.into(),
+            columns: vec![],
+            facts,
+            key: None,
+            enumerator,
+        }));
         self.names.insert(name.to_lowercase(), handle.into());
         handle
     }
@@ -134,7 +155,7 @@ impl Catalog {
 
     /// Every table that holds or indexes facts, with the index that it must keep.
     pub fn fact_orders(&self) -> impl Iterator<Item = IndexOrder> {
-        self.relations.iter().flat_map(|entry| entry.facts.orders())
+        self.relations.iter().flat_map(|entry| entry.orders())
     }
 
     /// What `explain` calls a table of facts.

@@ -75,6 +75,15 @@ impl Sealed for Relation {
     }
 }
 
+impl ToRelation for RelationRef<'_> {}
+
+impl Sealed for RelationRef<'_> {
+    #[inline]
+    fn target(&self) -> RelationRef<'_> {
+        *self
+    }
+}
+
 impl Sealed for str {
     fn target(&self) -> RelationRef<'_> {
         RelationRef::Name(self)

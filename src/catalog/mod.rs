@@ -5,6 +5,7 @@ mod entries;
 mod facts;
 mod fill;
 mod handles;
+mod key;
 mod orphans;
 mod writer;
 
@@ -13,5 +14,6 @@ pub use entries::{Catalog, QueryEntry, RelationEntry};
 pub use facts::FactTables;
 pub use fill::SortedFacts;
 pub use handles::{Handle, Query, Relation, RelationRef, Source, ToRelation};
+pub use key::{Key, matching};
 pub use orphans::Orphans;
 pub use writer::FactWriter;

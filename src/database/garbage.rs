@@ -41,7 +41,7 @@ impl Database {
         let same = catalog.relations.iter().zip(&held).take_while(|(now, then)| Arc::ptr_eq(now, then)).count();
         let (old, new) = (held.split_off(same), &catalog.relations[same..]);
         for (entries, hold) in [(new, Hold::Take), (&old, Hold::Release)] {
-            let orders = Vec::from_iter(entries.iter().flat_map(|entry| entry.facts.orders()));
+            let orders = Vec::from_iter(entries.iter().flat_map(|entry| entry.orders()));
             self.hold(orders.iter().map(|order| order.view).collect(), &orders, hold);
         }
         held.extend_from_slice(new);

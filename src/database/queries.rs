@@ -36,7 +36,8 @@ impl Database {
                 return Ok(query);
             }
             Some(Source::Query(_)) => {
-                return Err(conflict(format!("`{name}` is already defined otherwise")).with_hint("forget it first"));
+                return Err(conflict(format!("`{name}` is already defined otherwise"))
+                    .with_hint("forget it first, or choose another name"));
             }
             Some(Source::Relation(_)) => return Err(conflict(format!("`{name}` is already the name of a relation"))),
             None => {}

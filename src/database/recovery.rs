@@ -7,8 +7,8 @@ use hashbrown::HashMap;
 
 use super::build::parse;
 use crate::durability::{
-    Directory, Disk, FactLoader, Lineage, LogEnd, LogEntry, Section, SnapshotReader, StoredFiles, StoredRelation,
-    StoredValue, SystemDisk, as_damage, damaged, failed,
+    Directory, Disk, FactLoader, Lineage, LogEnd, LogEntry, Section, SnapshotReader, StoredFiles, StoredKey,
+    StoredRelation, StoredValue, SystemDisk, as_damage, damaged, failed,
 };
 use crate::{Database, Engine, Error, ErrorKind, Options, Relation, Result, Transaction};
 
@@ -20,6 +20,8 @@ pub struct Restored {
     queries: Vec<Option<StoredQuery>>,
     /// The place of each in `queries`, by name.
     places: HashMap<String, usize>,
+    /// The keys of the snapshot. They wait for its end, since an index needs the facts to be there.
+    keys: Vec<StoredKey>,
     lineage: Option<Lineage>,
 }
 
@@ -61,7 +63,14 @@ impl Restored {
             let mut db = Database::with_options(Options::new().engine(Engine::Dynamic).max_memory(usize::MAX));
             (db.reader.commit, db.reader.stream.position) = (head.commit, head.position.map(Arc::from));
             let options = Options::from_settings(head.settings);
-            Ok(Restored { db, options, queries: Vec::new(), places: HashMap::new(), lineage: head.lineage })
+            Ok(Restored {
+                db,
+                options,
+                queries: Vec::new(),
+                places: HashMap::new(),
+                keys: Vec::new(),
+                lineage: head.lineage,
+            })
         })?;
         let mut loader = FactLoader::new();
         while snapshot.next(|section| restored.accept(section, &mut loader))? {}
@@ -85,10 +94,17 @@ impl Restored {
             Section::Query(text) => self.add_query(text)?,
             Section::Notes(notes) => {
                 for (key, value) in notes {
-                    db.reader.stream.notes.set(key, Some(value));
+                    match StoredKey::from_note(key, value)? {
+                        Some(key) => self.keys.push(key),
+                        None => _ = db.reader.stream.notes.set(key, Some(value)),
+                    }
                 }
             }
-            Section::End => return loader.finish(&mut db.reader.store).map(|()| false),
+            Section::End => {
+                loader.finish(&mut db.reader.store)?;
+                db.declaring(|tx| self.keys.drain(..).try_for_each(|key| restore_key(tx, key)))?;
+                return Ok(false);
+            }
         }
         Ok(true)
     }
@@ -130,7 +146,10 @@ impl Restored {
                 }
                 LogEntry::Element(cell) => tx.element(cell.value()).map(drop).map_err(as_damage)?,
                 LogEntry::Declare(declaration) => redeclare(&mut tx, &declaration).map(drop)?,
-                LogEntry::Note { key, value } => tx.notes().set(key, value),
+                LogEntry::Note { key, value } => match StoredKey::from_note(key, value.unwrap_or_default())? {
+                    Some(key) => restore_key(&mut tx, key)?,
+                    None => tx.notes().set(key, value),
+                },
                 LogEntry::Commit { number, position } => {
                     position.into_iter().for_each(|position| tx.set_position(position));
                     if number == before { tx.commit_declarations() } else { tx.commit().map(drop) }?;
@@ -209,6 +228,19 @@ fn redeclare(tx: &mut Transaction<'_>, declaration: &StoredRelation<'_>) -> Resu
         tx.declare(name, columns).map_err(as_damage)?;
     }
     if *symmetric { tx.declare_symmetric(name).map_err(as_damage) } else { Ok(relation) }
+}
+
+fn restore_key(tx: &mut Transaction<'_>, StoredKey { relation, columns }: StoredKey) -> Result<()> {
+    let relation = numbered(tx, u32::try_from(relation).unwrap_or(u32::MAX))?;
+    let is_valid =
+        |(at, column): (usize, &usize)| *column < tx.db.columns(relation).len() && !columns[..at].contains(column);
+    if columns.is_empty() || !columns.iter().enumerate().all(is_valid) {
+        return Err(damaged("a key does not fit its relation"));
+    }
+    if !tx.db.is_symmetric(relation) {
+        tx.restore_key(relation, columns);
+    }
+    Ok(())
 }
 
 fn numbered(tx: &Transaction<'_>, number: u32) -> Result<Relation> {

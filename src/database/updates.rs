@@ -19,6 +19,18 @@ impl Database {
         self.autocommit(|transaction| transaction.delete(relation, values))
     }
 
+    /// Deletes every fact that has these values in these columns, and says how many there were. `None` matches null.
+    ///
+    /// If the columns include the [key](Self::declare_key), or are the first ones, no other fact is read. Otherwise
+    /// those that mention the rarest of the values are.
+    pub fn delete_where(
+        &mut self,
+        relation: impl ToRelation,
+        cells: impl IntoIterator<Item = (impl AsRef<str>, impl ToValue)>,
+    ) -> Result<usize> {
+        self.autocommit(|transaction| transaction.delete_where(relation, cells))
+    }
+
     /// Deletes every fact that mentions a value, and says whether there was one.
     pub fn remove_element(&mut self, value: impl ToValue) -> Result<bool> {
         self.autocommit(|transaction| transaction.remove_element(value))
@@ -56,6 +68,29 @@ impl Database {
         self.declaring(|transaction| transaction.declare(name, columns))
     }
 
+    /// Makes some columns the key of a relation. From then on, an insert replaces the fact that has the same key.
+    ///
+    /// It is refused if two facts have one key already, or if the relation is symmetric or has another key.
+    ///
+    /// ```
+    /// # fn main() -> nearfar::Result<()> {
+    /// let mut db = nearfar::Database::new();
+    /// let orders = db.declare("orders", ["id", "state"])?;
+    /// db.declare_key(orders, ["id"])?;
+    /// db.insert(orders, ["7", "open"])?;
+    /// db.insert(orders, ["7", "sent"])?;
+    /// assert_eq!(db.count(orders), 1);
+    /// assert_eq!(db.delete_where(orders, [("id", 7)])?, 1);
+    /// # Ok(()) }
+    /// ```
+    pub fn declare_key(
+        &mut self,
+        relation: impl ToRelation,
+        columns: impl IntoIterator<Item: AsRef<str>>,
+    ) -> Result<()> {
+        self.declaring(|transaction| transaction.declare_key(relation, columns))
+    }
+
     /// Declares a relation without naming its columns.
     pub fn declare_arity(&mut self, name: &str, arity: usize) -> Result<Relation> {
         self.declaring(|transaction| transaction.declare_arity(name, arity))
@@ -66,13 +101,10 @@ impl Database {
         self.declaring(|transaction| transaction.declare_symmetric(name))
     }
 
-    pub(super) fn declaring(
-        &mut self,
-        declare: impl FnOnce(&mut Transaction<'_>) -> Result<Relation>,
-    ) -> Result<Relation> {
+    pub(crate) fn declaring<T>(&mut self, declare: impl FnOnce(&mut Transaction<'_>) -> Result<T>) -> Result<T> {
         let mut transaction = self.begin();
-        let relation = declare(&mut transaction)?;
-        transaction.commit_declarations().map(|()| relation)
+        let declared = declare(&mut transaction)?;
+        transaction.commit_declarations().map(|()| declared)
     }
 
     #[inline(always)]

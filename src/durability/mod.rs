@@ -18,7 +18,9 @@ mod storage;
 pub use directory::{Directory, StoredFiles};
 pub use disk::{Disk, SystemDisk, WriterLock};
 pub use errors::{as_damage, damaged, failed};
-pub use format::{Lineage, LogEnd, LogEntry, Section, SnapshotReader, StoredRelation, StoredValue, decode, encode};
+pub use format::{
+    Lineage, LogEnd, LogEntry, Section, SnapshotReader, StoredKey, StoredRelation, StoredValue, decode, encode,
+};
 pub use load::FactLoader;
 pub use log::Durability;
 pub use storage::{Storage, Syncer};

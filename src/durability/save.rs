@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::directory::Directory;
 use super::disk::{Disk, StagedFile, SystemDisk};
 use super::errors::failed;
-use super::format::{Lineage, Section, SnapshotHead, SnapshotWriter, StoredValue, is_other_file};
+use super::format::{Lineage, Section, SnapshotHead, SnapshotWriter, StoredKey, StoredValue, is_other_file};
 use crate::catalog::FactTables;
 use crate::store::{IndexId, NULL, ViewId};
 use crate::{Reader, Result};
@@ -103,6 +103,12 @@ impl Reader {
         while notes.peek().is_some() {
             let section = Vec::from_iter(notes.by_ref().take(SECTION.min(1 << 12)));
             out.write(&Section::Notes(section.iter().map(|(key, value)| (&key[..], *value)).collect()))?;
+        }
+        for (relation, entry) in self.catalog.relations.iter().enumerate() {
+            if let Some(key) = &entry.key {
+                let (topic, value) = StoredKey { relation, columns: key.columns.clone() }.to_note();
+                out.write(&Section::Notes(vec![(&topic, &value)]))?;
+            }
         }
         out.finish()
     }

@@ -29,9 +29,3 @@ pub fn unreadable(name: &str, cause: &io::Error) -> Error {
         _ => Error::new(kind, format!("cannot read {name}: {cause}")),
     }
 }
-
-/// The start of `text` in backticks, for a message.
-pub fn excerpt(text: &str) -> String {
-    let end = text.floor_char_boundary(60);
-    format!("`{}{}`", &text[..end], if end < text.len() { "…" } else { "" })
-}

@@ -174,6 +174,14 @@ impl ReadOptions {
         Ok(take(Value::from(respelled.as_deref().unwrap_or(cell))))
     }
 
+    /// Reads a value of a stream as a cell would be read, except that the empty text is no null.
+    pub(crate) fn respell(&self, cell: &mut Option<std::borrow::Cow<'_, str>>) -> Result<()> {
+        if let Some(text) = cell.as_deref().filter(|text| !text.is_empty()) {
+            *cell = self.with_value(text, |value| (!value.is_null()).then(|| value.to_string().into()))?;
+        }
+        Ok(())
+    }
+
     pub(super) fn find_encoding(&self) -> Result<Option<&'static Encoding>> {
         let Some(label) = &self.encoding else { return Ok(None) };
         let lower = label.to_lowercase();

@@ -5,8 +5,10 @@ use std::fmt;
 use super::listing::{Bookmarks, Rows};
 use super::located::Located;
 use super::names::NameCache;
-use super::pending::Pending;
+use super::open::OpenTransaction;
+use super::pending::{Pending, filled, given_cells};
 use super::reply::{Reply, Summary};
+use crate::notices::Checks;
 use crate::syntax::statements::{
     AtomText, DefinitionText, Outline, Plain, Statement, UpdateStatement, Values, Verb, Word,
 };
@@ -21,6 +23,7 @@ const HOW_TO_END: &str = "end it with `commit` or `rollback`";
 #[derive(Default)]
 pub struct Session {
     pub(crate) pending: Pending,
+    checks: Checks,
     bookmarks: Bookmarks,
     names: NameCache,
     /// The queries that were defined here, the latest last.
@@ -62,7 +65,8 @@ impl Session {
     /// As `ask count`, for a text that can only be a definition.
     pub fn ask_count<'t>(&mut self, db: &mut Database, definition: impl Into<Located<'t>>) -> Result<Count> {
         let text = definition.into();
-        ask(db, &DefinitionText { text: text.text, start: 0 }, Database::ask_count).map_err(|error| text.blame(error))
+        self.ask(db, &DefinitionText { text: text.text, start: 0 }, Database::ask_count)
+            .map_err(|error| text.blame(error))
     }
 
     /// The query of the latest definition that is still in force, be it a repeated one.
@@ -72,14 +76,14 @@ impl Session {
 
     /// Has there been a `begin` with no `commit` or `rollback` since?
     pub fn in_transaction(&self) -> bool {
-        self.pending.begin.is_some()
+        self.pending.open.is_some()
     }
 
     /// Ends a script. If a transaction is open, it is rolled back, and that is an error.
     pub fn finish(&mut self) -> Result<()> {
-        let Some(begin) = &self.pending.begin else { return Ok(()) };
+        let Some(open) = &self.pending.open else { return Ok(()) };
         let error = Error::syntax("this transaction is never committed, so its updates were not applied");
-        let error = begin.located().blame(error.with_hint(HOW_TO_END));
+        let error = open.begin.located().blame(error.with_hint(HOW_TO_END));
         self.pending.clear();
         Err(error)
     }
@@ -88,19 +92,30 @@ impl Session {
     #[inline(always)]
     fn execute_plain(&mut self, db: &mut Database, line: &str) -> Option<Result<Reply<'static>>> {
         let mut values = Values::new();
-        let plain = Plain::parse(line, &mut values)?;
-        let outcome = match (plain.verb, self.names.find(plain.name, db)?) {
+        let outcome = match self.read_plain(db, line, &mut values)? {
             (Verb::Count, source) if !db.is_dormant() => return Some(Ok(Reply::Count(db.count(source)))),
             (Verb::Count, _) | (_, Source::Query(_)) => return None,
             (verb, Source::Relation(relation)) if self.in_transaction() => {
-                (db.arity(relation) == values.len())
-                    .then(|| self.pending.edits.push(relation, verb == Verb::Insert, &values))?;
-                Ok(true)
+                self.pending.push_edit(db, relation, verb == Verb::Insert, &values)
             }
-            (Verb::Insert, Source::Relation(relation)) => db.insert(relation, &values),
-            (Verb::Delete, Source::Relation(relation)) => db.delete(relation, &values),
+            (Verb::Insert, Source::Relation(relation)) => db.insert(relation, &values).map(drop),
+            (Verb::Delete, Source::Relation(relation)) => db.delete(relation, &values).map(drop),
         };
-        Some(outcome.map(|_| Reply::Done))
+        Some(outcome.map(|()| Reply::Done))
+    }
+
+    /// Reads a [`Plain`] line about a name that exists, unless it is an update that does not fit or is to be respelled.
+    #[inline(always)]
+    fn read_plain<'t>(&mut self, db: &mut Database, line: &'t str, values: &mut Values<'t>) -> Option<(Verb, Source)> {
+        let Plain { verb, name } = Plain::parse(line, values)?;
+        let source = self.names.find(name, db)?;
+        if let (Verb::Insert | Verb::Delete, Source::Relation(relation)) = (verb, source) {
+            if db.catalog.relation_entry(relation).facts.arity != values.len() || self.pending.respell.is_some() {
+                return None;
+            }
+            self.checks.update(&db.reader, relation, verb == Verb::Insert, values, &mut db.notices);
+        }
+        Some((verb, source))
     }
 
     #[inline(never)]
@@ -122,35 +137,40 @@ impl Session {
     /// Adds an update to those that are pending, or begins or ends a transaction. A stream completes the commit with
     /// what it has to add, so making it is left to the caller.
     #[inline]
-    pub(crate) fn stage<'t>(&mut self, db: &Database, text: Located<'t>) -> Result<Staged<'t>> {
+    pub(crate) fn stage<'t>(&mut self, db: &mut Database, text: Located<'t>) -> Result<Staged<'t>> {
         let (mut values, is_open) = (Values::new(), self.in_transaction());
         let taken = || Ok(if is_open { Staged::Nothing } else { Staged::Commit });
-        if let Some(Plain { verb: verb @ (Verb::Insert | Verb::Delete), name }) = Plain::parse(text.text, &mut values)
-            && let Some(Source::Relation(relation)) = self.names.find(name, db)
-            && db.arity(relation) == values.len()
+        if let Some((verb @ (Verb::Insert | Verb::Delete), Source::Relation(relation))) =
+            self.read_plain(db, text.text, &mut values)
         {
-            self.pending.edits.push(relation, verb == Verb::Insert, &values);
-            return taken();
+            return self.pending.push_edit(db, relation, verb == Verb::Insert, &values).and_then(|()| taken());
         }
         let has_facts = |name: &Word<'_>| db.find(name.item).is_ok_and(|source| !db.count(source).is_zero());
-        match Statement::parse(text.text)? {
+        match self.pending.parse(text.text)? {
             // With no facts to mirror, this is a declaration, and like the others it takes effect at once.
             Statement::Update(UpdateStatement::Symmetric(name)) if !is_open || !has_facts(&name) => {
                 Ok(Staged::Other(Statement::Update(UpdateStatement::Symmetric(name))))
             }
-            Statement::Update(update) => self.pending.push(db, &update, text).and_then(|()| taken()),
+            Statement::Update(update) => {
+                self.pending.push(db, &update, text)?;
+                self.check_update(db, &update);
+                taken()
+            }
             Statement::Begin if is_open => {
                 Err(Error::new(ErrorKind::Conflict, "a transaction is open already").with_hint(HOW_TO_END))
             }
             Statement::Begin => {
-                self.pending.begin = Some(text.into());
+                self.pending.open = Some(OpenTransaction::new(text, self.pending.has_windows));
                 Ok(Staged::Nothing)
             }
             Statement::Commit | Statement::Rollback if !is_open => {
                 let error = Error::new(ErrorKind::Conflict, "no transaction is open");
                 Err(error.with_hint("outside `begin`, each update commits alone"))
             }
-            Statement::Commit => Ok(Staged::Commit),
+            Statement::Commit => {
+                self.pending.prepare_commit(db);
+                Ok(Staged::Commit)
+            }
             Statement::Rollback => {
                 self.pending.clear();
                 Ok(Staged::Nothing)
@@ -168,7 +188,7 @@ impl Session {
     ) -> Result<Reply<'a>> {
         wake_to_read(db, statement, text)?;
         let find = |name: &Word<'_>| db.find(name.item).map_err(|error| name.blame(error));
-        let tuple = |AtomText { name, values }: &AtomText<'_>| {
+        let tuple = |AtomText { name, values, .. }: &AtomText<'_>| {
             let source = find(name)?;
             db.check_arity(source, values.item.len()).map(|()| source).map_err(|error| values.blame(error))
         };
@@ -176,7 +196,12 @@ impl Session {
         match statement {
             Statement::Update(UpdateStatement::Symmetric(name)) => db.declare_symmetric(name.item).map(drop).map(done),
             Statement::Update(_) | Statement::Begin | Statement::Commit | Statement::Rollback => Ok(Reply::Done),
-            Statement::Relation { name, columns } => db.declare(name.item, columns).map(drop).map(done),
+            Statement::Relation { name, columns, key } => db.declaring(|tx| {
+                let relation = tx.declare(name.item, columns)?;
+                key.iter()
+                    .try_for_each(|key| tx.declare_key(relation, &key.item).map_err(|error| key.blame(error)))
+                    .map(done)
+            }),
             Statement::Define(definition) => self.register(db, definition).map(Reply::Defined),
             Statement::Forget(name) => self.forget(db, name.item).map(done).map_err(|error| name.blame(error)),
             Statement::Count(name) => Ok(Reply::Count(db.count(find(name)?))),
@@ -185,10 +210,10 @@ impl Session {
             Statement::List(list) => {
                 Ok(Reply::Rows(Rows::listed(db, find(&list.name)?, list, &mut self.bookmarks)?.into()))
             }
-            Statement::AskCount(definition) => ask(db, definition, Database::ask_count).map(Reply::Count),
+            Statement::AskCount(definition) => self.ask(db, definition, Database::ask_count).map(Reply::Count),
             Statement::AskList(definition) => {
                 let freeze = |reader: &Reader, query| (reader.clone(), query);
-                let (frozen, query) = ask(db, definition, |db, text| db.ask(text, freeze))?;
+                let (frozen, query) = self.ask(db, definition, |db, text| db.ask(text, freeze))?;
                 Ok(Reply::Rows(Rows::asked(db, frozen, query).into()))
             }
             Statement::AskExplain(DefinitionText { text, start }) => {
@@ -207,14 +232,40 @@ impl Session {
 
     fn register(&mut self, db: &mut Database, definition: &DefinitionText<'_>) -> Result<Query> {
         let query = db.register(definition.text).map_err(|error| error.in_definition(definition.start))?;
-        check_values(db, definition.text);
+        self.checks.registered(&db.reader, query, &mut db.notices);
         self.defined.push(query);
         Ok(query)
+    }
+
+    fn ask<T>(
+        &mut self,
+        db: &mut Database,
+        definition: &DefinitionText<'_>,
+        answer: impl FnOnce(&mut Database, &str) -> Result<T>,
+    ) -> Result<T> {
+        self.checks.asked(&db.reader, definition.text, &mut db.notices);
+        answer(db, definition.text).map_err(|error| error.in_definition(definition.start))
+    }
+
+    fn check_update(&mut self, db: &mut Database, update: &UpdateStatement<'_>) {
+        let (UpdateStatement::Insert(atom) | UpdateStatement::Delete(atom)) = update else { return };
+        let (Database { reader, notices, .. }, is_insert) = (db, matches!(update, UpdateStatement::Insert(_)));
+        match given_cells(reader, atom) {
+            Ok(Some((relation, cells))) if !is_insert && cells.contains(&None) => {
+                self.checks.delete_where(reader, relation, &cells, notices)
+            }
+            Ok(Some((relation, cells))) => self.checks.update(reader, relation, is_insert, &filled(&cells), notices),
+            _ if is_insert || !self.pending.declares(atom.name.item) => {
+                self.checks.unknown_relation(reader, atom.name.item, is_insert, notices)
+            }
+            _ => {}
+        }
     }
 
     fn forget(&mut self, db: &mut Database, name: &str) -> Result<()> {
         let query = db.query(name)?;
         db.forget(query)?;
+        self.checks.forget(query);
         self.bookmarks.remove(&Source::Query(query));
         self.defined.retain(|&other| other != query);
         Ok(())
@@ -225,22 +276,6 @@ impl fmt::Debug for Session {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Session").field("in_transaction", &self.in_transaction()).finish_non_exhaustive()
     }
-}
-
-fn ask<T>(
-    db: &mut Database,
-    definition: &DefinitionText<'_>,
-    answer: impl FnOnce(&mut Database, &str) -> Result<T>,
-) -> Result<T> {
-    check_values(db, definition.text);
-    answer(db, definition.text).map_err(|error| error.in_definition(definition.start))
-}
-
-/// Gives a notice where a column that the definition compares with `<` is not spelled for that.
-#[cfg_attr(not(feature = "formats"), expect(unused_variables))]
-fn check_values(db: &mut Database, definition: &str) {
-    #[cfg(feature = "formats")]
-    db.notices.extend(crate::formats::order_notices(&db.reader, definition));
 }
 
 /// Wakes a dormant database if a statement reads what only its views have.

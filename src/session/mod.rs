@@ -15,11 +15,12 @@
 
 // A new statement is a variant in `syntax/statements/parser.rs`, and an arm of `carry_out` in `execute.rs`.
 
-mod edits;
+mod buffer;
 mod execute;
 mod listing;
 mod located;
 mod names;
+mod open;
 mod pending;
 mod reply;
 #[cfg(feature = "formats")]
@@ -38,5 +39,5 @@ pub use script::{Script, Sink};
 pub(crate) use {
     execute::Staged,
     located::OwnedLocated,
-    pending::{Pending, PendingPart},
+    pending::{Pending, PendingUpdate, given_cells},
 };

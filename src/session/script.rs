@@ -9,7 +9,7 @@ use super::located::Located;
 use super::reply::Reply;
 use crate::formats::{Lines, ReadOptions};
 use crate::limits::LINE_BYTES;
-use crate::syntax::statements::{Outline, is_ask, is_whole};
+use crate::syntax::statements::{Outline, UpdateStatement, is_ask, is_whole};
 use crate::{Database, Error, ErrorKind, Result};
 
 /// Takes what a script has to say, as it comes.
@@ -30,6 +30,17 @@ pub trait Sink {
 }
 
 impl Session {
+    /// From now on, reads the values of inserts and deletes with the nulls, the decimal mark and the order of dates of
+    /// these options, as the cells of a table are read.
+    pub fn respell(&mut self, options: ReadOptions) {
+        self.pending.respell = Some(Box::new(move |update| match update {
+            UpdateStatement::Insert(atom) | UpdateStatement::Delete(atom) => {
+                atom.values.item.iter_mut().try_for_each(|cell| options.respell(cell))
+            }
+            _ => Ok(()),
+        }));
+    }
+
     /// Runs a script up to its first error. What it committed before that stays, and an open transaction does not.
     pub fn run<S: Sink>(&mut self, db: &mut Database, mut script: Script, sink: &mut S) -> Result<(), S::Error> {
         let mut run = || {

@@ -1,9 +1,8 @@
 //! Finding facts by some of their columns.
 
 use super::reader::Reader;
-#[cfg(feature = "formats")]
-use super::row::{Row, slots};
-use crate::catalog::Relation;
+use super::row::Row;
+use crate::catalog::{Relation, matching};
 use crate::store::{Element, NULL};
 use crate::{Result, Value};
 
@@ -21,27 +20,32 @@ impl Reader {
         }
     }
 
-    /// The facts that have the values given, where `None` stands for any. Some may come twice.
-    ///
-    /// If the values lead, no other fact is visited. Otherwise those that mention the rarest of them are.
-    #[cfg(feature = "formats")]
+    /// Visits the facts that have the values given, where `None` stands for any. Some may come twice.
+    pub(crate) fn for_each_matching(
+        &self,
+        relation: Relation,
+        pattern: &[Option<Value<'_>>],
+        visit: impl FnMut(&[Element]),
+    ) {
+        let slots =
+            pattern.iter().map(|cell| cell.map_or(Some(None), |value| self.store.elements.find(value).map(Some)));
+        if let (Some(entry), Some(mut slots)) = (self.catalog.relation(relation), slots.collect::<Option<Vec<_>>>()) {
+            slots.resize(entry.facts.arity, None);
+            matching(&entry.facts, entry.key.as_ref(), &self.store, &slots, visit);
+        }
+    }
+
+    /// Collects what [`for_each_matching`](Self::for_each_matching) visits.
     pub(crate) fn matching(&self, relation: Relation, pattern: &[Option<Value<'_>>]) -> Vec<Row<'_>> {
-        let fits = |row: &Row<'_>| row.iter().zip(pattern).all(|(value, wanted)| wanted.is_none_or(|it| it == value));
-        let given = || pattern.iter().flatten();
-        let leading = || pattern.iter().map_while(|&value| value);
-        let (Some(entry), Some(elements)) = (self.catalog.relation(relation), slots(&self.store.elements, given()))
-        else {
-            return Vec::new();
-        };
-        let occurrences = |element: &_| self.store.tables[crate::store::ViewId::DOMAIN].weight(&[*element]).small();
-        let rarest = elements.into_iter().filter(|&element| element != NULL).min_by_key(occurrences);
-        let Some(rarest) = rarest.filter(|_| leading().count() < given().count()) else {
-            return self.answers(relation).starting_with(leading()).filter(fits).collect();
-        };
         let mut found = Vec::new();
-        entry.facts.mentioning(rarest, &self.store, |fact| {
-            found.extend(Some(Row::new(&self.store.elements, fact)).filter(fits));
-        });
+        self.for_each_matching(relation, pattern, |fact| found.push(Row::new(&self.store.elements, fact)));
         found
+    }
+
+    /// The fact that has the same key as these values. In a relation with no key, that is the fact itself.
+    pub(crate) fn with_key_of(&self, relation: Relation, values: &[Value<'_>]) -> Option<Row<'_>> {
+        let key = self.key(relation);
+        let pattern = values.iter().zip(0..).map(|(&value, at)| (key.is_empty() || key.contains(&at)).then_some(value));
+        self.matching(relation, &Vec::from_iter(pattern)).pop()
     }
 }

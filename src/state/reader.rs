@@ -197,6 +197,11 @@ impl Reader {
         Err(Error::new(ErrorKind::Arity, format!("`{name}` takes {takes}, not {values}")))
     }
 
+    /// The positions, from zero, of the columns of a relation's [key](crate::Database::declare_key), if it has one.
+    pub fn key(&self, relation: Relation) -> &[usize] {
+        self.catalog.relation(relation).and_then(|entry| entry.key.as_ref()).map_or(&[], |key| &key.columns)
+    }
+
     /// Does the relation hold in both directions?
     pub fn is_symmetric(&self, relation: Relation) -> bool {
         self.catalog.relation(relation).is_some_and(|entry| entry.facts.symmetric)

@@ -125,8 +125,8 @@ pub fn tokens(text: &str) -> Result<Vec<Token<'_>>> {
 }
 
 fn token(text: &str) -> Option<(Kind, usize)> {
-    if text.starts_with('"') {
-        return quoted_length(text.as_bytes()).map(|length| (Kind::Quoted, length));
+    if starts_literal(text) {
+        return literal_length(text).map(|length| (Kind::Quoted, length));
     }
     if let Some(length) = number_length(text) {
         return Some((Kind::Number, length));
@@ -151,14 +151,57 @@ pub fn quoted_length(bytes: &[u8]) -> Option<usize> {
     Some(at + 1)
 }
 
-/// What a text in quotes stands for. A backslash stands for the character after it.
-pub fn unescaped(quoted: &str) -> Cow<'_, str> {
-    let inside = &quoted[1..quoted.len() - 1];
-    if !inside.contains('\\') {
-        return Cow::Borrowed(inside);
+/// The length of the text in quotes that `text` starts with, as `"a"` or as `e"a"`. It is `None` if that is not closed.
+pub fn literal_length(text: &str) -> Option<usize> {
+    let prefix = usize::from(text.starts_with('e'));
+    quoted_length(&text.as_bytes()[prefix..]).map(|length| prefix + length)
+}
+
+pub fn starts_literal(text: &str) -> bool {
+    text.starts_with('"') || text.starts_with("e\"")
+}
+
+/// What a text in quotes stands for. A backslash stands for the character after it, except that in `e"..."` there are
+/// `\n`, `\r`, `\t` and `\u{1b}`.
+pub fn unescaped(literal: &str) -> Cow<'_, str> {
+    let has_escapes = literal.starts_with('e');
+    let mut rest = &literal[1 + usize::from(has_escapes)..literal.len() - 1];
+    if !rest.contains('\\') {
+        return Cow::Borrowed(rest);
     }
-    let mut chars = inside.chars();
-    std::iter::from_fn(|| chars.next().and_then(|c| if c == '\\' { chars.next() } else { Some(c) })).collect()
+    let mut text = String::with_capacity(rest.len());
+    while let Some((before, after)) = rest.split_once('\\') {
+        let itself = after.chars().next().map(|c| (c, c.len_utf8()));
+        let (meant, length) = escape(after).filter(|_| has_escapes).or(itself).unwrap_or_default();
+        text.push_str(before);
+        text.push(meant);
+        rest = &after[length..];
+    }
+    Cow::Owned(text + rest)
+}
+
+/// The character that follows a backslash in `e"..."`, and the bytes that spell it.
+fn escape(text: &str) -> Option<(char, usize)> {
+    match text.as_bytes() {
+        [b'n', ..] => Some(('\n', 1)),
+        [b'r', ..] => Some(('\r', 1)),
+        [b't', ..] => Some(('\t', 1)),
+        [b'u', b'{', digits @ ..] => {
+            let length = digits.iter().take(7).position(|&byte| byte == b'}')?;
+            Some((char::from_u32(u32::from_str_radix(&text[2..2 + length], 16).ok()?)?, length + 3))
+        }
+        _ => None,
+    }
+}
+
+/// A text in quotes, on one line, as a query or a statement would read it back.
+pub fn literal(text: &str) -> String {
+    let escaped = text.replace('\\', "\\\\").replace('"', "\\\"");
+    if !text.contains(char::is_control) {
+        return format!("\"{escaped}\"");
+    }
+    let spell = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+    format!("e\"{}\"", String::from_iter(escaped.chars().map(spell)))
 }
 
 /// Digits that run into a letter, as in `2nd`, are a word instead.
@@ -173,7 +216,7 @@ fn number_length(text: &str) -> Option<usize> {
 
 fn stray(found: char) -> Error {
     match found {
-        '"' => Error::syntax("this quote is never closed"),
+        '"' | 'e' => Error::syntax("this quote is never closed"),
         '\'' | '‘' | '’' | '“' | '”' => Error::syntax(format!("unexpected `{found}`"))
             .with_hint("text goes in plain double quotes, as in \"Paris\""),
         _ => Error::syntax(format!("unexpected `{}`", found.escape_debug())),

@@ -2,6 +2,7 @@
 
 mod ast;
 mod canonical;
+mod habits;
 mod lexer;
 mod parser;
 pub mod statements;
@@ -11,6 +12,8 @@ mod tokens;
 
 pub use ast::*;
 pub use canonical::same_definition;
+pub use habits::NULL_HINT;
+pub use lexer::literal;
 pub use parser::parse;
 
 /// Is this a word that cannot name a relation or a query? Variables and columns may have any name.

@@ -1,6 +1,7 @@
 //! Tokens to a definition, by recursive descent.
 
 use super::ast::{Definition, Expr, ExprKind, Name, Span};
+use super::habits::with_habit_hint;
 use super::lexer::{Kind, Symbol};
 use super::tokens::Tokens;
 use crate::error::{Error, ErrorKind, Result};
@@ -15,7 +16,8 @@ pub fn parse(text: &str) -> Result<Definition> {
         let message = format!("a definition can have {DEFINITION_BYTES} bytes at most, and this has {}", text.len());
         return Err(Error::new(ErrorKind::Limit, message));
     }
-    Parser { tokens: Tokens::new(text)?, depth: 0, deepest: 0 }.definition()
+    let parsed = Tokens::new(text).and_then(|tokens| Parser { tokens, depth: 0, deepest: 0 }.definition());
+    parsed.map_err(|error| with_habit_hint(error, text))
 }
 
 struct Parser<'a> {

@@ -17,6 +17,7 @@ pub use convert::ToValue;
 pub use exponent::{Expansion, expand_exponent};
 #[cfg(feature = "formats")]
 pub use instant::Instant;
+pub use number::Decimal;
 #[cfg(feature = "formats")]
 pub use number::is_digits;
 pub(crate) use scalar::Repr;

@@ -51,7 +51,8 @@ impl<'a> MeteredSearch<'a> {
         let source = self.reader.find(&name.text)?;
         let mut terms = vec![None; self.reader.arity(source)];
         for (position, Argument { column, term }) in arguments.iter().enumerate() {
-            let named = column.as_ref().map(|column| column_place(name, self.reader.columns(source), column));
+            let named =
+                column.as_ref().map(|column| column_place(&name.text, self.reader.columns(source), &column.text));
             terms[named.unwrap_or(Ok(position))?] = term.as_ref();
         }
         Ok((source, terms))

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::Value;
-use crate::syntax::{self, Argument, Expr, ExprKind, Name, Operand};
+use crate::syntax::{self, Argument, Expr, ExprKind, Name, Operand, literal};
 
 /// The variables round a formula, the innermost last. A variable is known by its place here.
 #[derive(Clone, Default)]
@@ -120,7 +120,7 @@ impl<'a> Bindings<'a> {
         let term = term.as_ref().map_or_else(|| "_".into(), |term| self.term(term));
         match column {
             Some(column) if syntax::is_name(&column.text) => format!("{}: {term}", column.text),
-            Some(column) => format!("{}: {term}", quoted(&column.text)),
+            Some(column) => format!("{}: {term}", literal(&column.text)),
             None => term,
         }
     }
@@ -139,10 +139,6 @@ pub fn constant(value: Value<'_>) -> String {
     match value.as_i64() {
         Some(number) => number.to_string(),
         None if value.is_null() => "_".into(),
-        None => quoted(&value.text()),
+        None => literal(&value.text()),
     }
-}
-
-fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
 }

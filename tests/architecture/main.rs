@@ -9,7 +9,7 @@ use std::path::Path;
 use imports::{Imports, Sources};
 
 /// The top of `src`, in the order of `docs/architecture.md`. Each may import only from those before it.
-const PIPELINE: [&str; 21] = [
+const PIPELINE: [&str; 22] = [
     "error",
     "limits",
     "value",
@@ -27,6 +27,7 @@ const PIPELINE: [&str; 21] = [
     "durability",
     "database",
     "formats",
+    "notices",
     "session",
     "stream",
     "cluster",

@@ -46,6 +46,21 @@ fn churn(seed: u64, commits: usize) -> String {
     script
 }
 
+#[test]
+fn keys_and_deletes_by_name_reach_the_workers() {
+    let (mut rng, mut script) = (fastrand::Rng::with_seed(1), String::from("relation arc(a, b) key(b)\n"));
+    for _ in 0..60 {
+        script += "begin\n";
+        for _ in 0..rng.u8(1..4) {
+            let (from, to) = (rng.u32(..6), rng.u32(..6));
+            let forms = [format!("+ arc({from}, {to})\n"), format!("+ arc(b: {to})\n"), format!("- arc(a: {from})\n")];
+            script += &forms[rng.usize(..5).saturating_sub(2)];
+        }
+        script += "commit\n";
+    }
+    agrees(&folder(), &[&DATA[..], &[PLAIN, "pair(x, y) := arc(x, y)"]].concat(), &script);
+}
+
 /// The changes of one query in one commit come in no promised order.
 fn settled(output: &str) -> Vec<&str> {
     let mut lines = Vec::from_iter(output.lines());

@@ -8,8 +8,11 @@ mod engines;
 mod errors;
 mod files;
 mod generate;
+mod habits;
+mod keys;
 #[cfg(unix)]
 mod manual;
+mod notices;
 mod output_files;
 mod pipes;
 mod query;

@@ -114,7 +114,8 @@ fn the_remarks_for_newcomers_are_true() {
     assert_eq!(query(&["-f", "bakery/idle.nf", "--count"]), "2\n");
     assert!(query(&["-f", "bakery/idle.nf", "--why", "Ada"]).contains("by the fact orders(101, 1,"));
 
-    assert_eq!(query(&["--count", "q := orders(price: 3.0)"]), "0\n");
+    let respelled = folder.run(&["query", "--table", "bakery", "--count", "q := orders(price: 3.0)"], "");
+    assert_eq!(respelled.failure(0, &["`3` in column `price`"]), "0\n");
     assert_eq!(query(&["--count", "q := orders(price: 3)"]), "1\n");
     for unrestricted in ["q(c) := not orders(customer: c)", "q(c) := count(o: orders(id: o, customer: c)) < 2"] {
         let answers = query(&[unrestricted]);

@@ -10,6 +10,7 @@ mod feed;
 mod frozen;
 mod hubs;
 mod interrupts;
+mod keys;
 mod limits;
 mod many_queries;
 mod memory;

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use nearfar::Database;
 use nearfar::session::{Located, Reply, Script, Session, Sink};
+use nearfar::{Database, ErrorKind};
 
 use crate::data::Data;
 use crate::failure::{self, Failure, Outcome};
@@ -49,7 +49,11 @@ impl Context {
     /// Registers the definitions from the command line.
     pub fn define(&mut self, arguments: &[String]) -> Outcome {
         arguments.iter().try_for_each(|text| {
-            let query = self.session.define(&mut self.db, argument(text))?;
+            let query = self.session.define(&mut self.db, argument(text)).map_err(|error| match error.kind() {
+                // A command that only asks has no way to forget a query.
+                ErrorKind::Conflict => error.with_hint("give this query another name"),
+                _ => error,
+            })?;
             failure::notices(&mut self.db);
             self.out.reply(Reply::Defined(query))
         })

@@ -112,15 +112,33 @@ enum Names {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Mark {
+pub enum Mark {
     Point,
     Comma,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Order {
+pub enum Order {
     Dmy,
     Mdy,
+}
+
+impl From<Mark> for DecimalMark {
+    fn from(mark: Mark) -> Self {
+        match mark {
+            Mark::Point => DecimalMark::Point,
+            Mark::Comma => DecimalMark::Comma,
+        }
+    }
+}
+
+impl From<Order> for DateOrder {
+    fn from(order: Order) -> Self {
+        match order {
+            Order::Dmy => DateOrder::DayFirst,
+            Order::Mdy => DateOrder::MonthFirst,
+        }
+    }
 }
 
 fn separator(text: &str) -> Result<char, &'static str> {
@@ -208,18 +226,7 @@ impl FileOptions {
                 Names::Label => VertexNames::Label,
             });
         }
-        if let Some(mark) = self.decimal {
-            options = options.decimal(match mark {
-                Mark::Point => DecimalMark::Point,
-                Mark::Comma => DecimalMark::Comma,
-            });
-        }
-        if let Some(order) = self.dates {
-            options = options.dates(match order {
-                Order::Dmy => DateOrder::DayFirst,
-                Order::Mdy => DateOrder::MonthFirst,
-            });
-        }
-        options
+        options = self.decimal.into_iter().map(Into::into).fold(options, ReadOptions::decimal);
+        self.dates.into_iter().map(Into::into).fold(options, ReadOptions::dates)
     }
 }

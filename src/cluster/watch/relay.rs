@@ -7,7 +7,7 @@ use crate::stream::watch::NextCommit;
 
 /// Passes on the updates of a commit that `db` has made.
 pub fn relay(commit: &NextCommit, db: &Reader, pool: &mut WorkerPool) {
-    if !commit.has_drop && commit.mirrored.is_empty() {
+    if !commit.has_unnamed_deletes && commit.mirrored.is_empty() {
         return commit.updates.iter().for_each(|update| pool.update(db, update.fact(), update.is_insert()));
     }
     // What such a commit does depends on the order of its updates, so each fact that it may concern is looked up.

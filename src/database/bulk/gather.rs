@@ -54,7 +54,7 @@ impl Gatherer {
     pub fn wants(&self, db: &Database, relation: Relation) -> bool {
         let facts = || &db.catalog.relation_entry(relation).facts;
         matches!(self.gathered.get(relation.0.place), Some(Some(_)))
-            || facts().arity > 0 && is_fillable(facts(), &db.store)
+            || facts().arity > 0 && db.key(relation).is_empty() && is_fillable(facts(), &db.store)
     }
 
     /// Adds a fact, with one element or more, to a relation of that arity whose declaration will not change.
@@ -109,7 +109,8 @@ impl Gatherer {
 
     fn insert_all(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
         let all = std::mem::take(&mut self.gathered).into_iter().flatten();
-        let (fills, inserts): (Vec<_>, Vec<_>) = all.partition(|it| has_only_facts(tx.db) && it.can_fill(&tx.db.store));
+        let (fills, inserts): (Vec<_>, Vec<_>) =
+            all.partition(|it| has_only_facts(tx.db) && tx.db.key(it.relation).is_empty() && it.can_fill(&tx.db.store));
         let advise = |error: Error| error.with_hint("raise the limit, or load less");
         for Gathered { relation, facts, cells, implied } in inserts {
             if self.repeats.is_some() {

@@ -104,6 +104,9 @@ impl Transaction<'_> {
     #[inline(never)]
     pub(crate) fn set_prefetched(&mut self, relation: Relation, fact: &[Element], present: bool) -> Result<bool> {
         self.check()?;
+        if present && self.db.catalog.relation_entry(relation).key.is_some() {
+            self.vacate_key(relation, fact)?;
+        }
         let Database { reader, maintainer, orphans, degree_limit, type_writer, storage, .. } = &mut *self.db;
         let facts = &reader.catalog.relation_entry(relation).facts;
         match (FactWriter { maintainer, store: &mut reader.store, orphans }).set(facts, fact, present) {

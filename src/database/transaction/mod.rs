@@ -4,6 +4,7 @@ mod commit;
 mod elements;
 mod facts;
 mod graph;
+mod keys;
 mod schema;
 
 pub use commit::{Commit, Transaction};

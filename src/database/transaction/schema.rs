@@ -59,6 +59,9 @@ impl Transaction<'_> {
         if facts.symmetric {
             return Ok(relation);
         }
+        if reader.catalog.relation_entry(relation).key.is_some() {
+            return Err(symmetric_with_key(name));
+        }
         let mut known = Vec::new();
         for table in facts.tables() {
             reader.store.tables[table.view].for_each(IndexId::PRIMARY, &[], |fact| known.push([fact[0], fact[1]]));
@@ -86,14 +89,18 @@ impl Transaction<'_> {
         FactTables::new(arity, symmetric, views, maintainer, &mut reader.store)
     }
 
-    fn catalog_mut(&mut self) -> &mut Catalog {
+    pub(super) fn catalog_mut(&mut self) -> &mut Catalog {
         self.old_catalog.get_or_insert_with(|| self.db.reader.catalog.clone());
         Arc::make_mut(&mut self.db.reader.catalog)
     }
 
-    fn entry_mut(&mut self, relation: Relation) -> &mut RelationEntry {
+    pub(super) fn entry_mut(&mut self, relation: Relation) -> &mut RelationEntry {
         Arc::make_mut(&mut self.catalog_mut().relations[relation.0.place])
     }
+}
+
+pub(super) fn symmetric_with_key(name: &str) -> Error {
+    Error::new(ErrorKind::Conflict, format!("`{name}` cannot both be symmetric and have a key"))
 }
 
 fn check_declaration(name: &str, arity: usize) -> Result<()> {

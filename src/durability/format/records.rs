@@ -119,6 +119,31 @@ pub enum LogEntry<'a> {
     Element(StoredValue<'a>),
 }
 
+/// The key of a relation. It is stored as a note, which keeps the format as it is.
+pub struct StoredKey {
+    /// Relations are numbered from zero in the order of declaration.
+    pub relation: usize,
+    pub columns: Vec<usize>,
+}
+
+impl StoredKey {
+    /// The notes of streams have the topics from 0.
+    const TOPIC: u8 = 100;
+
+    pub fn to_note(&self) -> (Vec<u8>, Vec<u8>) {
+        let (mut key, mut value) = (vec![StoredKey::TOPIC], Vec::new());
+        encode(&self.relation, &mut key);
+        encode(&self.columns, &mut value);
+        (key, value)
+    }
+
+    /// `None` for a note on another topic.
+    pub fn from_note(key: &[u8], mut value: &[u8]) -> Result<Option<Self>> {
+        let Some(mut relation) = key.strip_prefix(&[StoredKey::TOPIC]) else { return Ok(None) };
+        Ok(Some(StoredKey { relation: decode(&mut relation)?, columns: decode(&mut value)? }))
+    }
+}
+
 impl<'a> LogEntry<'a> {
     pub fn push_to(&self, bytes: &mut Vec<u8>) {
         encode(self, bytes);

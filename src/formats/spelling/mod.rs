@@ -1,13 +1,10 @@
 //! Numbers and dates as spreadsheets write them, and the spelling in which `<` orders them rightly.
 
-mod compared;
 mod dates;
 mod numbers;
-mod order_notices;
 
-pub use dates::{DateOrder, is_date};
-pub use numbers::{DecimalMark, is_float, is_number, only_mark, point_may_group};
-pub use order_notices::order_notices;
+pub use dates::{Date, DateOrder, is_date, is_iso, is_loose_time};
+pub use numbers::{DecimalMark, is_float, is_number, only_mark, plain, point_may_group};
 
 /// The cell as a plain decimal or an ISO date, if it is a number with this mark or a date in this order.
 pub fn respelled(cell: &str, mark: Option<DecimalMark>, order: Option<DateOrder>) -> crate::Result<Option<String>> {

@@ -8,7 +8,7 @@ use crate::error::{counted, unknown};
 use crate::plan::compiler::Compiler;
 use crate::plan::ir::{Atom, Formula, Lookup, Var, components, first_vars};
 use crate::store::ViewId;
-use crate::syntax::{Argument, Definition, Expr, ExprKind, Name, Operand, Sign, Span};
+use crate::syntax::{Argument, Definition, Expr, ExprKind, NULL_HINT, Name, Operand, Sign, Span};
 use crate::{Error, ErrorKind, Result, Value};
 
 /// The names that a definition may use.
@@ -45,13 +45,14 @@ pub fn resolve_names(
     definition: &Definition,
 ) -> Result<(Quantified, BTreeSet<String>)> {
     let scope = definition.head.iter().map(|name| &name.text[..]).zip((0..).map(Var)).collect();
-    let mut resolver = Resolver { compiler, schema, scope, uses: BTreeSet::new() };
+    let mut resolver = Resolver { compiler, schema, own_name: &definition.name.text, scope, uses: BTreeSet::new() };
     Ok((resolver.resolve(&definition.body)?, resolver.uses))
 }
 
 struct Resolver<'a, 'c> {
     compiler: &'a mut Compiler<'c>,
     schema: &'a dyn Schema,
+    own_name: &'a str,
     scope: Vec<(&'a str, Var)>,
     uses: BTreeSet<String>,
 }
@@ -116,16 +117,30 @@ impl<'a, 'c> Resolver<'a, 'c> {
         let bound = self.scope.iter().rev().find(|(text, _)| *text == name.text);
         bound.map(|&(_, var)| AtomArgument::Variable(var)).ok_or_else(|| {
             let nearest = unknown("variable", &name.text, self.scope.iter().map(|(text, _)| *text));
-            let otherwise = "list it in the head, bind it with `exists`, or put it in quotes if it is a value";
+            let text = &name.text;
+            let remedy =
+                format!("bind it with `exists {text}:`, list it in the head, or put it in quotes if it is a value");
+            // Any two names of one letter are near each other.
+            let is_likely = text.chars().count() > 1 || self.scope.iter().any(|it| it.0.eq_ignore_ascii_case(text));
+            let hint = match nearest.hint().filter(|_| is_likely) {
+                _ if text.eq_ignore_ascii_case("null") => NULL_HINT.to_owned(),
+                Some(nearest) => format!("{nearest} If not, {remedy}"),
+                None => remedy,
+            };
             Error::new(ErrorKind::Unknown, format!("unbound variable `{}`", name.text))
-                .with_hint(nearest.hint().unwrap_or(otherwise))
+                .with_hint(hint)
                 .at(name.span.clone())
         })
     }
 
     fn find(&mut self, name: &Name) -> Result<Named<'a>> {
         self.uses.insert(name.text.to_lowercase());
-        self.schema.find(&name.text).map_err(|error| error.at(name.span.clone()))
+        let recursive = || {
+            Error::new(ErrorKind::Unknown, format!("`{}` uses itself, and a query cannot be recursive", name.text))
+                .with_hint("for paths, write `dist(x, y) <= 10`, or `dist[road](x, y) <= 10` over another relation")
+        };
+        let is_own = || name.text.to_lowercase() == self.own_name.to_lowercase();
+        self.schema.find(&name.text).map_err(|error| if is_own() { recursive() } else { error }.at(name.span.clone()))
     }
 
     fn atom(&mut self, name: &Name, arguments: &[Argument], span: &Span) -> Result<Quantified> {
@@ -167,7 +182,10 @@ impl<'a, 'c> Resolver<'a, 'c> {
         }
         let mut cells = vec![None; named.arity];
         for (position, Argument { column, term }) in arguments.iter().enumerate() {
-            let place = column.as_ref().map_or(Ok(position), |column| column_place(name, named.columns, column))?;
+            let named_place = |it: &Name| {
+                column_place(&name.text, named.columns, &it.text).map_err(|error| error.at(it.span.clone()))
+            };
+            let place = column.as_ref().map_or(Ok(position), named_place)?;
             let cell = term.as_ref().map(|term| self.cell(term)).transpose()?;
             if cells[place].replace(cell).is_some() {
                 return Err(Error::new(ErrorKind::Arity, format!("column `{}` is given twice", named.columns[place])));
@@ -276,15 +294,14 @@ struct AtomVars {
 }
 
 /// Where a column stands among those of a relation.
-pub fn column_place(relation: &Name, columns: &[String], column: &Name) -> Result<usize> {
-    let lower = column.text.to_lowercase();
-    let exact = columns.iter().position(|name| *name == column.text);
-    exact.or_else(|| columns.iter().position(|name| name.to_lowercase() == lower)).ok_or_else(|| {
-        let error = unknown("column", &column.text, columns.iter().map(String::as_str)).at(column.span.clone());
+pub fn column_place(relation: &str, columns: &[String], column: &str) -> Result<usize> {
+    let exact = columns.iter().position(|name| name == column);
+    exact.or_else(|| columns.iter().position(|name| name.to_lowercase() == column.to_lowercase())).ok_or_else(|| {
+        let error = unknown("column", column, columns.iter().map(String::as_str));
         match columns {
             _ if error.hint().is_some() => error,
-            [] => error.with_hint(format!("the columns of `{}` have no names", relation.text)),
-            _ => error.with_hint(format!("the columns of `{}` are {}", relation.text, columns.join(", "))),
+            [] => error.with_hint(format!("the columns of `{relation}` have no names")),
+            _ => error.with_hint(format!("the columns of `{relation}` are {}", columns.join(", "))),
         }
     })
 }

@@ -1,9 +1,11 @@
 //! Where the commits of a stream go.
 
-use crate::session::{Located, Pending, PendingPart, Session, Sink};
-use crate::stream::{Batch, Fact, Update};
-use crate::syntax::statements::{AtomText, Statement, UpdateStatement};
-use crate::{Database, Reader, Result, ToValue, Value};
+use crate::catalog::RelationRef;
+use crate::session::{Located, Pending, PendingUpdate, Session, Sink, given_cells};
+use crate::store::Element;
+use crate::stream::{Batch, Datum, Fact, Update};
+use crate::syntax::statements::{Statement, UpdateStatement, Values};
+use crate::{Database, Edit, Reader, Relation, Result, Source, ToValue};
 
 /// Applies commits, and reports what they do to the answers. An error of its own is blamed on `text`.
 pub trait Backend<S: Sink> {
@@ -58,12 +60,12 @@ impl<S: Sink> WatchContext<'_, S> {
 /// The next commit in terms of facts, for those who follow it outside the database.
 #[derive(Default)]
 pub struct NextCommit {
-    /// In order. A `drop` is the deletes of the stored facts that it removes.
+    /// In order. What an update removes without naming it comes as deletes, as far as it is stored already.
     pub updates: Vec<Update>,
     /// The relations that it makes symmetric, in lower case.
     pub mirrored: Vec<String>,
-    /// It has a `drop`, whose effect depends on the updates before it.
-    pub has_drop: bool,
+    /// Some update may remove what one before it inserts, and `updates` does not show that.
+    pub has_unnamed_deletes: bool,
 }
 
 impl NextCommit {
@@ -78,37 +80,65 @@ impl NextCommit {
     pub fn visit(db: &Reader, pending: &Pending, batch: &Batch, visit: &mut dyn FnMut(&Update)) -> Result<Self> {
         let mut next = NextCommit::default();
         batch.removals.visit(db, visit);
-        let mut push = |name: Option<&str>, values: &mut dyn Iterator<Item = Value<'_>>, is_insert| {
-            visit(&Update::new(Fact::new(name.unwrap_or_default(), values), is_insert));
-        };
-        pending.try_for_each(|part| {
-            match part {
-                PendingPart::Edits(range) => {
-                    for (relation, is_insert, mut values) in range.map(|index| pending.edits.get(index)) {
-                        push(db.name(relation), &mut values, is_insert);
-                    }
+        for update in pending.updates() {
+            match update {
+                PendingUpdate::Edit(Edit::Insert(relation, values)) => {
+                    next.update(db, &owned(db, relation, &values, true), visit)
                 }
-                PendingPart::Statement(update, _) => match &update {
-                    UpdateStatement::Insert(AtomText { name, values })
-                    | UpdateStatement::Delete(AtomText { name, values }) => {
-                        let is_insert = matches!(update, UpdateStatement::Insert(_));
-                        push(Some(name.item), &mut values.item.iter().map(ToValue::to_value), is_insert);
-                    }
-                    UpdateStatement::Drop(value) => {
-                        next.has_drop = true;
-                        for relation in db.relations() {
-                            db.visit_facts_with(relation, value.to_value(), |fact| {
-                                push(db.name(relation), &mut fact.iter().map(|&it| db.store.elements.value(it)), false);
-                            });
-                        }
-                    }
-                    UpdateStatement::Symmetric(name) if db.relation(name.item).is_ok_and(|it| db.is_symmetric(it)) => {}
-                    UpdateStatement::Symmetric(name) => next.mirrored.push(name.item.to_lowercase()),
-                },
+                PendingUpdate::Edit(Edit::Delete(relation, values)) => visit(&owned(db, relation, &values, false)),
+                PendingUpdate::Statement(text) => next.statement(db, &pending.parse(text.text)?, visit),
             }
-            Ok(())
-        })?;
-        batch.visit_after_removals(visit);
+        }
+        batch.visit_after_removals(&mut |update| next.update(db, update, visit));
         Ok(next)
     }
+
+    /// An insert comes after the delete of the stored fact that has its key.
+    fn update(&mut self, db: &Reader, update: &Update, visit: &mut dyn FnMut(&Update)) {
+        if update.is_insert()
+            && let Some(Source::Relation(relation)) = db.catalog.source(update.fact().relation())
+            && !db.key(relation).is_empty()
+        {
+            self.has_unnamed_deletes = true;
+            let values = Values::from_iter(update.fact().values().iter().map(Datum::value));
+            let replaced = db.with_key_of(relation, &values).filter(|row| row.iter().ne(values.iter().copied()));
+            replaced.inspect(|row| visit(&Update::delete(update.fact().relation(), row.iter())));
+        }
+        visit(update);
+    }
+
+    fn statement(&mut self, db: &Reader, statement: &Statement<'_>, visit: &mut dyn FnMut(&Update)) {
+        let mut delete = |relation: Relation, fact: &[Element]| {
+            let values = fact.iter().map(|&element| db.store.elements.value(element));
+            visit(&Update::delete(db.name(relation).unwrap_or_default(), values));
+        };
+        match statement {
+            Statement::Update(UpdateStatement::Delete(atom)) => {
+                self.has_unnamed_deletes = true;
+                if let Ok(Some((relation, cells))) = given_cells(db, atom) {
+                    db.for_each_matching(relation, &cells, |fact| delete(relation, fact));
+                }
+            }
+            Statement::Update(UpdateStatement::Drop(value)) => {
+                self.has_unnamed_deletes = true;
+                db.relations()
+                    .into_iter()
+                    .for_each(|it| db.visit_facts_with(it, value.to_value(), |fact| delete(it, fact)));
+            }
+            Statement::Update(UpdateStatement::Symmetric(name))
+                if !db.relation(name.item).is_ok_and(|it| db.is_symmetric(it)) =>
+            {
+                self.mirrored.push(name.item.to_lowercase());
+            }
+            _ => {}
+        }
+    }
+}
+
+fn owned(db: &Reader, relation: RelationRef<'_>, values: &Values<'_>, is_insert: bool) -> Update {
+    let name = match relation {
+        RelationRef::Handle(relation) => db.name(relation).unwrap_or_default(),
+        RelationRef::Name(name) => name,
+    };
+    Update::new(Fact::new(name, values), is_insert)
 }

@@ -21,6 +21,7 @@ impl<S: Sink> Committer<'_, S> {
     /// Goes on up to the first error. The first `repeats` records have been run before, and come before any commit.
     pub fn drain(&mut self, records: &mut Records, input: &mut Input, mut repeats: usize) -> Result<(), S::Error> {
         self.context.session.pending.declares_in_lower_case = true;
+        self.context.session.pending.has_windows = self.windows.is_some();
         while let Some(text) = records.next(self.context.sink, |sink| self.backend.flush(self.context.db, sink))? {
             self.tracker.iter_mut().for_each(|tracker| tracker.pass(text.text));
             if input.is_script() {

@@ -55,6 +55,7 @@ pub struct Watch {
     input: Input,
     pub(crate) emit: Emit,
     windows: Vec<Window>,
+    respelling: Option<ReadOptions>,
     session: Session,
     /// There is one once a durable database has been asked where to start.
     tracker: Option<Tracker>,
@@ -88,6 +89,12 @@ impl Watch {
     pub fn read_options(mut self, options: ReadOptions) -> Self {
         self.origin.options = options;
         self
+    }
+
+    /// Reads the values of the input as [`Session::respell`] and [`JsonLines::respelling`](crate::stream::JsonLines::respelling)
+    /// do. Change events have types of their own, and stay as they are.
+    pub fn respelling(self, options: ReadOptions) -> Self {
+        Watch { respelling: Some(options), ..self }
     }
 
     /// Whether to skip what the database has had from this input. By default a file is resumed, and a pipe is not.
@@ -148,6 +155,10 @@ impl Watch {
         start: impl FnOnce(&mut Database, &mut S) -> Result<B, S::Error>,
     ) -> Result<(), S::Error> {
         self.seek_once(db, sink)?;
+        match (self.respelling.take(), &mut self.input) {
+            (Some(options), Input::JsonLines(reader)) => *reader = std::mem::take(reader).respelling(options),
+            (options, _) => options.into_iter().for_each(|options| self.session.respell(options)),
+        }
         let Watch { origin, mut input, windows, mut session, tracker, rest, .. } = self;
         if let Input::Debezium(reader) = &mut input {
             reader.set_windows(&windows);

@@ -43,6 +43,7 @@ impl SessionWindows {
         if Outline::of(text.text).is_blank() {
             return Ok(Reply::Done);
         }
+        session.pending.has_windows = true;
         let outcome = session.stage(db, text).and_then(|staged| match staged {
             Staged::Nothing => Ok(Reply::Done),
             Staged::Commit => {

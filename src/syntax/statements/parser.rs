@@ -5,10 +5,11 @@ use std::borrow::Cow;
 use super::outline::Outline;
 use super::scanner::{Cell, Cells, Scanner, Spanned, Word};
 use crate::error::{Error, Result};
+use crate::syntax::habits::with_habit_hint;
 
 pub enum Statement<'a> {
     Update(UpdateStatement<'a>),
-    Relation { name: Word<'a>, columns: Vec<Cow<'a, str>> },
+    Relation { name: Word<'a>, columns: Vec<Cow<'a, str>>, key: Option<Spanned<Vec<Cow<'a, str>>>> },
     Define(DefinitionText<'a>),
     Forget(Word<'a>),
     Begin,
@@ -39,6 +40,8 @@ pub enum UpdateStatement<'a> {
 pub struct AtomText<'a> {
     pub name: Word<'a>,
     pub values: Spanned<Cells<'a>>,
+    /// In an update, the names of the columns that some values are given for, each after its value's position.
+    pub labels: Vec<(usize, Spanned<Cow<'a, str>>)>,
 }
 
 /// The end of a statement, from the name of the query on.
@@ -86,11 +89,15 @@ const SOURCE: &str = "the name of a query or a relation";
 impl<'a> Statement<'a> {
     /// `text` holds something besides white space and comments.
     pub fn parse(text: &'a str) -> Result<Self> {
+        Statement::read(text).map_err(|error| with_habit_hint(error, text))
+    }
+
+    fn read(text: &'a str) -> Result<Self> {
         let mut scanner = Scanner::new(text);
         let statement = if scanner.accept('+') {
-            Statement::Update(UpdateStatement::Insert(atom(&mut scanner, "the name of a relation")?))
+            Statement::Update(UpdateStatement::Insert(fact(&mut scanner)?))
         } else if scanner.accept('-') {
-            Statement::Update(UpdateStatement::Delete(atom(&mut scanner, "the name of a relation")?))
+            Statement::Update(UpdateStatement::Delete(fact(&mut scanner)?))
         } else if is_ask(text) {
             return ask(scanner);
         } else if Outline::of(text).defines {
@@ -127,7 +134,10 @@ fn by_keyword<'a>(scanner: &mut Scanner<'a>) -> Result<Statement<'a>> {
     Ok(match &*keyword.item.to_ascii_lowercase() {
         "relation" => {
             let name = scanner.name("the name of a relation")?;
-            Statement::Relation { name, columns: scanner.bracketed(Scanner::column)?.into_vec() }
+            let columns = |scanner: &mut Scanner<'a>| Ok(scanner.bracketed(Scanner::column)?.into_vec());
+            let all = columns(scanner)?;
+            let key = scanner.accept_keyword("key").then(|| scanner.spanned(columns)).transpose()?;
+            Statement::Relation { name, columns: all, key }
         }
         "symmetric" => Statement::Update(UpdateStatement::Symmetric(scanner.name("the name of a relation")?)),
         "drop" => {
@@ -171,7 +181,16 @@ fn unknown_statement(word: &str, rest: &str) -> Error {
 }
 
 fn atom<'a>(scanner: &mut Scanner<'a>, what: &str) -> Result<AtomText<'a>> {
-    Ok(AtomText { name: scanner.name(what)?, values: scanner.values()? })
+    Ok(AtomText { name: scanner.name(what)?, values: scanner.values()?, labels: Vec::new() })
+}
+
+fn fact<'a>(scanner: &mut Scanner<'a>) -> Result<AtomText<'a>> {
+    let (name, mut labels, mut positions) = (scanner.name("the name of a relation")?, Vec::new(), 0..);
+    let cell = |scanner: &mut Scanner<'a>| {
+        labels.extend(positions.next().zip(scanner.label()));
+        scanner.value()
+    };
+    Ok(AtomText { name, values: scanner.spanned(|scanner| scanner.bracketed(cell))?, labels })
 }
 
 fn list<'a>(scanner: &mut Scanner<'a>) -> Result<ListStatement<'a>> {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use crate::error::{Error, Result};
-use crate::syntax::lexer::{quoted_length, unescaped};
+use crate::syntax::lexer::{literal_length, starts_literal, unescaped};
 
 /// A value, where `None` is null.
 pub type Cell<'a> = Option<Cow<'a, str>>;
@@ -109,7 +109,7 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn column(&mut self) -> Result<Cow<'a, str>> {
-        if self.rest.starts_with('"') { self.quoted() } else { Ok(self.name("the name of a column")?.item.into()) }
+        if starts_literal(self.rest) { self.quoted() } else { Ok(self.name("the name of a column")?.item.into()) }
     }
 
     pub fn number(&mut self) -> Result<usize> {
@@ -122,10 +122,20 @@ impl<'a> Scanner<'a> {
 
     pub fn value(&mut self) -> Result<Cell<'a>> {
         match self.run(is_value_mark) {
-            0 if self.rest.starts_with('"') => self.quoted().map(Some),
+            0 | 1 if starts_literal(self.rest) => self.quoted().map(Some),
             0 => Err(self.expected("a value").with_hint("text goes in plain double quotes, and `_` is null")),
             length => Ok(Some(self.take(length)).filter(|&word| word != "_").map(Cow::Borrowed)),
         }
+    }
+
+    /// The `name:` before a value, if there is one. The time `12:30` and the address `http://a` have none.
+    pub fn label(&mut self) -> Option<Spanned<Cow<'a, str>>> {
+        let length = if starts_literal(self.rest) { literal_length(self.rest)? } else { self.run(|_| false) };
+        let after = self.rest[length..].trim_start().strip_prefix(':')?;
+        let is_digit = |c: char| c.is_ascii_digit();
+        let is_value = self.rest.starts_with(is_digit) && after.starts_with(is_digit) || after.starts_with("//");
+        let label = if is_value { return None } else { self.spanned(Self::column).ok()? };
+        self.accept(':').then_some(label)
     }
 
     /// A path needs quotes only if it has white space or `#`.
@@ -139,14 +149,14 @@ impl<'a> Scanner<'a> {
 
     /// A backslash stands for the character after it, as in a query.
     fn quoted(&mut self) -> Result<Cow<'a, str>> {
-        let Some(length) = quoted_length(self.rest.as_bytes()) else {
+        let Some(length) = literal_length(self.rest) else {
             return Err(Error::syntax("this quote is never closed").at(self.position()..self.position() + 1));
         };
         Ok(unescaped(self.take(length)))
     }
 
     /// A list in round brackets, which an empty list may leave out.
-    pub fn bracketed<T>(&mut self, item: impl Fn(&mut Self) -> Result<T>) -> Result<SmallVec<[T; 4]>> {
+    pub fn bracketed<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<SmallVec<[T; 4]>> {
         let mut items = SmallVec::new();
         if !self.accept('(') || self.accept(')') {
             return Ok(items);
@@ -184,7 +194,7 @@ pub fn parse_values(text: &str) -> Result<Vec<String>> {
     let mut start = (!text.trim().is_empty()).then_some(0);
     while let Some(at) = start {
         scanner.rest = text[at..].trim_start();
-        values.push(match scanner.rest.starts_with('"') {
+        values.push(match starts_literal(scanner.rest) {
             true => scanner.quoted()?.into_owned(),
             false => scanner.take(scanner.rest.find(',').unwrap_or(scanner.rest.len())).trim_end().to_owned(),
         });

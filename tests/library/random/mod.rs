@@ -9,6 +9,7 @@ mod compile_rate;
 mod feed;
 mod formulas;
 mod hubs;
+mod keys;
 mod reads;
 mod replay;
 mod script;

@@ -20,6 +20,9 @@ pub enum Format {
     Csv,
     /// Exact, one JSON object an answer
     Jsonl,
+    /// The `tsv` of a statement. An empty line would end it, so a row of one empty cell is `\e`.
+    #[value(skip)]
+    Listing,
 }
 
 impl Format {
@@ -32,6 +35,14 @@ impl Format {
         let names = header.iter().map(|name| Value::from(name.as_str()));
         match self {
             Format::Table => table::write(out, header, rows),
+            Format::Listing => {
+                record(out, names, b'\t', tsv_cell)?;
+                rows.try_for_each(|row| {
+                    let mut cells = row.cells();
+                    let is_empty = cells.next().is_some_and(|it| it.is_null() || it == "") && cells.next().is_none();
+                    if is_empty { out.write_all(b"\\e\n") } else { record(out, row.cells(), b'\t', tsv_cell) }
+                })
+            }
             Format::Tsv => {
                 record(out, names, b'\t', tsv_cell)?;
                 rows.try_for_each(|row| record(out, row.cells(), b'\t', tsv_cell))

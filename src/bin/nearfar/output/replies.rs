@@ -81,8 +81,9 @@ impl Output {
             Reply::Stats(stats) => self.json(&stats),
             Reply::Reason(reason) => self.reason(&reason).and_then(|()| self.end_reply()),
             Reply::Rows(mut rows) => {
+                let format = (!self.terminal).then_some(Format::Listing);
                 let (header, page) =
-                    (rows.columns().to_vec(), Page { limit: rows.limit(), format: None, total: rows.total() });
+                    (rows.columns().to_vec(), Page { limit: rows.limit(), format, total: rows.total() });
                 self.page(&header, rows.iter(), page, |rest| rest.has_more()).and_then(|()| self.end_reply())
             }
             Reply::Sources(sources) => {

@@ -5,8 +5,10 @@ use crate::failure::refusal;
 pub const STATEMENTS: &str = "\
 Statements:
   relation r(a, b)            declare a relation; a first + does so too
+  relation r(a, b) key(a)     the same, where + replaces the row with that key
   symmetric r                 declare one that holds in both directions
   + r(a, \"b c\")   - r(a, 7)   insert or delete a fact; _ is null
+  + r(b: 7)   - r(a: x)       by name: the rest is null, or matches anything
   drop a                      delete every fact that mentions a
   begin   commit   rollback   make several updates one commit
   q(x) := r(x, _) and ...     register a query, maintained from now on

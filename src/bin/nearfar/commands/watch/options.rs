@@ -6,6 +6,7 @@ use clap::builder::BoolishValueParser;
 use clap::{Args, ValueEnum};
 use nearfar::stream::{self, Debezium, JsonLines, Watch};
 
+use crate::commands::values::StreamValues;
 use crate::commands::windows::WindowOptions;
 use crate::failure::{Failure, Outcome};
 
@@ -34,6 +35,9 @@ pub struct StreamOptions {
     #[arg(long, value_name = "yes|no", requires = "db")]
     #[arg(value_parser = BoolishValueParser::new(), hide_possible_values = true)]
     resume: Option<bool>,
+
+    #[command(flatten)]
+    values: StreamValues,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -64,15 +68,25 @@ impl StreamOptions {
         if let Some((name, _)) = given.iter().find(|(_, is_given)| *is_given && self.input != Input::Debezium) {
             return Err(Failure::Usage(format!("`--{name}` is for `--input debezium`")));
         }
-        let watch = Watch::new(updates).input(match self.input {
-            Input::Script => stream::Input::Script,
-            Input::Jsonl => stream::Input::JsonLines(JsonLines::new()),
-            Input::Debezium => {
-                let keyed =
-                    self.key.iter().fold(Debezium::new().typed(self.typed), |all, it| all.key(&it.table, &it.columns));
-                stream::Input::Debezium(self.route.iter().fold(keyed, |all, it| all.route(&it.tables, &it.relation)))
-            }
-        });
+        if self.values.options().is_some() && self.input == Input::Debezium {
+            return Err(Failure::Usage(
+                "Debezium's events have types, so `--typed` takes the place of `--stream-...`".into(),
+            ));
+        }
+        let watch =
+            self.values.options().into_iter().fold(Watch::new(updates), Watch::respelling).input(match self.input {
+                Input::Script => stream::Input::Script,
+                Input::Jsonl => stream::Input::JsonLines(JsonLines::new()),
+                Input::Debezium => {
+                    let keyed = self
+                        .key
+                        .iter()
+                        .fold(Debezium::new().typed(self.typed), |all, it| all.key(&it.table, &it.columns));
+                    stream::Input::Debezium(
+                        self.route.iter().fold(keyed, |all, it| all.route(&it.tables, &it.relation)),
+                    )
+                }
+            });
         Ok(self.windows.window.iter().cloned().fold(self.resume.into_iter().fold(watch, Watch::resume), Watch::window))
     }
 }

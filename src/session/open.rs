@@ -1,0 +1,121 @@
+//! An open transaction, whose waiting updates count against the memory limit.
+
+use super::buffer::{Buffered, BufferedEdit, INDEX_BYTES, Target, UpdateBuffer};
+use super::located::{Located, OwnedLocated};
+use crate::state::Reservation;
+use crate::syntax::statements::Values;
+use crate::{Reader, Relation, Result};
+
+/// A transaction of fewer bytes is committed as it stands, without measuring the store.
+const SHORT_BYTES: usize = 1 << 12;
+
+pub struct OpenTransaction {
+    pub begin: OwnedLocated,
+    reservation: Reservation,
+    /// The memory that the deletes need, and that which the other updates do.
+    delete_bytes: usize,
+    other_bytes: usize,
+    /// Every insert matters, even of a fact that is there or that is deleted again, as it does to a window.
+    keeps_inserts: bool,
+}
+
+impl OpenTransaction {
+    pub fn new(begin: Located<'_>, keeps_inserts: bool) -> Box<Self> {
+        Box::new(OpenTransaction {
+            begin: begin.into(),
+            reservation: Reservation::scratch(),
+            delete_bytes: 0,
+            other_bytes: 0,
+            keeps_inserts,
+        })
+    }
+
+    #[inline]
+    pub fn count(&mut self, bytes: usize, is_insert: bool) {
+        if is_insert { self.other_bytes += bytes + INDEX_BYTES } else { self.delete_bytes += bytes }
+    }
+
+    /// Deletes may take half the limit on top of it, so that a full database can still shed its facts.
+    #[inline]
+    fn charged_bytes(&self, db: &Reader) -> usize {
+        self.other_bytes + self.delete_bytes.saturating_sub(db.options.max_memory / 2) * 2
+    }
+
+    /// Fails if the updates so far do not fit, even without those that cancel.
+    #[inline]
+    pub fn make_room(&mut self, updates: &mut UpdateBuffer, db: &Reader) -> Result<()> {
+        self.reservation.resize(db, self.charged_bytes(db)).or_else(|_| self.compact(updates, db))
+    }
+
+    /// A value keeps its slot until the commit ends, so where memory is short, updates that cancel are not made at all.
+    pub fn prepare_commit(&self, updates: &mut UpdateBuffer, db: &Reader) {
+        if self.other_bytes > SHORT_BYTES && db.store.bytes() + 2 * self.other_bytes > db.options.max_memory {
+            drop_cancelled(updates, db, self.keeps_inserts);
+        }
+    }
+
+    #[cold]
+    fn compact(&mut self, updates: &mut UpdateBuffer, db: &Reader) -> Result<()> {
+        drop_cancelled(updates, db, self.keeps_inserts);
+        (self.delete_bytes, self.other_bytes) = (0, 0);
+        for (update, bytes) in updates.iter() {
+            self.count(bytes.len(), !matches!(update, Buffered::Edit(BufferedEdit { is_insert: false, .. })));
+        }
+        // With less than this to spare, compacting would come round again too soon.
+        let wanted = self.charged_bytes(db) + updates.bytes() / 4;
+        self.reservation.resize(db, wanted).map_err(|error| error.with_hint("raise the limit, or commit more often"))
+    }
+}
+
+/// Keeps only the inserts and deletes that decide what becomes of each fact, or of each key where there is one.
+fn drop_cancelled(updates: &mut UpdateBuffer, db: &Reader, keeps_inserts: bool) {
+    let statements = || {
+        updates.iter().filter_map(|(it, _)| if let Buffered::Statement { text, .. } = it { Some(text) } else { None })
+    };
+    // `symmetric` adds facts that no insert names. The other statements declare a relation or remove facts.
+    if statements().any(|text| text.trim_start().starts_with(['s', 'S'])) {
+        return;
+    }
+    let may_remove = statements().any(|text| !text.trim_start().starts_with('+'));
+    let relation_of = |edit: &BufferedEdit<'_>| match edit.target {
+        Target::Declared(place) => db.catalog.relations.get(place).map(|entry| entry.handle),
+        Target::New(_) => None,
+    };
+    updates.retain_in_groups(
+        |edit| identity(db, relation_of(edit), &edit.values),
+        |count, edit| {
+            let Some(first) = edit(0) else { return [None, None] };
+            let has_key = relation_of(&first).is_some_and(|relation| !db.key(relation).is_empty());
+            let stored = relation_of(&first).and_then(|relation| db.with_key_of(relation, &first.values));
+            let stored = stored.as_ref().map(|row| Values::from_iter(row.iter()));
+            let is_about = |position: usize, fact: &Values<'_>| {
+                !has_key || edit(position).is_some_and(|it| it.values[..] == fact[..])
+            };
+            // The last insert replaces whatever came before it.
+            let Some((last, insert)) = (0..count).rev().find_map(|at| Some((at, edit(at).filter(|it| it.is_insert)?)))
+            else {
+                return [stored.and_then(|stored| (0..count).find(|&at| is_about(at, &stored))), None];
+            };
+            match ((last + 1..count).find(|&at| is_about(at, &insert.values)), stored) {
+                (delete, _) if keeps_inserts => [Some(last), delete],
+                (Some(_), None) => [None, None],
+                (Some(delete), Some(_)) => [has_key.then_some(last), Some(delete)],
+                (None, Some(stored)) if !may_remove && is_about(last, &stored) => [None, None],
+                (None, _) => [Some(last), None],
+            }
+        },
+    );
+}
+
+/// What the updates that compete with one another share: the key, or else the fact, whichever way round if symmetric.
+fn identity<'v>(db: &Reader, relation: Option<Relation>, values: &Values<'v>) -> Values<'v> {
+    match (relation, &values[..]) {
+        (Some(relation), &[from, to])
+            if db.is_symmetric(relation) && (from.is_null(), from.text()) > (to.is_null(), to.text()) =>
+        {
+            Values::from_slice(&[to, from])
+        }
+        (Some(relation), _) if !db.key(relation).is_empty() => db.key(relation).iter().map(|&at| values[at]).collect(),
+        _ => values.clone(),
+    }
+}

@@ -1,0 +1,6 @@
+//! Updates as JSON Lines: `{"insert":{"edge":["a","b"]}}`.
+
+mod reader;
+mod syntax;
+
+pub use reader::JsonLines;
