@@ -26,7 +26,8 @@ pub struct Data {
     #[arg(long, value_name = "FILE", conflicts_with = "graph")]
     digraph: Vec<PathBuf>,
 
-    /// Load a CSV file as the relation NAME (default: its stem), or every one in a folder; repeatable
+    /// Load a CSV, JSON or Parquet file as the relation NAME (default: its stem), or every one in a folder, a zip
+    /// file or a tar file; repeatable
     #[arg(long, value_name = "[NAME=]PATH")]
     table: Vec<PathBuf>,
 
