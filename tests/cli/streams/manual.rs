@@ -1,11 +1,20 @@
-//! Runs the commands of `docs/streams.md` as one script, through pipes. Each must succeed and print what the page shows.
+//! Runs the commands of a page as one script, through pipes. Each must succeed and print what the page shows.
 
 use std::path::Path;
 use std::process::Command;
 
 #[test]
 fn the_page_on_streams_is_true() {
-    let blocks = include_str!("../../../docs/streams.md").split("```console\n").skip(1);
+    check(include_str!("../../../docs/streams.md"));
+}
+
+#[test]
+fn the_page_on_debezium_is_true() {
+    check(include_str!("../../../docs/debezium.md"));
+}
+
+fn check(page: &str) {
+    let blocks = page.split("```console\n").skip(1);
     let lines = blocks.flat_map(|block| block.lines().take_while(|&line| line != "```"));
     let (mut script, mut shown) = ("set -e\nexec 2>&1\n".to_owned(), String::new());
     for line in lines {
