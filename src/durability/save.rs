@@ -99,7 +99,7 @@ impl Reader {
             }
         }
         // Unpacked notes take far more room than stored ones, so a section holds few.
-        let mut notes = self.stream.notes.from(&[]).peekable();
+        let mut notes = self.stream.notes.iter().peekable();
         while notes.peek().is_some() {
             let section = Vec::from_iter(notes.by_ref().take(SECTION.min(1 << 12)));
             out.write(&Section::Notes(section.iter().map(|(key, value)| (&key[..], *value)).collect()))?;

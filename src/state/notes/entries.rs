@@ -30,7 +30,7 @@ impl<'a> PackedEntry<'a> {
         Some(PackedEntry { shared, suffix: bytes.split_off(..suffix)?, value: bytes.split_off(..value)? })
     }
 
-    pub fn write(self, bytes: &mut Vec<u8>) {
+    pub fn write(self, bytes: &mut ShortBytes) {
         for mut length in [self.shared, self.suffix.len(), self.value.len()] {
             while length >= 0x80 {
                 bytes.push(length as u8 | 0x80);
@@ -74,7 +74,7 @@ pub fn decode(mut bytes: &[u8]) -> impl Iterator<Item = (ShortBytes, &[u8])> + C
 /// A list of keys and values, in the order in which they were pushed.
 #[derive(Clone, Debug, Default)]
 pub struct Entries {
-    bytes: Vec<u8>,
+    bytes: ShortBytes,
     last: ShortBytes,
 }
 

@@ -2,6 +2,7 @@
 
 mod entries;
 mod map;
+mod page;
 mod stream;
 
 pub use entries::{Entries, ShortBytes};

@@ -65,7 +65,7 @@ impl<S: Sink> Committer<'_, S> {
         tracker.iter_mut().for_each(|tracker| tracker.stamp(context.db, &mut batch));
         backend.commit(context, &batch, text)?;
         context.session.pending.clear();
-        windows.iter_mut().for_each(|windows| windows.settle(context.db));
+        windows.iter_mut().for_each(|windows| windows.settle(context.db, true));
         batch.notices().iter().for_each(|notice| context.sink.notice(notice));
         Ok(())
     }

@@ -85,7 +85,7 @@ impl SessionWindows {
         let (pending, nothing) = (&session.pending, Batch::default());
         let mut expired = self.0.due(db, &|visit| NextCommit::visit(db, pending, &nothing, visit).map(drop))?;
         let outcome = db.transaction(|tx| expired.apply_around(tx, |tx| pending.apply(tx)));
-        self.0.settle(db);
+        self.0.settle(db, outcome.is_ok());
         outcome.map(|_| db.notices.append(&mut expired.notices))
     }
 }

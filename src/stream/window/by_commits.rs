@@ -74,14 +74,14 @@ impl ByCommits {
     }
 
     /// Forgets the sightings that the last commit made obsolete, or that came with one that was refused.
-    pub fn settle(&mut self, db: &Reader) {
+    pub fn settle(&mut self, db: &Reader, is_committed: bool) {
         if let WindowScope::Only(relation) = &self.scope {
             self.found.take_if(|found| Topic::Begun { relation }.read(db) == Some(found.start));
         }
-        let (stamps, start) = (Stamps::new(db), self.found.as_ref().map(|found| found.start));
-        self.queue.settle(|key| {
+        let start = self.found.as_ref().map(|found| found.start);
+        self.queue.settle(is_committed, |key| {
             let (seen, note) = parts(key);
-            stamps.get(note) == Some(seen) || start == Some(seen)
+            db.note(note).and_then(from_bytes) == Some(seen) || start == Some(seen)
         });
     }
 
@@ -111,7 +111,7 @@ impl ByCommits {
         })?;
         let commits = self.commits;
         let is_due = |seen: u64| now.saturating_sub(seen) >= commits;
-        for (note, value) in stamps.changed.from(&[]) {
+        for (note, value) in stamps.changed.iter() {
             expired.notes.set(&note, Some(value).filter(|value| !value.is_empty()));
         }
         for key in self.queue.due(|key| is_due(parts(key).0)) {

@@ -51,9 +51,9 @@ impl ByTime {
     }
 
     /// Forgets the values that the last commit took out of the window, or that came with one that was refused.
-    pub fn settle(&mut self, db: &Reader) {
+    pub fn settle(&mut self, db: &Reader, is_committed: bool) {
         let column = &self.column;
-        self.queue.settle(|key| {
+        self.queue.settle(is_committed, |key| {
             let is_due = || self.span.separates(time(key), self.start.max(column.clock(db)));
             // Looking for the facts of a value that is not due could read many, at each delete of one of them.
             db.store.elements.find(value(key)).is_some() && (!is_due() || column.holds(db, value(key)))

@@ -9,11 +9,14 @@ pub type UpdateSource<'a> = &'a dyn Fn(&mut dyn FnMut(&Update)) -> Result<()>;
 
 /// A sorted set of keys, each of which may stand for facts in the window.
 ///
-/// It is changed before a commit, which may yet be refused. So a key is added at once but never removed at once: it is
-/// put in doubt, and [`settle`](Self::settle) asks the database about it later.
+/// It is changed before a commit, which may yet be refused. So a key is added at once but never removed at once, and
+/// [`settle`](Self::settle) decides later which keys stay.
 #[derive(Default)]
 pub struct ExpiryQueue {
     keys: ByteMap,
+    /// The keys that the next commit brings, those that expire with it, and those that it may remove.
+    added: Entries,
+    due: Entries,
     doubtful: Entries,
     /// The bytes of the keys that were added since it was settled, less those that fell due.
     growth: isize,
@@ -28,7 +31,7 @@ impl ExpiryQueue {
     /// Adds the key of something that the next commit inserts.
     pub fn add(&mut self, key: &[u8]) {
         if !self.keys.set(key, Some(&[])) {
-            self.doubt(key);
+            self.added.push(key, &[]);
             self.growth += key.len().cast_signed();
         }
     }
@@ -39,22 +42,24 @@ impl ExpiryQueue {
     }
 
     pub fn first(&self) -> Option<ShortBytes> {
-        self.keys.from(&[]).next().map(|(key, _)| key)
+        self.keys.iter().next().map(|(key, _)| key)
     }
 
-    /// The first keys, for as long as they are due. Each is put in doubt.
+    /// The first keys, for as long as they are due.
     pub fn due(&mut self, is_due: impl Fn(&[u8]) -> bool) -> impl Iterator<Item = ShortBytes> {
-        let ExpiryQueue { keys, doubtful, growth } = self;
-        keys.from(&[]).map(|(key, _)| key).take_while(move |key| is_due(key)).inspect(|key| {
-            doubtful.push(key, &[]);
+        let ExpiryQueue { keys, due, growth, .. } = self;
+        keys.iter().map(|(key, _)| key).take_while(move |key| is_due(key)).inspect(|key| {
+            due.push(key, &[]);
             *growth -= key.len().cast_signed();
         })
     }
 
-    /// Removes the doubtful keys that are not needed.
-    pub fn settle(&mut self, is_needed: impl Fn(&[u8]) -> bool) {
-        let doubtful = std::mem::take(&mut self.doubtful);
-        doubtful.iter().filter(|(key, _)| !is_needed(key)).for_each(|(key, _)| _ = self.keys.set(&key, None));
+    /// Removes the keys that are not needed. If the commit is not known to have been made, each is asked about.
+    pub fn settle(&mut self, is_committed: bool, is_needed: impl Fn(&[u8]) -> bool) {
+        let [added, due, doubtful] = [&mut self.added, &mut self.due, &mut self.doubtful].map(std::mem::take);
+        let gone = due.iter().filter(|(key, _)| is_committed || !is_needed(key));
+        let asked = doubtful.iter().chain(added.iter().take_while(|_| !is_committed));
+        gone.chain(asked.filter(|(key, _)| !is_needed(key))).for_each(|(key, _)| _ = self.keys.set(&key, None));
         self.growth = 0;
     }
 
@@ -65,6 +70,6 @@ impl ExpiryQueue {
 
     /// About the memory that it will hold after the next commit. The facts of that commit may have the rest.
     pub fn bytes(&self) -> usize {
-        self.keys.bytes().saturating_sub(if self.growth < 0 { self.doubtful.as_bytes().len() } else { 0 })
+        self.keys.bytes().saturating_sub(if self.growth < 0 { self.due.as_bytes().len() } else { 0 })
     }
 }

@@ -149,13 +149,13 @@ impl Windows {
             Ok(())
         })?;
         let outcome = db.transaction(|tx| expired.apply_around(tx, |tx| batch.apply(tx)));
-        self.settle(db);
+        self.settle(db, outcome.is_ok());
         outcome
     }
 
     /// What has to go round these updates in the next commit.
     pub(in crate::stream) fn due(&mut self, db: &Reader, updates: UpdateSource<'_>) -> Result<Batch> {
-        self.settle(db);
+        self.settle(db, false);
         self.start_declared(db).map_err(|error| error.in_place("`--window`"))?;
         let mut expired = Batch::default();
         self.by_time.iter_mut().try_for_each(|window| window.expire(db, updates, &mut expired))?;
@@ -168,16 +168,16 @@ impl Windows {
         } else if growth > 0
             && let Err(error) = self.room.resize(db, self.bytes())
         {
-            self.settle(db);
+            self.settle(db, false);
             return Err(too_long(error));
         }
         Ok(expired)
     }
 
-    /// Brings the queues in line with the database, whether or not the last commit was made.
-    pub(in crate::stream) fn settle(&mut self, db: &Reader) {
-        self.by_time.iter_mut().for_each(|window| window.settle(db));
-        self.by_commits.iter_mut().for_each(|window| window.settle(db));
+    /// Brings the queues in line with the database, after a commit or after an attempt at one.
+    pub(in crate::stream) fn settle(&mut self, db: &Reader, is_committed: bool) {
+        self.by_time.iter_mut().for_each(|window| window.settle(db, is_committed));
+        self.by_commits.iter_mut().for_each(|window| window.settle(db, is_committed));
         self.room.track(db, self.bytes());
     }
 
