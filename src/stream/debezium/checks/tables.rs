@@ -34,7 +34,9 @@ impl TableChecks {
         starved(db).filter_map(|(name, relation)| {
             let has_columns = |table: &&String| {
                 let known = db.known_relation(table).ok().flatten().map_or(&[][..], |other| db.columns(other));
-                db.columns(relation).iter().all(|column| known.iter().any(|other| same_name(column, other)))
+                // Many tables have an `id` and a `name`, so having more columns counts only with a name that fits.
+                let is_alike = known.len() == db.arity(relation) || table.to_lowercase().contains(&name.to_lowercase());
+                is_alike && db.columns(relation).iter().all(|column| known.iter().any(|it| same_name(column, it)))
             };
             self.undeclared.iter().find(has_columns).map(|table| elsewhere(name, table))
         })

@@ -64,6 +64,11 @@ fn partitions_are_named_as_the_cause_of_an_empty_relation_and_can_be_routed() ->
         capture.assert_said(&["publish.via.partition.root", "--route"]);
     }
 
+    let mut capture = Capture::keyed(&["relation blocked(id)", "q(i) := blocked(i)"]);
+    create(&mut capture, "public", "t", "lamp")?;
+    capture.finish();
+    capture.assert_said(&[]);
+
     let mut capture = Capture::new(Debezium::new().key("t", ["id", "item"]).route("t_*", "t"), &statements);
     create(&mut capture, "public", "t_2023", "lamp")?;
     assert_eq!(create(&mut capture, "public", "t_2024", "desk")?, ["1 desk", "1 lamp"]);
