@@ -54,6 +54,7 @@ fn a_directed_load_mirrors_only_what_the_file_calls_symmetric() {
         ("p tw 2 1\n2 1\n", &["1 2", "2 1"]),
         ("# Undirected graph: g.txt\n1\t2\n", &["1 2", "2 1"]),
         ("# Directed graph (each unordered pair of nodes is saved once)\n1\t2\n", &["1 2"]),
+        ("```\n# Undirected graph\n1 2\n```\n", &["1 2", "2 1"]),
         ("# undirected: false\n1\t2\n", &["1 2"]),
     ] {
         let mut fixture = Fixture::new();

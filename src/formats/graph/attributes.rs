@@ -90,7 +90,8 @@ pub struct Attributes<'a> {
     by_id: HashMap<String, AttributeId>,
     /// For each kind of owner, and then for the attributes that are for all.
     by_name: [HashMap<String, AttributeId>; 4],
-    defaults: Vec<(AttributeId, String)>,
+    /// Each default as text, and as an element once it has been used, so that a long one is looked up once.
+    defaults: Vec<(AttributeId, String, Option<Element>)>,
     /// The names of relations that are in use, in lower case.
     taken: HashSet<String>,
     /// Says which relations are not called as their attributes are.
@@ -162,22 +163,23 @@ impl<'a> Attributes<'a> {
     }
 
     pub fn has_default(&self, key: AttributeId) -> bool {
-        self.defaults.iter().any(|(other, _)| *other == key)
+        self.defaults.iter().any(|(other, ..)| *other == key)
     }
 
     pub fn set_default(&mut self, key: AttributeId, value: &str) {
-        self.defaults.retain(|(other, _)| *other != key);
-        self.defaults.push((key, value.to_owned()));
+        self.defaults.retain(|(other, ..)| *other != key);
+        self.defaults.push((key, value.to_owned(), None));
     }
 
     /// Gives an owner the defaults of the attributes that it has not been `given`.
     pub fn add_defaults(&mut self, sink: &mut GraphSink<'_>, owner: Owner, given: &mut [AttributeId]) -> Result<()> {
-        let defaults = std::mem::take(&mut self.defaults);
+        let mut defaults = std::mem::take(&mut self.defaults);
         given.sort_unstable();
-        for (key, value) in defaults.iter().filter(|(key, _)| given.binary_search(key).is_err()) {
+        for (key, text, element) in defaults.iter_mut().filter(|(key, ..)| given.binary_search(key).is_err()) {
             // A default for all is meant for the nodes and the edges.
             if self.all[key.0].kind.map_or(owner.kind() != OwnerKind::Graph, |kind| kind == owner.kind()) {
-                self.add(sink, owner, *key, value)?;
+                let value = element.map_or_else(|| self.element(sink, text), Ok)?;
+                self.add_element(sink, owner, *key, *element.insert(value))?;
             }
         }
         self.defaults = defaults;
@@ -186,7 +188,22 @@ impl<'a> Attributes<'a> {
 
     /// Adds the fact for a value that is not null.
     pub fn add(&mut self, sink: &mut GraphSink<'_>, owner: Owner, key: AttributeId, text: &str) -> Result<()> {
-        let value = self.options.with_value(text, |value| sink.bulk.element(value))??;
+        let value = self.element(sink, text)?;
+        self.add_element(sink, owner, key, value)
+    }
+
+    pub fn element(&self, sink: &mut GraphSink<'_>, text: &str) -> Result<Element> {
+        self.options.with_value(text, |value| sink.bulk.element(value))?
+    }
+
+    /// As [`add`](Self::add), for a value that many owners have.
+    pub fn add_element(
+        &mut self,
+        sink: &mut GraphSink<'_>,
+        owner: Owner,
+        key: AttributeId,
+        value: Element,
+    ) -> Result<()> {
         if value == NULL {
             return Ok(());
         }

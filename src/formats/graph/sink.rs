@@ -13,6 +13,8 @@ pub struct GraphSink<'a> {
     pub is_symmetric: bool,
     /// Some edge has an attribute, so it matters if two edges become one.
     pub has_edge_values: bool,
+    /// The caller picked the ends from wider rows, which may share them without being repeats.
+    pub has_picked_ends: bool,
     /// For each element, a bit that says whether this file has made it a vertex.
     seen: Vec<u64>,
 }
@@ -22,7 +24,15 @@ impl<'a> GraphSink<'a> {
         let mut bulk = Bulk::new(db);
         let edge = if is_symmetric { bulk.tx.declare_symmetric("edge") } else { bulk.tx.declare_arity("edge", 2) }?;
         let vertex = bulk.tx.declare_arity("vertex", 1)?;
-        Ok(GraphSink { bulk, edge, vertex, is_symmetric, has_edge_values: false, seen: Vec::new() })
+        Ok(GraphSink {
+            bulk,
+            edge,
+            vertex,
+            is_symmetric,
+            has_edge_values: false,
+            has_picked_ends: false,
+            seen: Vec::new(),
+        })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -85,7 +95,7 @@ impl<'a> GraphSink<'a> {
             false => "each edge is kept once, since facts are a set",
         };
         let share = share_that_repeats(merged, repeats, "edges");
-        Ok((merged > 0).then(|| format!("{share} the ends of an earlier one, and {outcome}")))
+        Ok((merged > 0 && !self.has_picked_ends).then(|| format!("{share} the ends of an earlier one, and {outcome}")))
     }
 }
 

@@ -23,7 +23,7 @@ pub use head::FileHead;
 pub use header::{Heading, column_names, end_columns, ends_are_in_doubt, find_column, is_usual_name};
 pub use index::{counts_rows, has_placeholder_header, index_columns, placeholder_prefix};
 pub use null_markers::NullMarkers;
-pub use reader::{Dialect, RowReader};
+pub use reader::{Dialect, FENCE, RowReader};
 pub use sample::{SAMPLE_ROWS, SampleRow};
 pub use separator::{declared_separator, separators_in};
 pub use split::{RowCells, split_spaced};

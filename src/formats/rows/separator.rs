@@ -51,5 +51,13 @@ pub fn find_separator(lines: &mut Lines, from: u64, syntax: RowSyntax) -> Result
             _ => {}
         }
     }
+    if even.is_none() && best.0 == 0 {
+        // R's `write.table` puts a space between cells, and the names of the columns in quotes.
+        let sample = Sample::take(lines, from, RowSyntax { dialect: Dialect::Delimited(' '), ..syntax })?;
+        let is_header = |row: &SampleRow| row.text.starts_with('"') && row.text.contains("\" \"");
+        if !sample.is_broken && sample.rows.first().is_some_and(is_header) {
+            return Ok(' ');
+        }
+    }
     Ok(even.unwrap_or(best.1))
 }

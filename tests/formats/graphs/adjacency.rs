@@ -88,3 +88,17 @@ fn a_bare_matrix_numbers_its_vertices_and_keeps_its_weights() {
     assert_refused(plain(), "g.csv", &cycle(59), "g.csv", "59 rows and 60 columns");
     assert_refused(plain(), "g.csv", &cycle(61), "line 61", "the end after 60 rows");
 }
+
+#[test]
+fn a_damaged_matrix_is_refused_and_not_read_as_edges() {
+    let sound = ",a,b,c,d\na,0,1,0,0\nb,0,0,2.5,0\nc,0,0,0,0\nd,0,0,0,0\n";
+    assert_edges(plain(), "g.csv", &format!("Roads,,,,\n\n{sound}"), "a b/b c", &[MATRIX[0], "skipped the title"]);
+    for (content, place, cause) in [
+        (sound.replace("2.5", "#DIV/0!"), "line 3", "expected numbers"),
+        (sound.replace("\nc,", "\nC,"), "line 4", "named as one of the columns"),
+        (format!("{sound}Total,0,1,2.5,0\n"), "line 6", "named as one of the columns"),
+        ("0,1,0,0\n1,0,n/a,0\n0,1,0,1\n0,0,1,0\n".to_owned(), "line 2", "expected numbers"),
+    ] {
+        assert_refused(plain(), "g.csv", &content, place, cause);
+    }
+}

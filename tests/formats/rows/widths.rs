@@ -47,6 +47,8 @@ fn a_relation_that_is_there_settles_the_last_column() {
 fn a_header_may_lack_a_cell_for_the_names_of_the_rows() {
     let fixture = assert_rows(plain(), "a\tb\n1\t5\t6\n2\t7\t8\n", "1 5 6/2 7 8", &["as R writes it", "`column_1`"]);
     assert_eq!(fixture.columns("t"), ["column_1", "a", "b"]);
+    let spaced = "\"a\" \"b\"\n\"x y\" 5 \"p\"\n\"z\" 7 \"q\"\n";
+    assert_rows(plain(), spaced, "x y 5 p/z 7 q", &["as R writes it", "`column_1`"]);
     assert_refused(plain(), "id,price\n1,2,50\n2,3,10\n", "line 2", "found 3");
 }
 

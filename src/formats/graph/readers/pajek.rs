@@ -131,11 +131,11 @@ impl Network<'_, '_> {
             let line = lines.line().to_owned();
             let section =
                 Section::parse(&line).ok_or_else(|| lines.expected("a section such as `*Arcs` or `*Edges`"))?;
-            let relation = section.relation();
+            let relation = section.relation().map(|name| self.attributes.element(self.sink, &name)).transpose()?;
             match section.kind {
-                SectionKind::Pairs { is_undirected } => self.read_pairs(lines, is_undirected, relation.as_deref())?,
-                SectionKind::Lists { is_undirected } => self.read_lists(lines, is_undirected, relation.as_deref())?,
-                SectionKind::Matrix => self.read_matrix(lines, relation.as_deref())?,
+                SectionKind::Pairs { is_undirected } => self.read_pairs(lines, is_undirected, relation)?,
+                SectionKind::Lists { is_undirected } => self.read_lists(lines, is_undirected, relation)?,
+                SectionKind::Matrix => self.read_matrix(lines, relation)?,
                 SectionKind::Network => return Err(malformed("the file has a second network")),
                 SectionKind::Vertices if !is_past_network => return Err(malformed("the file has a second network")),
                 SectionKind::Vertices | SectionKind::Other => {
@@ -153,31 +153,37 @@ impl Network<'_, '_> {
     }
 
     /// `relation` names the kind of an edge, in a network that has several.
-    fn add_edge(&mut self, edge: ([Element; 2], bool), weight: Option<&str>, relation: Option<&str>) -> Result<Owner> {
+    fn add_edge(
+        &mut self,
+        edge: ([Element; 2], bool),
+        weight: Option<&str>,
+        relation: Option<Element>,
+    ) -> Result<Owner> {
         let (ends, is_undirected) = (GraphSink::oriented(edge.0, edge.1), edge.1);
         self.weights.add_edge(self.sink, ends, is_undirected, weight, self.options)?;
         let owner = Owner::Edge { ends, is_undirected };
         if let Some(relation) = relation {
             let key = self.attributes.named(OwnerKind::Edge, "relation")?;
-            self.attributes.add(self.sink, owner, key, relation)?;
+            self.attributes.add_element(self.sink, owner, key, relation)?;
         }
         Ok(owner)
     }
 
-    fn read_pairs(&mut self, lines: &mut Lines, is_undirected: bool, relation: Option<&str>) -> Result<()> {
+    fn read_pairs(&mut self, lines: &mut Lines, is_undirected: bool, relation: Option<Element>) -> Result<()> {
         while advance(lines)? {
             let mut words = PajekWords::new(lines.line());
             let own = words.next_if(|word| word.strip_suffix(':').is_some_and(is_float));
             let ends = [self.end(lines, words.next().as_deref())?, self.end(lines, words.next().as_deref())?];
             let weight = words.next_if(|word| word.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c)));
-            let relation = own.as_deref().map(|own| own.trim_end_matches(':')).or(relation);
+            let own = own.map(|own| self.attributes.element(self.sink, own.trim_end_matches(':'))).transpose()?;
+            let relation = own.or(relation);
             let edge = self.add_edge((ends, is_undirected), weight.as_deref(), relation)?;
             self.add_properties(edge, words)?;
         }
         Ok(())
     }
 
-    fn read_lists(&mut self, lines: &mut Lines, is_undirected: bool, relation: Option<&str>) -> Result<()> {
+    fn read_lists(&mut self, lines: &mut Lines, is_undirected: bool, relation: Option<Element>) -> Result<()> {
         while advance(lines)? {
             let mut words = PajekWords::new(lines.line());
             let from = self.end(lines, words.next().as_deref())?;
@@ -190,7 +196,7 @@ impl Network<'_, '_> {
     }
 
     /// The rows of a matrix may go on over several lines.
-    fn read_matrix(&mut self, lines: &mut Lines, relation: Option<&str>) -> Result<()> {
+    fn read_matrix(&mut self, lines: &mut Lines, relation: Option<Element>) -> Result<()> {
         let (rows, skipped) = self.first_mode.map_or((self.count, 0), |first| (first, first));
         let (columns, line, mut found) = (self.count - skipped, lines.number(), 0);
         while advance(lines)? {

@@ -2,11 +2,12 @@
 
 use hashbrown::HashSet;
 
-use crate::formats::graph::sink::{EdgeQueue, GraphSink};
+use crate::Result;
+use crate::formats::graph::sink::GraphSink;
 use crate::formats::rows::{Comments, FileHead, RowCells, SAMPLE_ROWS, SampleRow, is_usual_name, split_spaced};
 use crate::formats::spelling::is_float;
 use crate::formats::{Lines, ReadOptions, malformed};
-use crate::{Result, Value};
+use crate::store::{Element, NULL};
 
 /// What may stand between a vertex and its neighbours, as a cell of its own.
 const ARROWS: [&str; 6] = ["->", "-->", "--", "=>", "→", ":"];
@@ -64,7 +65,7 @@ pub fn read(
     options: &ReadOptions,
 ) -> Result<()> {
     let mut rows = head.body(lines, options.header == Some(true), options)?;
-    let (mut queue, mut vertex, mut left) = (EdgeQueue::default(), String::new(), 0u64);
+    let (mut vertex, mut left) = (NULL, 0u64);
     while rows.advance()? {
         if options.is_null(rows.cell(0)) {
             return Err(rows.expected("a vertex at the start of the row"));
@@ -77,33 +78,32 @@ pub fn read(
         if left > 0 {
             left -= 1;
         } else {
-            rows.cell(0).clone_into(&mut vertex);
+            vertex = sink.vertex(rows.cell(0).into()).map_err(|error| rows.blame(error))?;
             if style == ListStyle::Counted {
                 left = rows.cell(1).parse().map_err(|_| rows.expected("a vertex and the number of its neighbours"))?;
             }
         }
         let neighbours = neighbours.map(|column| rows.cell(column));
-        push_list(&mut queue, sink, &vertex, neighbours, is_undirected, options).map_err(|error| rows.blame(error))?;
+        add_edges(sink, vertex, neighbours, is_undirected, options).map_err(|error| rows.blame(error))?;
     }
     if left > 0 {
         return Err(malformed("the file is cut short: its last vertex lacks some of its neighbours"));
     }
     rows.finish();
-    queue.flush(sink)
+    Ok(())
 }
 
-fn push_list<'a>(
-    queue: &mut EdgeQueue,
+fn add_edges<'a>(
     sink: &mut GraphSink<'_>,
-    vertex: &str,
+    from: Element,
     neighbours: impl Iterator<Item = &'a str>,
     is_undirected: bool,
     options: &ReadOptions,
 ) -> Result<()> {
-    let from = Value::from(vertex);
-    let mut ends =
-        std::iter::once(Value::NULL).chain(neighbours.filter(|cell| !options.is_null(cell)).map(Value::from));
-    ends.try_for_each(|to| queue.push([from, to], is_undirected, sink))
+    neighbours.filter(|cell| !options.is_null(cell)).try_for_each(|name| {
+        let to = sink.vertex(name.into())?;
+        sink.edge([from, to], is_undirected)
+    })
 }
 
 /// What parts a vertex from its neighbours, where that differs from what parts them from each other.
@@ -191,11 +191,12 @@ pub fn read_marked(
     is_undirected: bool,
     options: &ReadOptions,
 ) -> Result<()> {
-    let (mut queue, mut neighbours) = (EdgeQueue::default(), RowCells::default());
+    let mut neighbours = RowCells::default();
     while lines.advance_past(|line| comments.claims(line))? {
         let vertex = mark.split(lines.line().trim(), &mut neighbours);
         let vertex = vertex.ok_or_else(|| lines.expected("a vertex and its neighbours, as in the first row"))?;
-        push_list(&mut queue, sink, vertex, neighbours.iter(), is_undirected, options).map_err(|it| lines.blame(it))?;
+        let vertex = sink.vertex(vertex.into()).map_err(|error| lines.blame(error))?;
+        add_edges(sink, vertex, neighbours.iter(), is_undirected, options).map_err(|error| lines.blame(error))?;
     }
-    queue.flush(sink)
+    Ok(())
 }

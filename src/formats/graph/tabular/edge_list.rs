@@ -21,6 +21,7 @@ pub fn read(
     let Some(first) = head.first() else { return head.body(lines, false, options)?.advance().map(drop) };
     let line = first.row.line;
     let columns = EdgeColumns::new(head, first, lines, options).map_err(|error| error.in_place(lines.place(line)))?;
+    sink.has_picked_ends = options.ends.is_some() && head.width(columns.has_header) > 2;
     let header = columns.has_header.then_some(&first.row.cells);
     let mut shared_ids = header.and_then(|header| SharedIds::new(header, columns.ends, options));
     let prefixes = columns.ends.map(|end| id_spaces::prefix(header.map_or("", |header| header.get(end)), options));

@@ -1,9 +1,9 @@
 //! Choosing what the rows of a graph file are: edges, lists of neighbours, the rows of a matrix, or nodes.
 
 use super::adjacency_list::{self, ListStyle};
-use super::adjacency_matrix::{self, MatrixLabels};
+use super::matrix_shape::MatrixLabels;
 use super::top_comments::TopComments;
-use super::{edge_list, property_graph};
+use super::{adjacency_matrix, edge_list, property_graph};
 use crate::Result;
 use crate::formats::graph::sink::GraphSink;
 use crate::formats::rows::{Comments, Dialect, FileHead, end_columns};
@@ -41,14 +41,15 @@ pub fn read(
         return adjacency_list::read_marked(sink, lines, mark, comments, top.is_undirected, options);
     }
     let mut head = FileHead::of_graph(lines, dialect, comments, options)?;
-    if layout == Some(Layout::Matrix) {
-        let labels = MatrixLabels::given(&head, options);
-        return adjacency_matrix::read(sink, lines, &head, labels, top.is_undirected, options);
-    }
     let names_ends = head.rows.iter().take(4).any(|row| end_columns(&row.cells).is_some());
-    let is_open = layout.is_none() && !names_ends;
-    if is_open && let Some(labels) = MatrixLabels::find(&head, options) {
+    let (is_open, is_matrix) = (layout.is_none() && !names_ends, layout == Some(Layout::Matrix));
+    let found = (is_open || is_matrix).then(|| MatrixLabels::find(&head.rows, options)).flatten();
+    if let Some((title, labels)) = found.or_else(|| is_matrix.then(|| (0, MatrixLabels::assume(&head.rows, options)))) {
         tell(lines, "an adjacency matrix");
+        if title > 0 {
+            head.rows.drain(..title);
+            lines.notice(head.rows[0].line, "skipped the title above this row (`--skip` settles it)");
+        }
         return adjacency_matrix::read(sink, lines, &head, labels, top.is_undirected, options);
     }
     let style = ListStyle::of(&head.rows);

@@ -10,6 +10,7 @@ mod edge_columns;
 mod edge_list;
 mod id_spaces;
 mod layout;
+mod matrix_shape;
 mod property_graph;
 mod top_comments;
 

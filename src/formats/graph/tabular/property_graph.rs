@@ -23,19 +23,19 @@ impl Columns {
         let is_open = options.ends.is_none() && options.header != Some(false) && head.dialect() != Dialect::Spaced;
         let header = &head.rows.first().filter(|_| is_open)?.cells;
         let headings = Vec::from_iter(header.iter().map(Heading::new));
-        let named = |name: &str| headings.iter().position(|heading| heading.name == name);
+        let named = |name: &str| headings.iter().position(|heading| heading.name.eq_ignore_ascii_case(name));
         let typed = |role: &str| headings.iter().position(|heading| heading.neo4j_type.as_deref() == Some(role));
         let (id, labels, ends) = match (named("_id"), named("_labels"), named("_start").zip(named("_end"))) {
             (Some(id), Some(labels), ends) => (id, Some(labels), ends.map(Into::into)),
             _ if end_columns(header).is_some() => return None,
             _ => (named("~id").or_else(|| typed("id"))?, named("~label").or_else(|| typed("label")), None),
         };
-        let property = |(column, heading): (usize, &Heading)| match &*heading.name {
+        let property = |(column, heading): (usize, &Heading)| match &*heading.name.to_lowercase() {
             _ if Some(column) == labels => Some("labels".to_owned()),
             _ if column == id || heading.neo4j_type.as_deref() == Some("ignore") => None,
             "" | "_start" | "_end" => None,
             "_type" => Some("type".to_owned()),
-            name => Some(name.to_owned()),
+            _ => Some(heading.name.to_string()),
         };
         Some(Columns { id, labels, ends, properties: headings.iter().enumerate().map(property).collect() })
     }

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::formats::Lines;
-use crate::formats::rows::Comments;
+use crate::formats::rows::{Comments, FENCE};
 
 /// What a comment of SNAP's declares: `# Nodes: 5 Edges: 4`.
 pub struct SnapSizes {
@@ -34,7 +34,7 @@ pub struct TopComments {
 impl TopComments {
     pub fn read(lines: &mut Lines, comments: Comments) -> Result<Self> {
         let (mut top, mut is_directed) = (TopComments::default(), false);
-        while lines.advance_past(|_| false)? && comments.claims(lines.line().trim_start()) {
+        while lines.advance_past(|line| line.starts_with(FENCE))? && comments.claims(lines.line().trim_start()) {
             let text = lines.line().trim_start().trim_start_matches(['#', '%']).to_lowercase();
             let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
             match Vec::from_iter(words.clone().take(5))[..] {
