@@ -6,7 +6,7 @@ use crate::{Reader, Relation, Value};
 /// So many of the wide facts that mention an element are read to see in which columns it stands.
 const MENTIONS: usize = 64;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Column {
     pub relation: Relation,
     pub index: usize,

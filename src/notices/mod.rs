@@ -15,4 +15,8 @@ mod uses;
 
 pub use checks::Checks;
 #[cfg(feature = "formats")]
-pub use order::order_notices;
+pub use {
+    column::Column,
+    order::order_notices,
+    uses::{Provenance, Usage},
+};

@@ -91,6 +91,15 @@ impl Update {
         self.is_insert
     }
 
+    /// The delete of the stored fact that this insert replaces, because it has the same key.
+    pub(super) fn replaced(&self, db: &Reader) -> Option<Update> {
+        let Fact { relation: name, values } = &self.fact;
+        let relation = db.known_relation(name).ok()?.filter(|&it| self.is_insert && !db.key(it).is_empty())?;
+        let values = Vec::from_iter(values.iter().map(Datum::value));
+        let row = db.with_key_of(relation, &values).filter(|row| row.iter().ne(values.iter().copied()))?;
+        Some(Update::delete(name, row.iter()))
+    }
+
     pub(super) fn edit(&self) -> Edit<&str, &[Datum]> {
         let (relation, values) = (self.fact.relation(), self.fact.values());
         if self.is_insert { Edit::Insert(relation, values) } else { Edit::Delete(relation, values) }

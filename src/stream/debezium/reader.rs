@@ -61,7 +61,8 @@ struct TableKey {
 }
 
 impl Debezium {
-    /// A reader that knows no keys, and so needs the whole old row in each update and delete.
+    /// A reader that knows no keys, and so needs the whole old row in each update and delete of a relation that
+    /// has no [key](crate::Database::declare_key) of its own.
     pub fn new() -> Self {
         Debezium::default()
     }
@@ -175,7 +176,7 @@ impl Debezium {
         };
         let is_document = event.connector == Connector::MongoDb;
         let reader = RowReader { schema: schema.as_deref(), spelling, is_document };
-        let key = self.key_of(&target.name, &event.table).or_else(|| is_document.then(|| vec!["_id".into()]));
+        let key = self.key_of(&target.name, &event.table).or_else(|| own_key(db, &target.name, is_document));
         if key.is_none() && !self.keyless.contains(&target.name) {
             let notice = |table| TableChecks::unused_key(db, table, &[&target.name], false);
             batch.notices.extend(self.unused_keys().filter_map(notice));
@@ -246,4 +247,15 @@ impl Debezium {
             ));
         }
     }
+}
+
+/// The key of a relation for which none is given: the one that it is declared with, or a document's `_id`.
+fn own_key(db: &Reader, name: &str, is_document: bool) -> Option<Vec<String>> {
+    let relation = db.known_relation(name).ok().flatten();
+    let (columns, key) = relation.map_or((&[][..], &[][..]), |relation| (db.columns(relation), db.key(relation)));
+    // The delete of a document names nothing but its `_id`.
+    if is_document && (key.is_empty() || columns.iter().any(|column| column == "_id")) {
+        return Some(vec!["_id".into()]);
+    }
+    (!key.is_empty()).then(|| key.iter().map(|&column| columns[column].clone()).collect())
 }

@@ -145,7 +145,10 @@ impl Windows {
     pub fn commit(&mut self, db: &mut Database, batch: impl Into<Batch>) -> Result<Commit> {
         let batch = batch.into();
         let expired = self.due(db, &|visit| {
-            batch.visit_after_removals(visit);
+            batch.visit_after_removals(&mut |update| {
+                update.replaced(db).inspect(|delete| visit(delete));
+                visit(update);
+            });
             Ok(())
         })?;
         let outcome = db.transaction(|tx| expired.apply_around(tx, |tx| batch.apply(tx)));

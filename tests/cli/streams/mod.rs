@@ -129,3 +129,13 @@ fn typed_timestamps_count_in_seconds_and_stay_typed_on_resuming() {
     let rows = folder.run(&["run", "--db", "db"], "list call").success();
     assert_eq!(rows, "at\n1970-01-01T00:00:00Z\n1970-01-01T00:01:00Z\n\n");
 }
+
+#[test]
+fn a_row_that_replaces_another_by_its_key_has_its_own_age() {
+    let folder = Folder::new().with("schema.nf", "relation call(who, at) key(who)\n");
+    let updates = "+ call(a, 1)\n+ call(a, 8)\n+ call(b, 11)\n- call(who: b)\n+ call(c, 18)\n";
+    for (window, expected) in [("call.at=10", "0:0 1:1 3:2 4:1"), ("call=2", "0:0 1:1 3:2 4:0 5:1")] {
+        let arguments = ["watch", "-f", "schema.nf", "--window", window, "--emit", "counts", "q(x, t) := call(x, t)"];
+        assert_eq!(counts(&folder.run(&arguments, updates).success()), expected);
+    }
+}

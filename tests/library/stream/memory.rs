@@ -76,6 +76,21 @@ fn facts_that_come_again_or_are_deleted_leave_nothing_in_a_long_window() {
 }
 
 #[test]
+fn facts_that_a_key_replaces_leave_nothing_in_a_long_window() {
+    for window in [Window::all_commits(LONG), Window::time("call", "at", LONG)] {
+        let mut db = limited();
+        db.declare_key("call", ["who"]).unwrap();
+        let mut windows = Windows::new(&db, [window]).unwrap();
+        let mut pass = |times: std::ops::Range<u64>| {
+            times.for_each(|time| _ = windows.commit(&mut db, Update::insert("call", call(time))).unwrap());
+        };
+        pass(0..500);
+        let grown = measure(|| pass(500..4000)).bytes_current;
+        assert!(grown < 10_000, "{grown} bytes");
+    }
+}
+
+#[test]
 fn loaded_facts_whose_ages_do_not_fit_are_refused() {
     let mut db = limited();
     let loaded = fill(&mut db, &mut Windows::default());

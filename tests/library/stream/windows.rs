@@ -20,6 +20,8 @@ struct Model {
     rest: Option<u64>,
     /// Each fact with the commit from which its age counts, unless it stays.
     facts: BTreeMap<(&'static str, [u64; 2]), Option<u64>>,
+    /// The relations whose first column is their key.
+    keyed: Vec<&'static str>,
     commit: u64,
     clock: u64,
 }
@@ -36,6 +38,9 @@ impl Model {
     fn apply(&mut self, name: &'static str, [x, y]: [u64; 2], is_insert: bool, is_loading: bool) {
         if name == "call" && is_insert {
             self.clock = self.clock.max(y);
+        }
+        if is_insert && self.keyed.contains(&name) {
+            self.facts.retain(|&(other, [key, rest]), _| other != name || key != x || rest == y);
         }
         for pair in [Some([x, y]), (name == "link").then_some([y, x])].into_iter().flatten() {
             let stays = !self.own.contains_key(name) && (is_loading || self.facts.get(&(name, pair)) == Some(&None));
@@ -73,8 +78,11 @@ fn facts_expire_as_in_the_model_through_refusals_and_reopenings() {
         for name in &RELATIONS[1..] {
             db.declare(name, ["who", "at"]).unwrap();
         }
+        let keyed = Vec::from_iter(RELATIONS[1..].iter().copied().filter(|_| seed % 2 == 1 && rng.bool()));
+        keyed.iter().for_each(|&name| db.declare_key(name, ["who"]).unwrap());
         let own = RELATIONS.map(|name| (name, rng.u64(1..9))).into_iter().filter(|_| rng.bool()).collect();
-        let mut model = Model { own, rest: rng.bool().then(|| rng.u64(1..9)), facts: [].into(), commit: 0, clock: 0 };
+        let mut model =
+            Model { own, rest: rng.bool().then(|| rng.u64(1..9)), facts: [].into(), keyed, commit: 0, clock: 0 };
         for _ in 0..rng.usize(..12) {
             let (name, pair) = random_fact(&mut rng, 0);
             db.insert(name, pair).unwrap();

@@ -7,16 +7,17 @@ use std::sync::{Arc, Weak};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use hashbrown::{HashMap, HashSet};
 
-use super::uses::{ColumnUse, ColumnUses, starts_with_date};
+use super::uses::{ColumnUse, ColumnUses, is_number, starts_with_date};
 use crate::catalog::Catalog;
 use crate::formats::malformed;
+use crate::notices::Column;
 use crate::stream::debezium::event::{RowImage, same_name};
 use crate::stream::debezium::routing::is_captured;
 use crate::stream::debezium::values::{ColumnType, RowReader, Spelling};
 use crate::stream::window::Rule;
 use crate::stream::{Datum, Window};
 use crate::value::typed::{INFINITY, NEGATIVE_INFINITY, TimeUnit};
-use crate::{Reader, Relation, Result, Source, Value};
+use crate::{Reader, Relation, Result};
 
 const TYPED: &str = "`--typed` writes numbers, dates and times in one way";
 
@@ -28,7 +29,7 @@ pub struct SpellingChecks {
     /// The first notation that was met in each group of columns, and the name of the column that had it.
     notations: HashMap<(bool, usize), (Notation, String)>,
     /// The columns that have had their notice.
-    reported: HashSet<(Relation, usize)>,
+    reported: HashSet<Column>,
     pub windows: Vec<Window>,
 }
 
@@ -69,17 +70,14 @@ impl SpellingChecks {
         for (index, sent) in row.pick(columns).enumerate() {
             let Some((column, json)) = sent.filter(|(_, json)| *json != "null") else { continue };
             let (kind, name) = (reader.column_type(column), || format!("{table}.{}", columns[index]));
-            let used = self.uses.columns.get(&(relation.into(), index));
+            let id = Column { relation, index };
+            let used = self.uses.columns.get(&id);
             if let (ColumnType::Unknown, Some(used)) = (kind, used) {
                 check_without_schema(&name, json, used, notices)?;
             }
             let is_read = used.is_some() || self.window_on(table, column).is_some();
             let may_differ = !matches!(kind, ColumnType::Text | ColumnType::Unknown) || json.ends_with("Z\"");
-            if !is_read
-                || !may_differ
-                || reader.spelling == Spelling::Typed
-                || self.reported.contains(&(relation, index))
-            {
+            if !is_read || !may_differ || reader.spelling == Spelling::Typed || self.reported.contains(&id) {
                 continue;
             }
             let [Some(spelled), Some(typed)] = [reader, RowReader { spelling: Spelling::Typed, ..reader }]
@@ -90,9 +88,9 @@ impl SpellingChecks {
             let value = SentValue { name: &name, json, kind, spelled, typed };
             let problem = used.and_then(|used| value.against_constants(used));
             let problem = problem.or_else(|| value.in_window(self.window_on(table, column)?));
-            if let Some(problem) = problem.or_else(|| self.against_columns(relation, index, &value)) {
+            if let Some(problem) = problem.or_else(|| self.against_columns(id, &value)) {
                 notices.push(format!("{problem}; {TYPED}"));
-                self.reported.insert((relation, index));
+                self.reported.insert(id);
             }
         }
         Ok(())
@@ -101,39 +99,33 @@ impl SpellingChecks {
     /// Finds what the queries read, and the notations of the columns that no event fills.
     fn survey(&mut self, db: &Reader) {
         (self.catalog, self.uses, self.notations) = (Arc::downgrade(&db.catalog), ColumnUses::of(db), HashMap::new());
-        for (source, column) in Vec::from_iter(self.uses.columns.keys().copied()) {
-            let name = db.name(source).unwrap_or_default();
-            let (Source::Relation(relation), false) = (source, is_captured(db, name)) else { continue };
-            let first = db.answers(source).take(16).filter_map(|row| row.get(column)).find(|value| !value.is_null());
+        for column in Vec::from_iter(self.uses.columns.keys().copied()) {
+            let name = db.name(column.relation).unwrap_or_default();
+            let rows = db.answers(column.relation).take(if is_captured(db, name) { 0 } else { 16 });
+            let first = rows.filter_map(|row| row.get(column.index)).find(|value| !value.is_null());
             if let Some(notation) = first.and_then(|value| Notation::of_text(&value.text())) {
-                self.meet(relation, column, notation, || name.to_owned());
+                self.meet(column, notation, || name.to_owned());
             }
         }
     }
 
     /// Records a column's notation, and gives the name of a column in its group that has another.
-    fn meet(
-        &mut self,
-        relation: Relation,
-        column: usize,
-        notation: Notation,
-        name: impl Fn() -> String,
-    ) -> Option<&str> {
-        let [joined, compared] = self.uses.groups((relation.into(), column))?;
+    fn meet(&mut self, column: Column, notation: Notation, name: impl Fn() -> String) -> Option<&str> {
+        let [joined, compared] = self.uses.groups(column)?;
         // Numbers are ordered by their size however they are written, but they join as text.
         let group = if let Notation::Places(_) = notation { (false, joined) } else { (true, compared) };
         let (first, name) = self.notations.entry(group).or_insert_with(|| (notation, name()));
         (*first != notation).then_some(name)
     }
 
-    fn against_columns(&mut self, relation: Relation, column: usize, value: &SentValue<'_>) -> Option<String> {
+    fn against_columns(&mut self, column: Column, value: &SentValue<'_>) -> Option<String> {
         let notation = match *value.kind {
             ColumnType::Date => Notation::Count(None),
             ColumnType::Timestamp(unit) => Notation::Count(Some(unit)),
             ColumnType::Float32 | ColumnType::Float64 if value.spelled == value.typed => return None,
             _ => Notation::of_text(&value.spelled.value().text())?,
         };
-        let other = self.meet(relation, column, notation, value.name)?;
+        let other = self.meet(column, notation, value.name)?;
         let name = (value.name)();
         (other != name).then(|| {
             format!("{:.60} in `{name}` is compared with `{other}`, which is written otherwise", value.spelled)
@@ -148,7 +140,7 @@ impl SpellingChecks {
 
 impl Notation {
     fn of_text(text: &str) -> Option<Self> {
-        if Value::from(text).compare(0.into()).is_some() {
+        if is_number(text) {
             return Some(Notation::Places(text.split_once('.').map_or(0, |(_, fraction)| fraction.len())));
         }
         starts_with_date(text).then_some(Notation::Iso)
@@ -216,9 +208,8 @@ fn check_without_schema(
     // A word or a code of four letters is Base64 too, but seldom has padding, or capitals after its small letters.
     let has_mixed_case = text.contains(char::is_lowercase) && text[1..].contains(char::is_uppercase);
     let is_marked = text.ends_with('=') || used.has_numeric_bound && (has_mixed_case || text.contains(['+', '/']));
-    let is_number = Value::from(text).compare(0.into()).is_some();
     match &used.number {
-        _ if is_number => {}
+        _ if is_number(text) => {}
         Some(number) if is_marked => {
             let problem = format!("`{}` is compared with {number:.60}, but holds {json}", name());
             return Err(

@@ -130,6 +130,6 @@ impl CapturedTable<'_> {
             _ => "",
         };
         malformed(format!("{cause}, so the row of `{name}` to change is not known"))
-            .with_hint(format!("name its key with `--key {name}=COLUMNS` or `Debezium::key`{other}"))
+            .with_hint(format!("name its key with `--key {name}=COLUMNS`, or `key(COLUMNS)` in its declaration{other}"))
     }
 }

@@ -11,6 +11,9 @@ use super::source::Capture;
 fn rows_that_share_a_deferrable_key_inside_a_transaction_all_remain() -> Result<()> {
     for seed in 0..40 {
         let (mut rng, mut capture) = (Rng::with_seed(seed), Capture::keyed(&["relation t(id, guest)"]));
+        if seed % 2 == 1 {
+            capture = Capture::new(Debezium::new(), &["relation t(id, guest) key(id)"]);
+        }
         let image = |[id, guest]: [u8; 2]| json!({ "id": id, "guest": guest });
         // Some rows differ only in their keys.
         let mut rows = [0, 1, 2, 3].map(|id| [id, rng.u8(..3)]);
@@ -37,6 +40,17 @@ fn rows_that_share_a_deferrable_key_inside_a_transaction_all_remain() -> Result<
         capture.assert_replays();
         capture.assert_said(&[]);
     }
+    Ok(())
+}
+
+#[test]
+fn the_key_of_a_relation_serves_where_none_is_given() -> Result<()> {
+    let mut capture = Capture::new(Debezium::new(), &["relation t(state, id) key(id)"]);
+    capture.create(json!({ "id": 1, "state": "open" }))?;
+    assert_eq!(capture.send("u", Value::Null, json!({ "id": 1, "state": "sent" }))?, ["sent 1"]);
+    assert!(capture.send("d", json!({ "id": 1, "state": "open" }), Value::Null)?.is_empty());
+    capture.finish();
+    capture.assert_said(&[]);
     Ok(())
 }
 
