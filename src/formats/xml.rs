@@ -8,11 +8,30 @@ use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::{Lines, excerpt, malformed, over_limit, unreadable};
+use super::{Lines, excerpt, malformed, or_in_place, over_limit, unreadable};
 use crate::error::{Error, Result};
 use crate::limits::{LINE_BYTES, XML_DEPTH};
 
-pub enum XmlEvent<'a> {
+/// What a format does with the tags of its document.
+pub trait XmlHandler {
+    fn open(&mut self, tag: &Tag<'_>) -> Result<()>;
+
+    fn close(&mut self) -> Result<()>;
+
+    /// Where the text of the innermost open tag goes, if it is wanted.
+    fn text(&mut self) -> Option<&mut String>;
+
+    /// Checks the document once it has ended.
+    fn end(&self) -> Result<()>;
+}
+
+/// Passes a whole document to `handler`, and gives any error its line.
+pub fn read_xml(lines: &mut Lines, handler: &mut impl XmlHandler) -> Result<()> {
+    let mut xml = XmlReader::new(lines)?;
+    xml.read(handler).map_err(|error| or_in_place(error, &xml.place()))
+}
+
+enum XmlEvent<'a> {
     Open(Tag<'a>),
     Close,
     Text(String),
@@ -43,13 +62,13 @@ impl Tag<'_> {
     }
 }
 
-pub struct XmlReader<'a> {
+struct XmlReader<'a> {
     reader: Reader<BlockSource<'a>>,
     depth: usize,
 }
 
 impl<'a> XmlReader<'a> {
-    pub fn new(lines: &'a mut Lines) -> Result<Self> {
+    fn new(lines: &'a mut Lines) -> Result<Self> {
         let declared = declared_encoding(lines.first_bytes()?);
         lines.expect_markup(declared);
         lines.advance_block()?;
@@ -58,7 +77,24 @@ impl<'a> XmlReader<'a> {
         Ok(XmlReader { reader, depth: 0 })
     }
 
-    pub fn next<'b>(&mut self, buffer: &'b mut Vec<u8>) -> Result<XmlEvent<'b>> {
+    fn read(&mut self, handler: &mut impl XmlHandler) -> Result<()> {
+        let mut buffer = Vec::new();
+        loop {
+            match self.next(&mut buffer)? {
+                XmlEvent::Open(tag) => handler.open(&tag)?,
+                XmlEvent::Close => handler.close()?,
+                XmlEvent::Text(more) => match handler.text() {
+                    Some(text) if text.len() + more.len() > LINE_BYTES => return Err(too_long()),
+                    Some(text) => text.push_str(&more),
+                    None => {}
+                },
+                XmlEvent::Other => {}
+                XmlEvent::End => return handler.end(),
+            }
+        }
+    }
+
+    fn next<'b>(&mut self, buffer: &'b mut Vec<u8>) -> Result<XmlEvent<'b>> {
         buffer.clear();
         self.reader.get_mut().event_bytes = 0;
         let event = self.reader.read_event_into(buffer).map_err(|error| match error {
@@ -91,7 +127,7 @@ impl<'a> XmlReader<'a> {
     }
 
     /// The file, and the line that has been reached.
-    pub fn place(&self) -> String {
+    fn place(&self) -> String {
         let BlockSource { lines, taken, .. } = self.reader.get_ref();
         let breaks = memchr::memchr_iter(b'\n', &lines.line().as_bytes()[..*taken]).count();
         lines.place(lines.number() + breaks as u64 + 1)
@@ -170,6 +206,6 @@ impl Read for BlockSource<'_> {
     }
 }
 
-pub fn too_long() -> Error {
+fn too_long() -> Error {
     over_limit(format!("a tag or a text can have {LINE_BYTES} bytes at most"))
 }

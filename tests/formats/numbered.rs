@@ -55,6 +55,7 @@ fn a_directed_load_mirrors_only_what_the_file_calls_symmetric() {
         ("# Undirected graph: g.txt\n1\t2\n", &["1 2", "2 1"]),
         ("# Directed graph (each unordered pair of nodes is saved once)\n1\t2\n", &["1 2"]),
         ("```\n# Undirected graph\n1 2\n```\n", &["1 2", "2 1"]),
+        ("% An undirected network\n1 2\n", &["1 2", "2 1"]),
         ("# undirected: false\n1\t2\n", &["1 2"]),
     ] {
         let mut fixture = Fixture::new();

@@ -35,6 +35,10 @@ fn lists_that_pass_for_edges_need_a_sign_and_else_get_a_notice() {
     assert_edges(plain(), "g.txt", &format!("#x.py\n# GMT Tue Mar  5 10:00:00 2024\n# \n{content}"), all, LISTS);
     assert_edges(plain(), "g.csv", &content.replace(' ', ","), "a b/b c/c a", &["`--graph-format adjacency`"]);
     assert_edges(plain(), "g.txt", "1 2 3\n2 1 3\n3 1 2\n", "1 2/2 1/3 1", &["`--graph-format adjacency`"]);
+    assert_edges(plain(), "g.txt", "a b c\nb c\nc a\n", "a b/a c/b c/c a", LISTS);
+    assert_edges(plain(), "g.txt", "1 2 3 4\n2 3\n3 4\n", "1 2/1 3/1 4/2 3/3 4", LISTS);
+    assert_edges(plain(), "g.txt", "1 2 3\n2 3\n", "1 2/2 3", &["`--graph-format adjacency`"]);
+    assert_edges(plain(), "g.csv", "1,\"2;3\"\n2,3\n", "1 2;3/2 3", &["a list of neighbours"]);
     assert_refused(plain(), "g.csv", "a,b\nb,c,d\n", "line 2", "`--graph-format adjacency`");
 }
 

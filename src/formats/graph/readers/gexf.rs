@@ -9,9 +9,8 @@ use crate::formats::graph::attributes::{AttributeId, Attributes, OwnerKind, plai
 use crate::formats::graph::pending::{PendingGraph, PendingOwner, PendingValues};
 use crate::formats::graph::sink::GraphSink;
 use crate::formats::graph::weights::Weights;
-use crate::formats::xml::{Tag, XmlEvent, XmlReader, too_long};
-use crate::formats::{Lines, ReadOptions, VertexNames, excerpt, malformed, or_in_place};
-use crate::limits::LINE_BYTES;
+use crate::formats::xml::{Tag, XmlHandler, read_xml};
+use crate::formats::{Lines, ReadOptions, VertexNames, excerpt, malformed};
 
 /// What puts a node, an edge or a value in a period.
 const TIMES: [&str; 6] = ["start", "end", "startopen", "endopen", "timestamp", "intervals"];
@@ -53,8 +52,7 @@ pub fn read(sink: &mut GraphSink<'_>, lines: &mut Lines, options: &ReadOptions) 
     let (attributes, (declared, graph, open, text, has_graph, has_times)) =
         (Attributes::new(options), Default::default());
     let mut document = Document { sink, attributes, declared, graph, open, text, has_graph, has_times };
-    let mut xml = XmlReader::new(lines)?;
-    document.read(&mut xml).map_err(|error| or_in_place(error, &xml.place()))?;
+    read_xml(lines, &mut document)?;
     let Document { sink, attributes, graph, has_times, .. } = document;
     if has_times {
         lines.notice_file("ignored the times of this dynamic graph, and took all that exists at any time");
@@ -62,37 +60,33 @@ pub fn read(sink: &mut GraphSink<'_>, lines: &mut Lines, options: &ReadOptions) 
     graph.finish(sink, lines, attributes, options.vertex_names.or(Some(VertexNames::Id)))
 }
 
-impl Document<'_, '_> {
-    fn read(&mut self, xml: &mut XmlReader<'_>) -> Result<()> {
-        let mut buffer = Vec::new();
-        loop {
-            match xml.next(&mut buffer)? {
-                XmlEvent::Open(tag) => {
-                    let opened = self.open(&tag)?;
-                    self.open.push(opened);
-                }
-                XmlEvent::Close => match self.open.pop() {
-                    Some(OpenTag::Owner(owner, values)) => self.graph.add(self.sink, owner, values)?,
-                    Some(OpenTag::Default(declared)) => {
-                        self.attributes
-                            .set_default(declared.key, &declared.spell(std::mem::take(&mut self.text).trim()));
-                    }
-                    _ => {}
-                },
-                XmlEvent::Text(text) if matches!(self.open.last(), Some(OpenTag::Default(_))) => {
-                    self.text.push_str(&text);
-                    if self.text.len() > LINE_BYTES {
-                        return Err(too_long());
-                    }
-                }
-                XmlEvent::Text(_) | XmlEvent::Other => {}
-                XmlEvent::End if self.has_graph => return Ok(()),
-                XmlEvent::End => return Err(malformed("the file has no `<graph>`")),
-            }
-        }
+impl XmlHandler for Document<'_, '_> {
+    fn open(&mut self, tag: &Tag<'_>) -> Result<()> {
+        self.enter(tag).map(|opened| self.open.push(opened))
     }
 
-    fn open(&mut self, tag: &Tag<'_>) -> Result<OpenTag> {
+    fn close(&mut self) -> Result<()> {
+        match self.open.pop() {
+            Some(OpenTag::Owner(owner, values)) => return self.graph.add(self.sink, owner, values),
+            Some(OpenTag::Default(declared)) => {
+                self.attributes.set_default(declared.key, &declared.spell(std::mem::take(&mut self.text).trim()));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn text(&mut self) -> Option<&mut String> {
+        matches!(self.open.last(), Some(OpenTag::Default(_))).then_some(&mut self.text)
+    }
+
+    fn end(&self) -> Result<()> {
+        if self.has_graph { Ok(()) } else { Err(malformed("the file has no `<graph>`")) }
+    }
+}
+
+impl Document<'_, '_> {
+    fn enter(&mut self, tag: &Tag<'_>) -> Result<OpenTag> {
         Ok(match (self.open.last(), tag.name()) {
             (None, "gexf") | (Some(OpenTag::Group | OpenTag::Owner(..)), "nodes" | "edges") => OpenTag::Group,
             (None, other) => {

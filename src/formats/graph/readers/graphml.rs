@@ -3,9 +3,8 @@
 use crate::Result;
 use crate::formats::graph::attributes::{AttributeId, Attributes, Owner, OwnerKind};
 use crate::formats::graph::sink::GraphSink;
-use crate::formats::xml::{Tag, XmlEvent, XmlReader, too_long};
-use crate::formats::{Lines, ReadOptions, excerpt, malformed, or_in_place};
-use crate::limits::LINE_BYTES;
+use crate::formats::xml::{Tag, XmlHandler, read_xml};
+use crate::formats::{Lines, ReadOptions, excerpt, malformed};
 
 /// A tag that has not been closed yet, with what the tags inside it need to know.
 enum OpenTag {
@@ -42,8 +41,7 @@ pub fn is_start(bytes: &[u8]) -> bool {
 pub fn read(sink: &mut GraphSink<'_>, lines: &mut Lines, options: &ReadOptions) -> Result<()> {
     let (attributes, open, text) = (Attributes::new(options), Vec::new(), String::new());
     let mut document = Document { sink, attributes, open, text, has_root: false, has_drawings: false };
-    let mut xml = XmlReader::new(lines)?;
-    document.read(&mut xml).map_err(|error| or_in_place(error, &xml.place()))?;
+    read_xml(lines, &mut document)?;
     document.attributes.finish(lines);
     if document.has_drawings {
         lines.notice_file("ignored the tags inside `<data>`, such as those of a drawing");
@@ -51,30 +49,39 @@ pub fn read(sink: &mut GraphSink<'_>, lines: &mut Lines, options: &ReadOptions) 
     Ok(())
 }
 
-impl Document<'_, '_> {
-    fn read(&mut self, xml: &mut XmlReader<'_>) -> Result<()> {
-        let mut buffer = Vec::new();
-        loop {
-            match xml.next(&mut buffer)? {
-                XmlEvent::Open(tag) => {
-                    let opened = self.open(&tag)?;
-                    self.open.push(opened);
-                }
-                XmlEvent::Close => self.close()?,
-                XmlEvent::Text(text) if matches!(self.open.last(), Some(OpenTag::Data(..) | OpenTag::Default(_))) => {
-                    self.text.push_str(&text);
-                    if self.text.len() > LINE_BYTES {
-                        return Err(too_long());
-                    }
-                }
-                XmlEvent::Text(_) | XmlEvent::Other => {}
-                XmlEvent::End if self.has_root => return Ok(()),
-                XmlEvent::End => return Err(malformed("the file has no `<graphml>`")),
-            }
-        }
+impl XmlHandler for Document<'_, '_> {
+    fn open(&mut self, tag: &Tag<'_>) -> Result<()> {
+        self.enter(tag).map(|opened| self.open.push(opened))
     }
 
-    fn open(&mut self, tag: &Tag<'_>) -> Result<OpenTag> {
+    fn close(&mut self) -> Result<()> {
+        match self.open.pop() {
+            Some(OpenTag::Owner(owner, mut given)) => {
+                return self.attributes.add_defaults(self.sink, owner, &mut given);
+            }
+            // A nested graph is a part of the outermost one, and so takes no defaults of its own.
+            Some(OpenTag::Graph { mut given, .. }) if self.open.len() == 1 => {
+                return self.attributes.add_defaults(self.sink, Owner::Graph, &mut given);
+            }
+            Some(OpenTag::Data(owner, key)) => self.attributes.add(self.sink, owner, key, self.text.trim())?,
+            Some(OpenTag::Default(key)) => self.attributes.set_default(key, self.text.trim()),
+            _ => return Ok(()),
+        }
+        self.text.clear();
+        Ok(())
+    }
+
+    fn text(&mut self) -> Option<&mut String> {
+        matches!(self.open.last(), Some(OpenTag::Data(..) | OpenTag::Default(_))).then_some(&mut self.text)
+    }
+
+    fn end(&self) -> Result<()> {
+        if self.has_root { Ok(()) } else { Err(malformed("the file has no `<graphml>`")) }
+    }
+}
+
+impl Document<'_, '_> {
+    fn enter(&mut self, tag: &Tag<'_>) -> Result<OpenTag> {
         let Document { sink, attributes, .. } = self;
         Ok(match (self.open.last_mut(), tag.name()) {
             (None, "graphml") => {
@@ -132,22 +139,5 @@ impl Document<'_, '_> {
             }
             _ => OpenTag::Other,
         })
-    }
-
-    fn close(&mut self) -> Result<()> {
-        match self.open.pop() {
-            Some(OpenTag::Owner(owner, mut given)) => {
-                return self.attributes.add_defaults(self.sink, owner, &mut given);
-            }
-            // A nested graph is a part of the outermost one, and so takes no defaults of its own.
-            Some(OpenTag::Graph { mut given, .. }) if self.open.len() == 1 => {
-                return self.attributes.add_defaults(self.sink, Owner::Graph, &mut given);
-            }
-            Some(OpenTag::Data(owner, key)) => self.attributes.add(self.sink, owner, key, self.text.trim())?,
-            Some(OpenTag::Default(key)) => self.attributes.set_default(key, self.text.trim()),
-            _ => return Ok(()),
-        }
-        self.text.clear();
-        Ok(())
     }
 }

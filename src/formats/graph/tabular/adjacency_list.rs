@@ -50,10 +50,17 @@ pub fn may_be_lists(rows: &[SampleRow]) -> bool {
     heads.len() == rows.len() && are_known && further().all(is_name) && rows.iter().all(is_list) && !is_header(&rows[0])
 }
 
-/// Are the rows such lists, and of lengths that edges with an optional weight do not have?
+/// Are the rows such lists, and unlike edges with an optional weight or name? They are if their lengths vary widely, or
+/// if they vary at all and every further cell is a vertex that no lone weight could be.
 pub fn is_likely(rows: &[SampleRow]) -> bool {
     let lengths: HashSet<usize> = rows.iter().map(|row| row.cells.extent()).collect();
-    (lengths.len() > 2 || lengths.contains(&1)) && may_be_lists(rows)
+    let vertices: HashSet<&str> = rows.iter().flat_map(|row| row.cells.iter().take(2)).collect();
+    let has_vertices = |SampleRow { cells, .. }: &SampleRow| {
+        (2..cells.extent()).all(|column| vertices.contains(cells.get(column)))
+            && !(cells.extent() == 3 && is_float(cells.get(2)))
+    };
+    (lengths.len() > 2 || lengths.contains(&1) || lengths.len() == 2 && rows.iter().all(has_vertices))
+        && may_be_lists(rows)
 }
 
 pub fn read(

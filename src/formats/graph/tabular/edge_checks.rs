@@ -22,6 +22,7 @@ pub fn other_reading(rows: &[SampleRow]) -> Option<&'static str> {
         "the rows look like adjacency lists (`--graph-format adjacency` reads those; `--ends 1,2` says that they are edges)"
     } else if all(|row| row.cells.get(1).starts_with(['[', '{']))
         && !all(|row| row.cells.get(0).starts_with(['[', '{']))
+        || has_packed_lists(rows)
     {
         "the second looks like a list of neighbours (write one edge a row; `--ends 1,2` says that they are edges)"
     } else if rows.len() > 1 && rows.iter().all(|row| is_lettered(row) || row.cells.get(0) == "t") {
@@ -29,7 +30,9 @@ pub fn other_reading(rows: &[SampleRow]) -> Option<&'static str> {
     } else if all(|row| row.cells.get(0).starts_with(['(', '[']) && !row.cells.get(0).contains([')', ']'])) {
         "that splits a pair of brackets (put each name in double quotes, or give `--separator`)"
     } else if is_square && all(|row| row.cells.iter().all(|cell| matches!(cell, "" | "0" | "1" | "0.0" | "1.0")))
-        || width > 3 && (width - 1..=width).contains(&rows.len()) && all(|row| row.cells.iter().skip(1).all(is_float))
+        || width > 3
+            && (width - 1..=width).contains(&rows.len())
+            && rows.iter().all(|row| row.cells.iter().skip(1).filter(|cell| is_float(cell)).count() + 1 == width)
     {
         "the rows look like an adjacency matrix (`--graph-format matrix` reads one; `--ends 1,2` says that they are edges)"
     } else if has_numbered_rows(rows) {
@@ -37,6 +40,18 @@ pub fn other_reading(rows: &[SampleRow]) -> Option<&'static str> {
     } else {
         return None;
     })
+}
+
+/// Does some second cell list several vertices that start other rows, as in `a,"b,c"`?
+fn has_packed_lists(rows: &[SampleRow]) -> bool {
+    let heads: HashSet<&str> = rows.iter().map(|row| row.cells.get(0)).collect();
+    let is_list = |cell: &str| {
+        let mut names = cell.split([',', ';', '|']).map(str::trim);
+        !heads.contains(cell)
+            && names.clone().nth(1).is_some()
+            && names.any(|name| !name.is_empty() && heads.contains(name))
+    };
+    heads.len() == rows.len() && rows.iter().any(|row| is_list(row.cells.get(1)))
 }
 
 fn is_lettered(row: &SampleRow) -> bool {

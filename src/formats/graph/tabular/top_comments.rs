@@ -45,6 +45,7 @@ impl TopComments {
                 ["gmt", "mon" | "tue" | "wed" | "thu" | "fri" | "sat" | "sun", ..] => top.is_from_networkx = true,
                 ["directed", "false" | "no"]
                 | ["undirected"]
+                | ["an", "undirected", "graph" | "network", ..]
                 | ["undirected", "graph" | "network" | "true" | "yes", ..] => {
                     top.is_undirected = true;
                 }
