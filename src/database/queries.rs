@@ -113,7 +113,7 @@ impl Database {
 
     /// Says that the changes of the last commit have been read. After a very large one, that frees a copy of the store.
     #[inline]
-    #[allow(dead_code)]
+    #[cfg(any(feature = "formats", feature = "cluster"))]
     pub(crate) fn release_changes(&mut self) {
         self.subscriptions.release_changes(self.reader.commit);
     }

@@ -94,6 +94,7 @@ impl Subscriptions {
 
     /// Frees the copies of the store that are kept for the last commit, which then reads as having changed nothing.
     #[inline]
+    #[cfg(any(feature = "formats", feature = "cluster"))]
     pub fn release_changes(&mut self, commit: u64) {
         if self.undo_log.has_copy() || self.has_retired {
             self.undo_log.clear();

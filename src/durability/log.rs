@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::disk::AppendFile;
 use super::errors::failed;
 use super::format::{FramePlace, Stamp, frame};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// Buffered commits are written once they take this many bytes.
 const BUFFER_BYTES: usize = if cfg!(test) { 1 << 6 } else { 1 << 20 };
@@ -43,13 +43,25 @@ pub struct Log {
     buffer: Vec<u8>,
     durability: Durability,
     failure: Option<Error>,
+    /// It takes no more entries, although nothing is wrong with those that it has.
+    is_closed: bool,
 }
 
 impl Log {
     /// Takes over a file that is synced, and that ends at `end`.
     pub(super) fn new(file: Box<dyn AppendFile>, path: PathBuf, end: FramePlace) -> Self {
         let (buffer, durability) = Default::default();
-        Log { file, path, end, synced: end.offset, is_sealed: true, buffer, durability, failure: None }
+        Log {
+            file,
+            path,
+            end,
+            synced: end.offset,
+            is_sealed: true,
+            buffer,
+            durability,
+            failure: None,
+            is_closed: false,
+        }
     }
 
     /// Goes on in an empty log, once a snapshot has absorbed this one.
@@ -85,8 +97,14 @@ impl Log {
         Ok(())
     }
 
+    /// Takes no more entries. Those so far can still be synced.
+    #[cfg(all(feature = "cluster", feature = "formats"))]
+    pub(super) fn close(&mut self) {
+        self.is_closed = true;
+    }
+
     pub fn sync(&mut self) -> Result<()> {
-        self.check()?;
+        self.check_disk()?;
         self.write_buffer()?;
         if !self.is_sealed {
             if let Err(cause) = self.file.sync() {
@@ -102,10 +120,18 @@ impl Log {
     /// Appends a seal after a sync. The commits are safe without the seal, so a failure is left for the next call to report.
     pub(super) fn seal(&mut self) {
         self.synced = self.end.offset;
-        self.is_sealed = self.check().is_ok() && self.write(&[]).is_ok();
+        self.is_sealed = self.check_disk().is_ok() && self.write(&[]).is_ok();
     }
 
     pub(super) fn check(&self) -> Result<()> {
+        if self.is_closed {
+            let error = Error::new(ErrorKind::Conflict, "this database has commits in memory that were refused later");
+            return Err(error.with_hint("open it again"));
+        }
+        self.check_disk()
+    }
+
+    fn check_disk(&self) -> Result<()> {
         self.failure.clone().map_or(Ok(()), Err)
     }
 

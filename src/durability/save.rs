@@ -15,6 +15,9 @@ use crate::{Reader, Result};
 /// About the most values or cells in a section.
 const SECTION: usize = if cfg!(test) { 8 } else { 1 << 16 };
 
+/// A section also ends after so many bytes of text, since it is held in memory twice.
+const SECTION_TEXT_BYTES: usize = 1 << 20;
+
 impl Reader {
     /// Writes a snapshot that [`Database::load`](crate::Database::load) turns into a database like this one.
     ///
@@ -115,15 +118,22 @@ impl Reader {
 
     fn write_elements(&self, out: &mut SnapshotWriter<'_>) -> io::Result<()> {
         let (elements, domain) = (&self.store.elements, &self.store.tables[ViewId::DOMAIN]);
-        for first in (1..=elements.highest()).step_by(SECTION) {
-            let mut last = 0;
-            let cell = |slot| match domain.holds(&[slot]).then(|| elements.value(slot).into()) {
+        let (mut cells, mut last, mut text_bytes) = (Vec::new(), 0, 0);
+        for slot in 1..=elements.highest() {
+            cells.push(match domain.holds(&[slot]).then(|| elements.value(slot).into()) {
                 Some(StoredValue::Integer(number)) => {
                     StoredValue::Integer(number.wrapping_sub(std::mem::replace(&mut last, number)))
                 }
+                Some(StoredValue::Text(text)) => {
+                    text_bytes += text.len();
+                    StoredValue::Text(text)
+                }
                 other => other.unwrap_or(StoredValue::Null),
-            };
-            out.write(&Section::Elements((first..=elements.highest()).take(SECTION).map(cell).collect()))?;
+            });
+            if cells.len() == SECTION || text_bytes > SECTION_TEXT_BYTES || slot == elements.highest() {
+                out.write(&Section::Elements(std::mem::take(&mut cells)))?;
+                (last, text_bytes) = (0, 0);
+            }
         }
         Ok(())
     }

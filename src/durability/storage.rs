@@ -1,5 +1,6 @@
 //! What makes one database durable: the entries of its open transaction, its log, and its checkpoints.
 
+use std::collections::VecDeque;
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -28,6 +29,8 @@ pub struct Storage {
     /// The bytes that those may take. A transaction with more drops them, and is stored as a checkpoint.
     most_pending: usize,
     is_oversized: bool,
+    /// While there is a queue, commits wait in it for [`release`](Self::release), each as its entries.
+    held: Option<VecDeque<Vec<u8>>>,
     /// The size of the log that calls for a checkpoint.
     due: u64,
     _lock: WriterLock,
@@ -38,7 +41,16 @@ impl Storage {
     pub fn new(directory: Directory, lock: WriterLock, log: Log, snapshot_bytes: u64, max_memory: usize) -> Box<Self> {
         let (log, due) = (Arc::new(Mutex::new(log)), snapshot_bytes.max(LEAST_LOG_BYTES));
         let most_pending = LEAST_PENDING_BYTES + max_memory / 32;
-        Box::new(Storage { directory, log, pending: Vec::new(), most_pending, is_oversized: false, due, _lock: lock })
+        Box::new(Storage {
+            directory,
+            log,
+            pending: Vec::new(),
+            most_pending,
+            is_oversized: false,
+            held: None,
+            due,
+            _lock: lock,
+        })
     }
 
     /// Stores a state in a directory that holds no database.
@@ -86,7 +98,10 @@ impl Storage {
     /// Logs the pending entries and `last`. If that fails, they are not in the log.
     pub fn append(&mut self, last: &LogEntry<'_>) -> Result<()> {
         last.push_to(&mut self.pending);
-        let outcome = lock(&self.log).append(&self.pending);
+        let outcome = match &mut self.held {
+            Some(held) => lock(&self.log).check().map(|()| held.push_back(self.pending.clone())),
+            None => lock(&self.log).append(&self.pending),
+        };
         self.discard_pending();
         outcome
     }
@@ -102,7 +117,10 @@ impl Storage {
         self.discard_pending();
         let mut state = Reader { commit: number, ..state.clone() };
         state.stream.apply(stream);
-        self.checkpoint(&state)
+        self.checkpoint(&state)?;
+        // The snapshot has absorbed what was held.
+        self.held = None;
+        Ok(())
     }
 
     pub fn set_durability(&self, durability: Durability) -> Result<()> {
@@ -119,10 +137,33 @@ impl Storage {
     /// The commits so far stand whatever happens here, so a failure is returned as a notice.
     #[inline(never)]
     pub fn checkpoint_if_due(&mut self, state: &Reader) -> Option<String> {
-        let bytes = Some(lock(&self.log).bytes()).filter(|&bytes| bytes > self.due)?;
+        let bytes = Some(lock(&self.log).bytes()).filter(|&bytes| bytes > self.due && self.held.is_none())?;
         // If it fails, the next attempt waits twice as long.
         self.due = bytes.saturating_mul(2);
         self.checkpoint(state).err().map(|error| format!("the log could not be compacted: {error}"))
+    }
+}
+
+#[cfg(all(feature = "cluster", feature = "formats"))]
+impl Storage {
+    pub fn hold(&mut self) {
+        self.held.get_or_insert_default();
+    }
+
+    /// Logs up to so many of the held commits. With the last of them, holding ends.
+    pub fn release(&mut self, commits: usize) -> Result<()> {
+        let Some(held) = &mut self.held else { return Ok(()) };
+        let mut log = lock(&self.log);
+        let outcome = held.drain(..commits.min(held.len())).try_for_each(|entries| log.append(&entries));
+        self.held.take_if(|held| held.is_empty());
+        outcome
+    }
+
+    /// The database in memory has commits that the log will never get, so the log takes no more.
+    pub fn drop_held(&mut self) {
+        if self.held.take().is_some_and(|held| !held.is_empty()) {
+            lock(&self.log).close();
+        }
     }
 }
 

@@ -145,6 +145,34 @@ fn a_graph_that_grows_is_shared_out_again_and_a_hub_moves_to_the_static_engine()
 }
 
 #[test]
+fn workers_that_meet_the_memory_limit_leave_the_commits_to_one_index() {
+    let limited = |query| [&DATA[..], &["--engine", "dynamic", "--max-memory", "2MB", query]].concat();
+    // The last edges give more changes than may wait, between commits that the workers have been sent too.
+    let fan = |hub: u32| (0..160).map(|leaf| format!("+ edge({hub}, {})\n", 100 + leaf)).collect::<String>();
+    let input = format!("{}begin\n{}commit\n{}", churn(1, 30), fan(99), churn(2, 30));
+    let paths = limited("paths(x, y, z) := edge(x, y) and edge(y, z)");
+    assert!(agrees(&folder(), &paths, &input).contains("have met the memory limit"));
+
+    let large: String = (0..20_000).map(|leaf| format!("+ arc({leaf}, 0)\n")).collect();
+    let input = format!("{}begin\n{large}commit\n{}", churn(1, 30), churn(2, 30));
+    assert!(agrees(&folder(), &limited(LONELY), &input).contains("too large to be sent"));
+}
+
+#[test]
+fn a_commit_that_fits_neither_the_workers_nor_one_index_is_not_stored() {
+    let star: String = (100..1100).map(|leaf| format!("+ edge(0, {leaf})\n")).collect();
+    let input = format!("+ edge(0, 2)\n+ edge(0, 3)\nbegin\n{star}commit\n+ edge(0, 4)\n");
+    let options = ["--engine", "dynamic", "--max-memory", "1MB", "--emit", "counts", "--db", "db"];
+    let arguments = [&DATA[..], &options, &["near(x, y) := dist(x, y) <= 2"]].concat();
+    let [alone, shared] = ["1", "2"].map(|workers| {
+        let folder = folder().with("updates", &input);
+        let printed = folder.run(&[&arguments[..], &["--workers", workers, "updates"]].concat(), "");
+        (printed.failure(1, &["memory limit"]), folder.run(&["verify", "db"], "").success())
+    });
+    assert_eq!((alone.0.lines().count(), &alone), (3, &shared));
+}
+
+#[test]
 fn a_bad_update_stops_the_stream_after_what_came_before() {
     let input = format!("{}+ red(1, 2)\n+ red(5)\n", churn(7, 50));
     let error = agrees(&folder(), &[&DATA[..], &[LONELY]].concat(), &input);

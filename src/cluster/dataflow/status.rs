@@ -18,7 +18,8 @@ pub enum Notice {
         /// Why it cannot be sharded, in words.
         reason: String,
     },
-    /// A change names no declared relation, or has the wrong arity. It is left out, and the rest of its commit is made.
+    /// A change names no declared relation, has the wrong arity, or comes in a message with no timestamp. It is left
+    /// out, and the rest of its commit is made.
     Refused(Error),
     /// A worker has met the limit on memory. There is no output for this timestamp, or for any later one.
     Failed(Error),

@@ -9,7 +9,7 @@ use crate::cluster::messages::{
     Addressed, COORDINATOR, InputBatch, MessageBundle, UpdateBatch, WorkerId, WorkerReport,
 };
 use crate::cluster::routing::{Partition, Placement, Router};
-use crate::cluster::setup::{Declarations, ShardRole};
+use crate::cluster::setup::{Declarations, ShardRole, WorkerBudget};
 use crate::cluster::shard::{LocalFacts, MarkerRelations, Shard};
 use crate::{Engine, Error, Result};
 
@@ -40,6 +40,7 @@ impl WorkerState {
         partition: Partition,
         mode: OutputMode,
         (me, workers): (WorkerId, usize),
+        budget: WorkerBudget,
     ) -> (Router, WorkerState, Aggregator, Vec<Notice>) {
         let (declarations, wants_changes) = (Rc::new(declarations.clone()), mode != OutputMode::Counts);
         let plan_shard = || -> Result<_> {
@@ -58,7 +59,7 @@ impl WorkerState {
         let placement = Rc::new(Placement { me, workers, partition, key_columns, reads_domain });
         let shard = planned.ok().map(|(plans, declared)| {
             let markers = MarkerRelations { foreign: plans.foreign, witness: plans.witness };
-            Shard::new(LocalFacts::new(declared, Some(markers), declarations.clone(), placement.clone()), plans)
+            Shard::new(LocalFacts::new(declared, Some(markers), declarations.clone(), placement.clone()), plans, budget)
         });
         let mut state = WorkerState { placement, mode, shard, replica: None, failure: None, gauge: Gauge::default() };
 

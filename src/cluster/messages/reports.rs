@@ -35,11 +35,14 @@ impl PartialResults {
         PartialResults { sizes: vec![Weight::ZERO; sizes], deltas: Vec::new(), changes: Vec::new() }
     }
 
-    pub fn set_size(&mut self, commit: CommitIndex, size: usize, value: Weight) {
-        if value != self.sizes[size] {
+    /// Says whether the size has changed.
+    pub fn set_size(&mut self, commit: CommitIndex, size: usize, value: Weight) -> bool {
+        let differs = value != self.sizes[size];
+        if differs {
             self.deltas.push(SizeDelta { commit, size, delta: (&value - &self.sizes[size]).into() });
             self.sizes[size] = value;
         }
+        differs
     }
 
     pub fn add_changes(&mut self, commit: CommitIndex, query: usize, changes: impl Iterator<Item = AnswerChange>) {

@@ -3,6 +3,7 @@
 use differential_dataflow::VecCollection;
 use timely::dataflow::StreamVec;
 use timely::dataflow::channels::pact::Pipeline;
+use timely::dataflow::operators::CapabilitySet;
 use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::order::TotalOrder;
 use timely::progress::Timestamp;
@@ -11,6 +12,7 @@ use crate::cluster::dataflow::Notice;
 use crate::cluster::messages::{Addressed, InputBatch};
 use crate::cluster::routing::Router;
 use crate::stream::Fact;
+use crate::{Error, ErrorKind};
 
 /// Changes to the multiplicities of facts: a timely stream of `(Fact, isize)`, or a differential collection of
 /// [`Fact`]s. It cannot be implemented outside this crate.
@@ -69,7 +71,11 @@ pub fn route<'s, T: Timestamp + TotalOrder, F: Sealed<'s, T>>(
                 notices_out.activate().give(&least, &mut first_notices);
             }
             input.for_each_stamp(|message, containers| {
-                let Some(mut current) = message.least().cloned() else { return };
+                let Some(mut current) = message.least().cloned() else {
+                    // Such a message may come after every commit that it could belong to.
+                    let mut refusals = containers.flatten().map(|record| untimed(F::unpack(record).0)).collect();
+                    return notices_out.activate().give(&CapabilitySet::new(), &mut refusals);
+                };
                 let mut send = |time: &T, router: &mut Router| {
                     batches_out.activate().give(&message.delayed(time, 0), &mut router.take_batches());
                 };
@@ -91,4 +97,9 @@ pub fn route<'s, T: Timestamp + TotalOrder, F: Sealed<'s, T>>(
         }
     });
     (batches, notices)
+}
+
+fn untimed(fact: &Fact) -> Notice {
+    let error = Error::new(ErrorKind::Data, "it was sent with no capability, and so belongs to no commit");
+    Notice::Refused(error.in_place(format!("{fact:?}")))
 }

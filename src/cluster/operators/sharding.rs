@@ -11,7 +11,7 @@ use timely::progress::Timestamp;
 use super::input::{FactChanges, route};
 use crate::cluster::dataflow::{Gauge, Notice, OutputMode, QueryEvent, WorkerState, answer_queries};
 use crate::cluster::routing::Partition;
-use crate::cluster::setup::Declarations;
+use crate::cluster::setup::{Declarations, WorkerBudget};
 use crate::stream::Fact;
 use crate::{Count, Reader};
 
@@ -108,7 +108,7 @@ impl Sharding {
         let records = facts.records();
         let worker = (records.scope().index(), records.scope().peers());
         let (router, state, aggregator, notices) =
-            WorkerState::plan(&self.declarations, self.partition.clone(), mode, worker);
+            WorkerState::plan(&self.declarations, self.partition.clone(), mode, worker, WorkerBudget::new(1, 1));
         let (gauge, (batches, notices)) = (state.gauge.clone(), route::<T, F>(records, router, notices));
         let names = Vec::from_iter(self.declarations.queries.iter().map(|query| query.name.clone()));
         let results =

@@ -12,40 +12,87 @@ use timely::worker::Worker;
 use crate::cluster::dataflow::{Aggregator, QueryEvent, QueryReport, WorkerState, answer_queries};
 use crate::cluster::messages::{Addressed, CommitIndex, InputBatch, UpdateKind};
 use crate::cluster::routing::Router;
+use crate::cluster::setup::message_bytes;
 use crate::stream::{Datum, Fact};
-use crate::{Reader, Result};
+use crate::{Error, ErrorKind, Reader, Result};
 
 /// The most updates that may be under way, and the most commits: under one timestamp, or with a timestamp each.
 const MAX_UPDATES: usize = 1 << 15;
 const MAX_BATCHED_COMMITS: u32 = 1 << 12;
 const MAX_TIMESTAMPS: u32 = 1 << 5;
 
+/// The bytes that the results of a commit are taken to need, until some have been seen.
+const FIRST_COMMIT_BYTES: usize = 1 << 17;
+
 pub struct DataflowDriver {
     router: Router,
     input: InputHandleVec<u64, Addressed<InputBatch>>,
     probe: ProbeHandle<u64>,
-    output: Rc<RefCell<Vec<Result<QueryReport>>>>,
+    output: Rc<RefCell<CollectedReports>>,
     can_batch_commits: bool,
     /// The number of the first commit whose results have not been taken, and the commits and updates since.
     first_commit: u64,
     commits: u32,
     updates: usize,
+    /// The bytes that results may take, of which updates may take a quarter, and those that the updates do take.
+    room: usize,
+    bytes: usize,
+    /// So many commits are likely to give results that fit well.
+    most_commits: u32,
+}
+
+#[derive(Default)]
+struct CollectedReports {
+    reports: Vec<QueryReport>,
+    bytes: usize,
+    failure: Option<Error>,
+}
+
+impl CollectedReports {
+    fn add(&mut self, result: &Result<QueryReport>, room: usize) {
+        match result {
+            _ if self.failure.is_some() => {}
+            Ok(_) if self.bytes > room => {
+                self.failure = Some(Error::new(ErrorKind::Limit, "the results that wait take too much memory"));
+            }
+            Ok(report) => {
+                self.bytes +=
+                    message_bytes(if let QueryEvent::Change(change) = &report.event { change.row() } else { &[] });
+                self.reports.push(report.clone());
+            }
+            Err(error) => self.failure = Some(error.clone()),
+        }
+    }
 }
 
 impl DataflowDriver {
     /// Builds a worker's part of the dataflow. Every worker but the coordinator drops the driver, and so its input.
-    pub fn build(worker: &mut Worker, router: Router, state: WorkerState, aggregator: Aggregator) -> Self {
-        let (mut input, output) = (InputHandleVec::new(), Rc::new(RefCell::new(Vec::new())));
+    pub fn build(worker: &mut Worker, router: Router, state: WorkerState, aggregator: Aggregator, room: usize) -> Self {
+        let (mut input, output) = (InputHandleVec::new(), Rc::new(RefCell::new(CollectedReports::default())));
         let (collected, can_batch_commits) = (output.clone(), state.can_batch_commits());
         let probe = worker.dataflow(|scope| {
             let number = |time: &u64, report: QueryReport| Some(QueryReport { commit: time + report.commit, ..report });
             let results = answer_queries(input.to_stream(scope), state, aggregator, number);
-            results.inspect(move |result| collected.borrow_mut().push(result.clone())).probe().0
+            results.inspect(move |result| collected.borrow_mut().add(result, room)).probe().0
         });
-        DataflowDriver { router, input, probe, output, can_batch_commits, first_commit: 0, commits: 0, updates: 0 }
+        let most_commits = (room / FIRST_COMMIT_BYTES).clamp(1, MAX_BATCHED_COMMITS as usize) as u32;
+        let (first_commit, commits, updates, bytes) = Default::default();
+        DataflowDriver {
+            router,
+            input,
+            probe,
+            output,
+            can_batch_commits,
+            first_commit,
+            commits,
+            updates,
+            room,
+            bytes,
+            most_commits,
+        }
     }
 
-    /// Sends the facts of a database to the workers, a timestamp for every [`MAX_UPDATES`], and visits the results.
+    /// Sends the facts of a database to the workers, a timestamp at a time, and visits the results.
     pub fn load(&mut self, db: &Reader, worker: &mut Worker, mut visit: impl FnMut(QueryReport)) -> Result<()> {
         let mut flush = |driver: &mut Self| {
             driver.commits = 1;
@@ -61,9 +108,9 @@ impl DataflowDriver {
                 values.extend(row.iter().map(Datum::new));
                 if !(routed.is_symmetric && values[0] > values[1]) {
                     self.router.route(routed, &values, CommitIndex::LOAD, UpdateKind::Set(true));
-                    self.updates += 1;
+                    self.count(&values);
                 }
-                if self.updates >= MAX_UPDATES {
+                if self.is_full() {
                     flush(self)?;
                 }
             }
@@ -80,8 +127,22 @@ impl DataflowDriver {
         if let Some(relation) = relation.filter(|relation| relation.arity == fact.values().len()) {
             let commit = CommitIndex(CommitIndex::FIRST.0 + if self.can_batch_commits { self.commits } else { 0 });
             self.router.route(relation, fact.values(), commit, UpdateKind::Set(is_insert));
-            self.updates += 1;
+            self.count(fact.values());
         }
+    }
+
+    #[inline]
+    fn count(&mut self, values: &[Datum]) {
+        self.updates += 1;
+        self.bytes += message_bytes(values);
+    }
+
+    fn is_full(&self) -> bool {
+        self.updates >= MAX_UPDATES || self.bytes >= self.room / 4
+    }
+
+    pub fn has_commits(&self) -> bool {
+        self.commits > 0
     }
 
     /// Ends a commit, and returns whether so much is under way that the results should be taken.
@@ -91,7 +152,7 @@ impl DataflowDriver {
             self.send();
         }
         let max_commits = if self.can_batch_commits { MAX_BATCHED_COMMITS } else { MAX_TIMESTAMPS };
-        self.updates >= MAX_UPDATES || self.commits >= max_commits
+        self.is_full() || self.commits >= max_commits.min(self.most_commits)
     }
 
     fn send(&mut self) {
@@ -106,8 +167,12 @@ impl DataflowDriver {
         self.send();
         worker.step_or_park_while(None, || self.probe.less_than(self.input.time()));
         let first_commit = std::mem::replace(&mut self.first_commit, *self.input.time());
-        (self.commits, self.updates) = (0, 0);
-        let mut reports = self.output.take().into_iter().collect::<Result<Vec<_>>>()?;
+        let CollectedReports { mut reports, bytes, failure } = self.output.take();
+        let fitting = (self.room / 8).saturating_mul(self.commits as usize) / bytes.max(1);
+        self.most_commits =
+            fitting.clamp(1, MAX_BATCHED_COMMITS.min(self.most_commits.max(2 * self.commits)) as usize) as u32;
+        (self.commits, self.updates, self.bytes) = (0, 0, 0);
+        failure.map_or(Ok(()), Err)?;
         reports.iter_mut().for_each(|report| report.commit -= first_commit);
         // The order of the changes would otherwise depend on which worker was first. Counts keep their order.
         reports.sort_by(|left, right| {

@@ -21,6 +21,11 @@ const PEER_TIMEOUT: Duration = Duration::from_secs(2);
 /// A machine that vanishes closes no socket. So a connection is probed once it has been idle this long.
 const KEEPALIVE_IDLE: Duration = Duration::from_secs(10);
 
+/// No probe is sent while data is unacknowledged, and TCP would send that again for a quarter of an hour. So a
+/// connection is given up once its peer has been silent this long.
+#[cfg(any(target_os = "linux", target_os = "android"))]
+const SILENCE: Duration = Duration::from_secs(30);
+
 const HANDSHAKE_BYTES: usize = 96;
 
 /// One process among those of a cluster.
@@ -93,8 +98,7 @@ impl Membership {
             let mut theirs = [0; HANDSHAKE_BYTES];
             socket.set_nonblocking(false)?;
             socket.set_nodelay(true)?;
-            SockRef::from(&*socket)
-                .set_tcp_keepalive(&TcpKeepalive::new().with_time(KEEPALIVE_IDLE).with_interval(PEER_TIMEOUT))?;
+            notice_silence(socket)?;
             socket.set_read_timeout(Some(timeout))?;
             socket
                 .write_all(format!("{:HANDSHAKE_BYTES$}", format!("nearfar {} {settings}", self.process)).as_bytes())?;
@@ -118,5 +122,32 @@ impl Membership {
         let message = format!("no connection to process {other} at {address} in {CONNECT_SECONDS} s: {cause}");
         Error::new(ErrorKind::Io, message)
             .with_hint("start every process with the same `--processes`, `--workers` and `--hostfile`")
+    }
+}
+
+/// Makes a connection fail if the other machine vanishes, or the link to it is cut.
+fn notice_silence(socket: &TcpStream) -> io::Result<()> {
+    let socket = SockRef::from(socket);
+    #[cfg(any(target_os = "linux", target_os = "android"))]
+    socket.set_tcp_user_timeout(Some(SILENCE))?;
+    socket.set_tcp_keepalive(&TcpKeepalive::new().with_time(KEEPALIVE_IDLE).with_interval(PEER_TIMEOUT))
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_ends_of_a_connection_give_up_on_a_silent_peer() {
+        let listeners = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
+        let addresses = listeners.map(|listener| listener.local_addr().unwrap().to_string()).to_vec();
+        let start = |process| {
+            let member = Membership { addresses: addresses.clone(), process, workers: 1 };
+            std::thread::spawn(move || member.connect().unwrap().remove(1 - process).unwrap())
+        };
+        for socket in [0, 1].map(start).map(|thread| thread.join().unwrap()) {
+            let socket = SockRef::from(&socket);
+            assert_eq!((socket.keepalive().unwrap(), socket.tcp_user_timeout().unwrap()), (true, Some(SILENCE)));
+        }
     }
 }

@@ -20,7 +20,7 @@ use super::network::Membership;
 use crate::cluster::dataflow::{Notice, OutputMode, QueryEvent, QueryReport, WorkerState, by_address};
 use crate::cluster::messages::{Addressed, COORDINATOR};
 use crate::cluster::routing::{Partition, PartitionRule};
-use crate::cluster::setup::Declarations;
+use crate::cluster::setup::{Declarations, WorkerBudget, message_room};
 use crate::store::ViewId;
 use crate::stream::Fact;
 use crate::{Count, Error, ErrorKind, Reader, Result};
@@ -49,6 +49,8 @@ struct PoolState {
     threads: Vec<JoinHandle<()>>,
     /// Dropping it waits for timely's network threads.
     network: Box<dyn Any>,
+    /// Its own part is for the database that the updates are read into.
+    budget: WorkerBudget,
     driver: Option<DataflowDriver>,
     elements_at_start: usize,
 }
@@ -70,14 +72,18 @@ impl WorkerPool {
         };
         // An early return must not wait for the network threads.
         let network = ManuallyDrop::new(network);
-        let run = |builder| {
+        let budget = WorkerBudget::new(member.workers, member.addresses.len().max(1));
+        let run = |builder, budget| {
             let (mut worker, _, inbox) = start_worker(builder);
-            serve(&mut worker, &inbox);
+            serve(&mut worker, &inbox, &budget);
         };
-        let spawn = |builder| std::thread::Builder::new().stack_size(8 << 20).spawn(move || run(builder));
+        let spawn = |builder| {
+            let budget = budget.sibling(usize::MAX);
+            std::thread::Builder::new().stack_size(8 << 20).spawn(move || run(builder, budget))
+        };
         let threads = builders.drain(1..).map(spawn).collect::<Result<Vec<_>, _>>().map_err(failed)?;
         let ((worker, specs, inbox), network) = (start_worker(builders.remove(0)), ManuallyDrop::into_inner(network));
-        let state = PoolState { worker, specs, threads, network, driver: None, elements_at_start: 0 };
+        let state = PoolState { worker, specs, threads, network, budget, driver: None, elements_at_start: 0 };
         if member.process == 0 {
             return Ok(Some(WorkerPool(ManuallyDrop::new(state))));
         }
@@ -99,11 +105,18 @@ impl WorkerPool {
         wants_changes: bool,
     ) -> Result<Result<Vec<Option<Count>>, Notice>> {
         self.stop();
-        let PoolState { worker, specs, driver, elements_at_start, .. } = &mut *self.0;
+        self.count_coordinator(db);
+        let PoolState { worker, specs, driver, elements_at_start, budget, .. } = &mut *self.0;
+        let limit = db.options.max_memory;
         let mode = if wants_changes { OutputMode::GatheredChanges } else { OutputMode::Counts };
         let spec = DataflowSpec { declarations: Declarations::of(db), partition: (*partition.0).clone(), mode };
-        let (router, state, aggregator, notices) =
-            WorkerState::plan(&spec.declarations, partition.clone(), mode, (COORDINATOR, worker.peers()));
+        let (router, state, aggregator, notices) = WorkerState::plan(
+            &spec.declarations,
+            partition.clone(),
+            mode,
+            (COORDINATOR, worker.peers()),
+            budget.sibling(limit),
+        );
         if let Some(notice) = notices.into_iter().next() {
             return Ok(Err(notice));
         }
@@ -115,12 +128,22 @@ impl WorkerPool {
 
         *elements_at_start = db.rows(ViewId::DOMAIN);
         let mut counts = vec![None; spec.declarations.queries.len()];
-        driver.insert(DataflowDriver::build(worker, router, state, aggregator)).load(db, worker, |report| {
-            if let QueryEvent::Count(count) = report.event {
-                counts[report.query] = Some(count);
-            }
-        })?;
+        driver.insert(DataflowDriver::build(worker, router, state, aggregator, message_room(limit))).load(
+            db,
+            worker,
+            |report| {
+                if let QueryEvent::Count(count) = report.event {
+                    counts[report.query] = Some(count);
+                }
+            },
+        )?;
         Ok(Ok(counts))
+    }
+
+    /// The shards of process 0 may take the limit beside a database of half that size, and less beside a larger one.
+    fn count_coordinator(&mut self, db: &Reader) {
+        let bytes = db.store.bytes() + db.type_bytes() + db.reserved.lasting();
+        self.0.budget.stored.set(bytes.saturating_sub(db.options.max_memory / 2));
     }
 
     /// Has the workers drop their queries and facts.
@@ -150,7 +173,10 @@ impl WorkerPool {
     }
 
     /// Waits for the commits since the last call, and returns what they did, ordered by commit and by query.
-    pub fn results(&mut self) -> Result<Vec<QueryReport>> {
+    pub fn results(&mut self, db: &Reader) -> Result<Vec<QueryReport>> {
+        if self.0.driver.as_ref().is_some_and(DataflowDriver::has_commits) {
+            self.count_coordinator(db);
+        }
         let PoolState { worker, driver, .. } = &mut *self.0;
         driver.as_mut().map_or(Ok(Vec::new()), |driver| driver.results(worker))
     }
@@ -163,9 +189,9 @@ impl WorkerPool {
 
 impl PoolState {
     fn serve_and_join(self, inbox: &SpecInbox) {
-        let PoolState { mut worker, specs, threads, network, driver, .. } = self;
+        let PoolState { mut worker, specs, threads, network, driver, budget, .. } = self;
         drop((specs, driver));
-        serve(&mut worker, inbox);
+        serve(&mut worker, inbox, &budget);
         drop(worker);
         threads.into_iter().for_each(|thread| _ = thread.join());
         drop(network);
@@ -192,13 +218,18 @@ fn start_worker(builder: AllocatorBuilder) -> (Worker, InputHandleVec<u64, Addre
 }
 
 /// Builds and runs the dataflows that arrive, until the coordinator has closed them all and the control dataflow.
-fn serve(worker: &mut Worker, inbox: &SpecInbox) {
+fn serve(worker: &mut Worker, inbox: &SpecInbox, budget: &WorkerBudget) {
     while worker.has_dataflows() {
         worker.step_or_park(None);
         for DataflowSpec { declarations, partition, mode } in inbox.take() {
-            let (router, state, aggregator, _) =
-                WorkerState::plan(&declarations, Partition(partition.into()), mode, (worker.index(), worker.peers()));
-            DataflowDriver::build(worker, router, state, aggregator);
+            let (router, state, aggregator, _) = WorkerState::plan(
+                &declarations,
+                Partition(partition.into()),
+                mode,
+                (worker.index(), worker.peers()),
+                budget.sibling(declarations.max_memory),
+            );
+            DataflowDriver::build(worker, router, state, aggregator, message_room(declarations.max_memory));
         }
     }
 }

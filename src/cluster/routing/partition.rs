@@ -14,6 +14,9 @@ use crate::{Reader, ToValue, Value};
 /// The number of consecutive integers in a part of the default partition.
 const BLOCK: i64 = 1 << 16;
 
+/// A balanced partition is found from about so many elements at most.
+const MOST_SORTED: usize = 1 << 17;
+
 /// Gives every element a part. Worker `part % workers` owns it.
 ///
 /// Any partition gives the right answers, provided that all workers have the same. One that keeps neighbours together
@@ -58,7 +61,8 @@ impl Partition {
     /// [Ranges](Self::ranges) that share out the elements of a database, or of a sample, evenly among `parts`. With
     /// fewer elements than that it is the default.
     pub fn balanced(sample: &Reader, parts: usize) -> Self {
-        let mut elements: Vec<Value<'_>> = sample.entries(ViewId::DOMAIN).collect();
+        let step = 1 + sample.rows(ViewId::DOMAIN) / MOST_SORTED.max(parts.saturating_mul(2));
+        let mut elements: Vec<Value<'_>> = sample.entries(ViewId::DOMAIN).step_by(step).collect();
         if elements.len() < parts {
             return Partition::default();
         }

@@ -1,5 +1,6 @@
 //! The declarations of a database, from which every worker makes its own.
 
+use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::{Database, Engine, Options, Query, Reader, Relation, Result};
@@ -12,7 +13,7 @@ pub struct Declarations {
     /// `None` if each query has the engine that suits it.
     is_static: Option<bool>,
     light_degree: usize,
-    max_memory: usize,
+    pub max_memory: usize,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -68,12 +69,18 @@ impl Declarations {
         Ok((db, relations))
     }
 
+    /// The place of each query, by its name in lower case.
+    pub fn places(&self) -> HashMap<String, usize> {
+        self.queries.iter().map(|query| query.name.to_lowercase()).zip(0..).collect()
+    }
+
     /// Registers the wanted queries and those that they use, and returns the wanted ones in their places.
     pub fn register(&self, db: &mut Database, wanted: &[bool]) -> Result<Vec<Option<Query>>> {
         let mut needed = wanted.to_vec();
+        let places = self.places();
         for (place, user) in self.queries.iter().enumerate().rev() {
-            for (earlier, used) in self.queries[..place].iter().enumerate() {
-                needed[earlier] |= needed[place] && user.uses.contains(&used.name.to_lowercase());
+            for &used in user.uses.iter().filter_map(|name| places.get(name)) {
+                needed[used] |= needed[place];
             }
         }
         let register = |(place, query): (usize, &Defined)| {

@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use hashbrown::HashMap;
+
 use super::declarations::Declarations;
 use crate::catalog::{Catalog, Handle, Query, QueryEntry};
 use crate::database::parse;
@@ -38,15 +40,14 @@ pub struct ShardPlans {
 /// The relations, and the queries compiled so far.
 struct Earlier<'a> {
     catalog: &'a Catalog,
-    declarations: &'a Declarations,
+    places: &'a HashMap<String, usize>,
     plans: &'a [Plan],
 }
 
 impl Schema for Earlier<'_> {
     fn find(&self, name: &str) -> Result<Named<'_>> {
-        let mut queries = self.declarations.queries.iter().zip(self.plans);
-        match queries.find(|(query, _)| query.name.to_lowercase() == name.to_lowercase()) {
-            Some((_, Plan { head, formula, .. })) => {
+        match self.places.get(&name.to_lowercase()).and_then(|&place| self.plans.get(place)) {
+            Some(Plan { head, formula, .. }) => {
                 Ok(Named { arity: head.len(), columns: head, meaning: Meaning::Query(formula) })
             }
             None => self.catalog.find(name),
@@ -55,9 +56,9 @@ impl Schema for Earlier<'_> {
 }
 
 fn compile(declarations: &Declarations, catalog: &Catalog, views: &mut Views) -> Result<Vec<Plan>> {
-    let mut plans = Vec::new();
+    let (mut plans, places) = (Vec::new(), &declarations.places());
     for query in &declarations.queries {
-        plans.push(Plan::compile(&parse(&query.text)?, &Earlier { catalog, declarations, plans: &plans }, views)?);
+        plans.push(Plan::compile(&parse(&query.text)?, &Earlier { catalog, places, plans: &plans }, views)?);
     }
     Ok(plans)
 }

@@ -1,8 +1,10 @@
 //! What a cluster needs of a database: its declarations, the plans of a shard, and the sizes that those keep.
 
+mod budget;
 mod declarations;
 mod install;
 
+pub use budget::{WorkerBudget, message_bytes, message_room};
 pub use declarations::Declarations;
 pub use install::{ShardPlans, ShardRole};
 

@@ -74,6 +74,11 @@ impl LocalFacts {
         self.metadata.fact_count
     }
 
+    /// The entries that it keeps beside the database.
+    pub fn listed_elements(&self) -> usize {
+        self.metadata.foreign_references.len()
+    }
+
     pub fn multiplicity(&self, index: u32, values: &[Datum]) -> i64 {
         let Some(&Some(relation)) = self.metadata.relations.get(index as usize) else { return 0 };
         let listed = self.metadata.multiplicities[index as usize].get(values);

@@ -29,6 +29,10 @@ impl Halo {
         Halo { placement, radius, depths: HashMap::new(), pending_links: HashMap::new(), to_recheck: HashSet::new() }
     }
 
+    pub fn len(&self) -> usize {
+        self.depths.len()
+    }
+
     /// It is 0 for an own element, and `None` beyond the halo.
     fn depth(&self, element: &Datum) -> Option<usize> {
         if self.placement.is_foreign(element) { self.depths.get(element).copied() } else { Some(0) }

@@ -11,14 +11,19 @@ use super::subscribers::Subscribers;
 use super::witnesses::Witnesses;
 use crate::Result;
 use crate::cluster::messages::{CommitIndex, MessageBundle, Outbox, PartialResults, ShardMessage, UpdateBatch};
-use crate::cluster::setup::{ShardPlans, ShardRole};
+use crate::cluster::setup::{ShardPlans, ShardRole, WorkerBudget, message_bytes};
+use crate::store::ViewId;
 use crate::stream::AnswerChange;
+
+/// About the bytes that an element takes in a hash table of the halo, with the room to grow.
+const LISTED_BYTES: usize = 80;
 
 pub struct Shard {
     pub facts: LocalFacts,
     pub outbox: Outbox,
     pub results: PartialResults,
     plans: ShardPlans,
+    budget: WorkerBudget,
     halo: Halo,
     subscribers: Subscribers,
     witnesses: Witnesses,
@@ -29,7 +34,7 @@ pub struct Shard {
 }
 
 impl Shard {
-    pub fn new(facts: LocalFacts, plans: ShardPlans) -> Self {
+    pub fn new(facts: LocalFacts, plans: ShardPlans, budget: WorkerBudget) -> Self {
         let (demands, workers) = (&plans.demands, facts.placement().workers);
         Shard {
             outbox: Outbox::new(workers),
@@ -42,6 +47,7 @@ impl Shard {
             forwarded: UpdateBatch::default(),
             facts,
             plans,
+            budget,
         }
     }
 
@@ -52,12 +58,26 @@ impl Shard {
     }
 
     pub fn begin(&mut self, mut routed: UpdateBatch) {
+        self.take_share();
         routed.sort_by_commit();
         self.subscribers.forward(&routed, &self.facts, &mut self.outbox);
         for update in routed.iter().filter(|(header, _)| !header.is_interior) {
             self.halo.prepare(update, &self.facts, &mut self.outbox);
         }
         self.routed = routed;
+    }
+
+    /// Tells the other workers of the process what this one holds, and takes a share of what is free as its limit.
+    fn take_share(&mut self) {
+        if !self.budget.is_shared() {
+            return;
+        }
+        let (db, listed) = (&self.facts.db, self.facts.listed_elements() + self.halo.len() + self.subscribers.len());
+        let (bytes, elements) = (db.store.bytes(), &db.store.elements);
+        // The lists have copies of the texts, which are taken to be of the usual length.
+        let entry_bytes = LISTED_BYTES + elements.bytes() / db.rows(ViewId::DOMAIN).max(1);
+        self.budget.stored.set(bytes + listed * entry_bytes);
+        self.facts.db.limit_memory(bytes + self.budget.share_of_free());
     }
 
     pub fn receive(&mut self, envelopes: Vec<MessageBundle>) -> Result<()> {
@@ -95,8 +115,7 @@ impl Shard {
                 }
             }
         }
-        self.subscribers.admit(new_subscribers, &self.routed, facts, outbox);
-        Ok(())
+        self.subscribers.admit(new_subscribers, &self.routed, facts, outbox, &mut self.budget)
     }
 
     pub fn apply(&mut self) -> Result<()> {
@@ -130,14 +149,20 @@ impl Shard {
     fn record_results(&mut self, commit: CommitIndex) -> Result<()> {
         let (db, placement) = (&self.facts.db, self.facts.placement());
         for (size, &view) in self.plans.demands.sizes.iter().enumerate() {
-            self.results.set_size(commit, size, db.size(view));
+            if self.results.set_size(commit, size, db.size(view)) {
+                self.budget.charge(message_bytes(&[]))?;
+            }
         }
         for (index, role) in self.plans.roles.iter().enumerate().filter(|_| commit != CommitIndex::LOAD) {
             if let ShardRole::Feed { query, anchor } = *role {
                 let changes = db.changes(query)?.map(AnswerChange::from);
-                self.results.add_changes(commit, index, changes.filter(|it| !placement.is_foreign(&it.row()[anchor])));
+                for change in changes.filter(|it| !placement.is_foreign(&it.row()[anchor])) {
+                    self.budget.charge(message_bytes(change.row()))?;
+                    self.results.add_changes(commit, index, std::iter::once(change));
+                }
             }
         }
+        self.facts.db.release_changes();
         Ok(())
     }
 
@@ -150,6 +175,8 @@ impl Shard {
         if self.needs_agreement() {
             self.results.consolidate();
         }
+        self.budget.end_timestamp();
+        self.take_share();
         Ok(())
     }
 }

@@ -3,8 +3,10 @@
 use hashbrown::HashMap;
 
 use super::facts::LocalFacts;
+use crate::Result;
 use crate::cluster::messages::{Outbox, ShardMessage, UpdateBatch, UpdateHeader, UpdateKind, UpdateRef, WorkerId};
 use crate::cluster::routing::{Placement, WorkerList};
+use crate::cluster::setup::{WorkerBudget, message_bytes};
 use crate::stream::Datum;
 
 /// The subscribers to each element.
@@ -12,6 +14,10 @@ use crate::stream::Datum;
 pub struct Subscribers(HashMap<Datum, WorkerList>);
 
 impl Subscribers {
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
     pub fn add(&mut self, element: Datum, subscriber: WorkerId) {
         self.0.entry(element).or_default().push(subscriber);
     }
@@ -26,19 +32,33 @@ impl Subscribers {
     }
 
     /// Adds `new` subscribers. They get a snapshot of their facts, and then the `pending` updates, which they missed.
-    pub fn admit(&mut self, new: Self, pending: &UpdateBatch, facts: &LocalFacts, outbox: &mut Outbox) {
+    pub fn admit(
+        &mut self,
+        new: Self,
+        pending: &UpdateBatch,
+        facts: &LocalFacts,
+        outbox: &mut Outbox,
+        budget: &mut WorkerBudget,
+    ) -> Result<()> {
         if new.0.is_empty() {
-            return;
+            return Ok(());
         }
         let mut batches = vec![UpdateBatch::default(); facts.placement().workers];
         for (element, subscribers) in &new.0 {
+            let mut outcome = Ok(());
             facts.for_each_with_key(element, 1, |relation, values| {
-                copy((UpdateHeader::for_halo(relation, true), values), subscribers, facts.placement(), &mut batches);
+                if outcome.is_ok() {
+                    outcome = budget.charge(subscribers.len() * message_bytes(values) / 2);
+                    let update = (UpdateHeader::for_halo(relation, true), values);
+                    copy(update, subscribers, facts.placement(), &mut batches);
+                }
             });
+            outcome?;
         }
         outbox.push_batches(batches, ShardMessage::Snapshot);
         new.forward(pending, facts, outbox);
         new.0.into_iter().for_each(|(element, subscribers)| self.0.entry(element).or_default().extend(subscribers));
+        Ok(())
     }
 
     /// Passes on updates that are not applied yet. Only elements near a border have subscribers, so most updates cost a

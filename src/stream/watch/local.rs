@@ -20,7 +20,7 @@ pub struct LocalBackend {
 impl<S: EventSink> Backend<S> for LocalBackend {
     fn commit(&mut self, context: &mut WatchContext<'_, S>, batch: &Batch, text: Located<'_>) -> Result<(), S::Error> {
         context.commit(batch, text)?;
-        self.report(context.db, context.sink)
+        self.report(context.db, context.sink).map(|()| context.db.release_changes())
     }
 
     fn statement(

@@ -2,10 +2,15 @@
 
 pub mod harness;
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use nearfar::stream::{Fact, Notice, Partition, Sharding};
 use nearfar::{Database, Engine, ErrorKind, Options};
+use timely::dataflow::channels::pact::Pipeline;
 use timely::dataflow::operators::capture::{Capture, Extract};
-use timely::dataflow::operators::{Input, Probe};
+use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
+use timely::dataflow::operators::{CapabilitySet, Input, Inspect, Probe};
 
 use crate::dice::Dice;
 use harness::{Commit, difference, sharded, single, unsharded};
@@ -203,4 +208,45 @@ fn partitions_keep_consecutive_keys_together() {
     (0..90).for_each(|vertex| _ = db.add_vertex(format!("v{}", vertex * vertex)).unwrap());
     let thirds = Partition::balanced(&db, 3);
     assert!((0..90).all(|vertex| thirds.part(format!("v{}", vertex * vertex)) == vertex / 30));
+}
+
+#[test]
+fn timestamps_with_no_update_pass_and_an_update_with_no_timestamp_is_a_notice() {
+    let sharding = Sharding::new(&declared(Options::new(), &["none := not exists x: red(x)"]));
+    let guards = timely::execute(timely::Config::process(2), move |worker| {
+        let (counts, notices) = (Rc::new(RefCell::new(Vec::new())), Rc::new(RefCell::new(Vec::new())));
+        let (counted, noticed) = (counts.clone(), notices.clone());
+        let (mut input, probe) = worker.dataflow::<u64, _, _>(|scope| {
+            let (input, timed) = scope.new_input::<Commit>();
+            let mut builder = OperatorBuilder::new("strips the timestamp of what is blue".to_owned(), scope);
+            let (mut from, (mut to, facts)) = (builder.new_input(timed, Pipeline), builder.new_output::<Commit>());
+            builder.build(|_| {
+                move |_| {
+                    from.for_each(|time, facts: &mut Commit| match facts[0].0.relation() {
+                        "blue" => to.activate().give(&CapabilitySet::new(), facts),
+                        _ => to.activate().give(&time, facts),
+                    })
+                }
+            });
+            let sharded = sharding.counts(facts);
+            sharded.notices.inspect(move |notice| noticed.borrow_mut().push(notice.to_string()));
+            (input, sharded.output.inspect(move |(_, count)| counted.borrow_mut().push(count.to_string())).probe().0)
+        });
+        let mut seen = Vec::new();
+        for (time, update) in
+            [(3, None), (4, Some(("red", 1))), (9, None), (10, Some(("blue", 1))), (20, Some(("red", -1)))]
+        {
+            input.advance_to(time);
+            if let Some((name, diff)) = update.filter(|_| worker.index() == 0) {
+                input.send((Fact::new(name, [7]), diff));
+            }
+            input.advance_to(time + 1);
+            worker.step_while(|| probe.less_than(input.time()));
+            seen.push(counts.take().concat());
+        }
+        (seen, notices.take())
+    });
+    let (counts, notices) = guards.unwrap().join().remove(0).unwrap();
+    assert_eq!(counts, ["1", "0", "", "", "1"]);
+    assert!(matches!(&notices[..], [only] if only.contains("blue(7)") && only.contains("no commit")), "{notices:?}");
 }
