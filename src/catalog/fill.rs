@@ -47,16 +47,25 @@ impl SortedFacts {
     }
 
     fn fill_index(&self, arity: usize, inverted: InvertedIndex, store: &mut Store) {
-        let (shape, mut numbered, mut mentions) =
-            (store.tables[inverted.numbered].shape(), RowBatch::default(), Vec::new());
+        let (shape, mut numbered) = (store.tables[inverted.numbered].shape(), RowBatch::default());
         for (fact, number) in self.iter(arity).zip(1..) {
-            let mut row: Tuple = [number].iter().chain(fact).copied().collect();
-            numbered.push(shape, &row, &Weight::ONE);
-            row[0] = NULL;
-            row.sort_unstable();
-            mentions.extend(row.windows(2).filter(|pair| pair[0] != pair[1]).map(|pair| [pair[1], number]));
+            numbered.push(shape, &[number].iter().chain(fact).copied().collect::<Tuple>(), &Weight::ONE);
+            if numbered.bytes() > BATCH_BYTES || number as usize == self.count {
+                store.tables[inverted.numbered].extend(&std::mem::take(&mut numbered));
+            }
         }
-        store.tables[inverted.numbered].extend(&numbered);
-        store.tables[inverted.mentions] = Table::of_pairs(&mentions);
+        let bound = self.cells.iter().max().map_or(0, |&highest| highest as usize + 1);
+        store.tables[inverted.mentions] = Table::of_visited_pairs(bound, |visit| {
+            // For each element, the last fact that mentioned it, since a fact may do so twice.
+            let mut latest = vec![0; bound];
+            for (fact, number) in self.iter(arity).zip(1..) {
+                let is_first =
+                    |&&element: &&Element| std::mem::replace(&mut latest[element as usize], number) != number;
+                fact.iter()
+                    .filter(|&&element| element != NULL)
+                    .filter(is_first)
+                    .for_each(|&element| visit([element, number]));
+            }
+        });
     }
 }

@@ -90,7 +90,7 @@ impl Restored {
                 let relation = db.declaring(|transaction| redeclare(transaction, &declaration))?;
                 loader.start_relation(db.catalog.relation_entry(relation).facts, &mut db.reader.store);
             }
-            Section::Facts { rows, steps } => loader.add_facts(rows, &steps)?,
+            Section::Facts { rows, steps } => loader.add_facts(rows, &steps, &mut db.reader.store)?,
             Section::Query(text) => self.add_query(text)?,
             Section::Notes(notes) => {
                 for (key, value) in notes {

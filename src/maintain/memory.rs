@@ -16,6 +16,11 @@ const LEAST_SCRATCH: usize = 1 << 20;
 /// Deletes may take the database beyond its limit by this many bytes and a sixteenth.
 const DELETE_MARGIN: usize = 1 << 16;
 
+/// About the bytes of a view's definition and rules, with its share of a query's plan. The first few are part of the
+/// program's own size.
+const VIEW_BYTES: usize = 1 << 12;
+const FREE_VIEWS: usize = 512;
+
 /// About the bytes that a write takes if it makes a page.
 pub const PAGE_BYTES: usize = 1 << 12;
 
@@ -44,11 +49,13 @@ impl ReservedBytes {
 #[derive(Default)]
 pub struct MemoryLimit {
     pub limit: usize,
-    /// The bytes of the store and of private state at the last measurement.
+    /// The bytes of the store, of private state and of plans at the last measurement.
     pub used: usize,
     /// The bytes that the caller holds beside the store, such as the index of types.
     pub external: usize,
     pub reserved: ReservedBytes,
+    /// The derived views that are installed.
+    pub derived_views: usize,
     /// The bytes of each operator that has private state.
     pub private: BTreeMap<ViewId, usize>,
     /// The bytes of each table at its last measurement, and the sum of those and of all private state.
@@ -101,14 +108,14 @@ impl MemoryLimit {
     }
 
     fn add_up(&mut self, store: &Store) {
-        self.used = self.total + store.elements.bytes();
+        self.used = self.total + store.elements.bytes() + self.derived_views.saturating_sub(FREE_VIEWS) * VIEW_BYTES;
         self.countdown = (self.free() / PAGE_BYTES).min(INTERVAL);
     }
 
     /// The same limit and the same bytes held beside the store, for another store.
     pub fn successor(&self) -> Self {
         let (private, counted, reserved) = (BTreeMap::new(), PerView::default(), self.reserved.clone());
-        MemoryLimit { private, counted, total: 0, is_counted: false, reserved, ..*self }
+        MemoryLimit { private, counted, derived_views: 0, total: 0, is_counted: false, reserved, ..*self }
     }
 
     /// Refuses growth from `before` beyond the limit. A database that is beyond it already may go on without growing.

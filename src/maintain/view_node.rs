@@ -14,6 +14,8 @@ const MOST_JOINS: usize = 64;
 #[derive(Default)]
 pub struct ViewNode {
     pub is_installed: bool,
+    /// It is neither stored nor an auxiliary table.
+    pub is_derived: bool,
     /// Its inputs have rules or triggers for it.
     pub follows_inputs: bool,
     pub build_steps: u64,

@@ -132,7 +132,7 @@ fn forgotten_queries_and_dropped_readers_leave_memory_level() {
 #[test]
 fn a_load_that_does_not_fit_is_refused_before_it_takes_much_more_than_the_limit() {
     const LIMIT: usize = 4 << 20;
-    for arity in [2, 3, 6] {
+    for arity in [2, 3, 6, 500] {
         let mut db = Database::with_options(Options::new().max_memory(LIMIT));
         let fact =
             |number: u32| (0..arity).map(move |column| if column == 0 { number >> 10 } else { number * column % 1024 });

@@ -130,3 +130,23 @@ fn a_chain_of_views_that_cannot_fit_is_refused_from_a_sample() {
     }
     db.register(&within(6)).unwrap();
 }
+
+#[test]
+fn opening_takes_little_more_than_the_facts() {
+    for (arity, facts) in [(1, 400_000), (2, 100_000), (6, 30_000)] {
+        let (mut db, mut bytes) = (Database::new(), Vec::new());
+        let edits = (0..facts).map(|first| Edit::Insert("many", first..first + arity));
+        db.transaction(|tx| tx.apply(edits)).and_then(|_| db.save_to(&mut bytes)).unwrap();
+        assert_takes_at_most(2 * (db.stats().bytes + SLACK), || drop(Database::load_from(&bytes[..]).unwrap()));
+    }
+}
+
+#[test]
+fn the_plans_of_very_many_queries_count() {
+    let mut db = Database::with_options(limited());
+    db.add_edge(0, 1).and(db.declare_arity("blue", 1)).unwrap();
+    let queries = fill(&mut db, |db, number| {
+        db.register(&format!("q{number}(x) := edge(x, _) and blue(x) and x != {number}")).map(|_| true)
+    });
+    assert!(queries > 100 && db.stats().bytes < LIMIT * 3 / 4, "{queries} queries take {} bytes", db.stats().bytes);
+}

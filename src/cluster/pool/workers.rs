@@ -140,10 +140,12 @@ impl WorkerPool {
         Ok(Ok(counts))
     }
 
-    /// The shards of process 0 may take the limit beside a database of half that size, and less beside a larger one.
+    /// The shards of process 0 may take three quarters of the limit, and less beside a database of over half of it. An
+    /// allocator may not pass on what their threads free, and a single index must still fit when they have stopped.
     fn count_coordinator(&mut self, db: &Reader) {
         let bytes = db.store.bytes() + db.type_bytes() + db.reserved.lasting();
-        self.0.budget.stored.set(bytes.saturating_sub(db.options.max_memory / 2));
+        let quarter = db.options.max_memory / 4;
+        self.0.budget.stored.set(bytes.saturating_sub(quarter).max(quarter));
     }
 
     /// Has the workers drop their queries and facts.

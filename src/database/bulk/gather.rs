@@ -5,8 +5,8 @@ use crate::catalog::{FactTables, SortedFacts};
 use crate::store::{Element, FactIndex, NULL, Store, ViewId, Weight};
 use crate::{Database, Error, Relation, Result, Transaction};
 
-/// Memory is measured once in this many facts.
-const INTERVAL: usize = 1 << 12;
+/// Memory is measured once in this many cells.
+const INTERVAL: usize = 1 << 13;
 
 /// Filling a table takes time in proportion to the number of elements, so it needs one fact for so many of them.
 const ELEMENTS_PER_FACT: usize = 32;
@@ -20,7 +20,8 @@ const WIDE_CELL_BYTES: usize = 40;
 pub struct Gatherer {
     /// By the place of the relation in the catalog.
     gathered: Vec<Option<Gathered>>,
-    facts: usize,
+    /// The cells since memory was last measured.
+    cells: usize,
     /// The facts that were inserted, and were new.
     new: usize,
     /// The repeats among the facts that were inserted, by the place of the relation, if they are to be counted.
@@ -70,8 +71,8 @@ impl Gatherer {
             [from, to] => gathered.cells.extend([from, to]),
             _ => gathered.cells.extend_from_slice(fact),
         }
-        self.facts += 1;
-        if self.facts.is_multiple_of(INTERVAL) { self.make_room(tx) } else { Ok(()) }
+        self.cells += fact.len();
+        if self.cells >= INTERVAL { self.make_room(tx) } else { Ok(()) }
     }
 
     /// As [`push`](Self::push) for a pair, which also brings its reverse.
@@ -97,6 +98,7 @@ impl Gatherer {
     /// Makes the inserts so far if more of them might not fit, so that only what is stored can meet the limit.
     #[cold]
     fn make_room(&mut self, tx: &mut Transaction<'_>) -> Result<()> {
+        self.cells = 0;
         tx.check()?;
         let bytes = self.gathered.iter().flatten().map(Gathered::bytes_to_fill).sum();
         if admit(tx.db, bytes).is_ok() { Ok(()) } else { self.insert_all(tx) }

@@ -198,6 +198,7 @@ impl Maintainer {
         let mut tasks = Vec::from_iter(std::iter::successors(task(NULL), |last| task(last.end)));
         let (mut total, mut estimate_at, mut width) = (Weight::ZERO, LARGE_BYTES, 1);
         let threads = if is_parallel { rayon::current_num_threads() } else { 1 };
+        let most_tasks = 4 + self.writer.memory.limit / 4 / TASK_BYTES;
         tasks.reverse();
         while !tasks.is_empty() {
             let (shape, variables) = (store.tables[target.view].shape(), self.writer.workspace.values.len());
@@ -210,14 +211,15 @@ impl Maintainer {
                     return Err(self.writer.memory.exceeded());
                 }
             }
-            let round = tasks.drain(tasks.len().saturating_sub(width.max(threads))..).rev().collect::<Vec<_>>();
+            let round =
+                tasks.drain(tasks.len().saturating_sub(width.max(threads.min(most_tasks)))..).rev().collect::<Vec<_>>();
             let results: Vec<Option<TaskOutput>> = match is_parallel {
                 true => round.into_par_iter().map(|slots| filler.run(slots)).collect(),
                 false => round.into_iter().map(|slots| filler.run(slots)).collect(),
             };
             // One anchor can make far more than a task should, so a round is as wide as the last one shows to be safe.
             let largest = results.iter().flatten().map(|done| done.batch.bytes()).max().unwrap_or(0);
-            width = (MOST_TASKS * TASK_BYTES / largest.max(TASK_BYTES))
+            width = (most_tasks.min(MOST_TASKS) * TASK_BYTES / largest.max(TASK_BYTES))
                 .min(4 * width.max(threads))
                 .min(TASKS_PER_THREAD * threads);
             for done in results {

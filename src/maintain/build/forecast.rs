@@ -6,16 +6,19 @@
 //! a wide confidence interval. So a build that would fit is not refused.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
 
 use crate::Result;
-use crate::maintain::delta::{BuildBuffer, DeltaJoin, DeltaRules, RankedView};
+use crate::maintain::delta::{BuildBuffer, DeltaJoin, DeltaRules, Deltas, RankedView};
 use crate::maintain::memory::MemoryLimit;
 use crate::plan::{Lookup, Term, Var, View, Views};
 use crate::read::{Indexer, Steps};
 use crate::store::{Element, IndexId, RowBatch, Store, Table, ViewId, Weight, least_list_bytes};
 
 /// The sizes of the first sample, and of a second one that is taken if the first leaves doubt.
-const SAMPLES: [usize; 2] = [256, 4096];
+const SAMPLES: [usize; 2] = [256, 1024];
 
 /// A sample has at most one in so many of the values, and one of fewer than `FEWEST` says too little.
 const SHARE: usize = 8;
@@ -219,17 +222,26 @@ fn fill_sample(
 ) -> Option<Vec<f64>> {
     let (target, mut indexer) = (RankedView { rank: 0, view }, Indexer::new(store));
     let joins = Vec::from_iter(terms.iter().map(|it| DeltaJoin::new(target, it, &[Var(column)], None, &mut indexer)));
-    let mut buffer = BuildBuffer::new(terms.iter().map(DeltaJoin::values_needed).max()?, room);
-    let mut joined = values.iter().flat_map(|&value| joins.iter().map(move |join| (value, join)));
-    let flow = joined.try_for_each(|(value, join)| join.collect(store, &[value], &Weight::ONE, &mut buffer));
-    steps.0 += buffer.steps.0;
-    flow.continue_value()?;
-    buffer.rows.consolidate();
-    let (table, mut batch, mut rows) = (&mut store.tables[view], RowBatch::default(), vec![0.0; values.len()]);
-    for (row, weight) in buffer.rows.iter() {
-        batch.push(table.shape(), row, &weight);
-        rows[values.binary_search(&row[column]).ok()?] += 1.0;
+    let (variables, taken) = (terms.iter().map(DeltaJoin::values_needed).max()?, AtomicUsize::new(0));
+    let join_from = |&value: &Element| {
+        let mut buffer = BuildBuffer::new(variables, room.checked_sub(taken.load(Ordering::Relaxed))?);
+        joins.iter().try_for_each(|join| join.collect(store, &[value], &Weight::ONE, &mut buffer)).continue_value()?;
+        buffer.rows.consolidate();
+        // The buffer is as large as the rows before they were added up, and these are held twice.
+        let mut rows = Deltas::default();
+        buffer.rows.iter().for_each(|(row, weight)| rows.push(row.iter().copied(), &weight));
+        taken.fetch_add(2 * rows.bytes(), Ordering::Relaxed);
+        Some((rows, buffer.steps))
+    };
+    let (mut all, mut rows) = (Deltas::default(), Vec::new());
+    for (own, work) in values.par_iter().map(join_from).collect::<Option<Vec<_>>>()? {
+        steps.0 += work.0;
+        rows.push(own.len() as f64);
+        own.iter().for_each(|(row, weight)| all.push(row.iter().copied(), &weight));
     }
+    all.consolidate();
+    let (table, mut batch) = (&mut store.tables[view], RowBatch::default());
+    all.iter().for_each(|(row, weight)| batch.push(table.shape(), row, &weight));
     table.extend(&batch);
     Some(rows)
 }
@@ -244,10 +256,11 @@ fn spread(values: &[Element], size: usize) -> Vec<Element> {
     (0..size).map(pick).collect()
 }
 
-/// The least that the sizes of a whole population may well add up to, given those of a sample.
+/// The least that the sizes of a whole population may well add up to, given those of a sample in order.
 fn least_total(sizes: &[f64], population: usize) -> f64 {
     let count = sizes.len() as f64;
     let mean = sizes.iter().sum::<f64>() / count;
-    let variance = sizes.iter().map(|size| (size - mean).powi(2)).sum::<f64>() / (count - 1.0);
+    // The sample is stratified, so only the spread between neighbouring parts is an error of the estimate.
+    let variance = sizes.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum::<f64>() / (2.0 * (count - 1.0));
     (mean - STANDARD_ERRORS * (variance / count).sqrt()).max(0.0) * (1.0 - MISSED / count) * population as f64
 }

@@ -79,7 +79,8 @@ impl Maintainer {
             self.writer.observer.report(progress.share())?;
         }
         tables.iter().for_each(|&view| self.add_table(store, view, Table::new(views.get(view).shape())));
-        self.nodes[view].follows_inputs = build.is_kept;
+        (self.nodes[view].is_derived, self.nodes[view].follows_inputs) = (true, build.is_kept);
+        self.writer.memory.derived_views += 1;
         let (target, before) = (RankedView { rank: views.rank(view) as u32, view }, self.writer.workspace.steps.0);
         let mut indexer = Indexer::new(store);
         if let View::Sum { terms, .. } = views.get(view) {

@@ -56,6 +56,7 @@ impl Maintainer {
             store.tables.set(*id, Table::default());
             self.writer.memory.recount(store, *id);
             self.drop_operator(*id);
+            self.writer.memory.derived_views -= usize::from(node.is_derived);
             self.release_indexes(&node.orders);
             self.writer.budget.build_steps -= node.build_steps;
             if node.follows_inputs {

@@ -4,6 +4,7 @@ use super::batch::RowBatch;
 use super::hub::HubList;
 use super::layout::EntryLayout;
 use super::list::List;
+use super::packing::SPARE_SHARE;
 use super::page::{ANCHORS, ListWriter, Page, SHORT};
 use super::short_list::ShortList;
 use crate::store::Element;
@@ -15,7 +16,7 @@ const HUB_WORD_BYTES: usize = 6;
 /// The fewest bytes that a list takes on average, if the lists of all slots have so many words on average. Whatever
 /// the short lists cannot hold is in hubs.
 pub fn least_list_bytes(words: f64) -> f64 {
-    let word_bytes = size_of::<u32>() as f64;
+    let word_bytes = size_of::<u32>() as f64 * (1.0 + 1.0 / SPARE_SHARE as f64);
     words * word_bytes + (words - SHORT as f64).max(0.0) * (HUB_WORD_BYTES as f64 - word_bytes)
 }
 

@@ -8,6 +8,9 @@ use crate::store::{Element, Shape, Tuple, Weight};
 /// The most batches that a symmetric set is made in.
 const PASSES: usize = 8;
 
+/// The pages in a batch that a counting sort gives.
+const BATCH_PAGES: usize = if cfg!(test) { 1 } else { 16 };
+
 /// The rows of some anchors, in order, as they will lie in a table.
 #[derive(Default)]
 pub struct RowBatch {
@@ -45,11 +48,11 @@ impl RowBatch {
     pub fn mirrored(pairs: &[[Element; 2]]) -> impl Iterator<Item = RowBatch> {
         let bound = pairs.iter().map(|[_, high]| *high as usize + 1).max().unwrap_or(0);
         let anchors = bound.div_ceil(PASSES).max(1).next_multiple_of(ANCHORS);
-        (0..bound).step_by(anchors).map(move |first| {
+        (0..bound).step_by(anchors).flat_map(move |first| {
             let anchors = first..first + anchors;
             let [start, end] = [first, anchors.end].map(|at| pairs.partition_point(|[low, _]| (*low as usize) < at));
             // An anchor gets its lower neighbours before its own pairs come, so its rows are added in order.
-            RowBatch::by_anchor(anchors.clone(), 1, |sort| {
+            RowBatch::by_anchor(anchors.clone(), 1, move |sort| {
                 for &[low, high] in pairs[..start].iter().filter(|[_, high]| anchors.contains(&(*high as usize))) {
                     sort.add(high, [low]);
                 }
@@ -64,22 +67,26 @@ impl RowBatch {
     }
 
     /// Groups the rows of a set by their anchors with a stable counting sort, which calls `add_rows` twice. A row has
-    /// `width` cells beside its anchor.
-    pub(in crate::store) fn by_anchor(
+    /// `width` cells beside its anchor. Each batch has whole pages, and only one exists at a time.
+    pub(in crate::store) fn by_anchor<F: Fn(&mut CountingSort)>(
         anchors: Range<usize>,
         width: usize,
-        add_rows: impl Fn(&mut CountingSort),
-    ) -> Self {
+        add_rows: F,
+    ) -> impl Iterator<Item = RowBatch> + use<F> {
         let mut sort = CountingSort { places: vec![0; anchors.len()], words: Vec::new(), first: anchors.start, width };
         add_rows(&mut sort);
-        let (mut ends, mut end) = (Vec::new(), 0);
-        for (place, anchor) in sort.places.iter_mut().zip(anchors).filter(|(words, _)| **words > 0) {
-            end += std::mem::replace(place, end);
-            ends.push((anchor as Element, end));
-        }
-        sort.words = vec![0; end];
+        let words = sort.places.iter_mut().fold(0, |start, place| start + std::mem::replace(place, start));
+        sort.words = vec![0; words];
         add_rows(&mut sort);
-        RowBatch { ends, words: sort.words, rows: end / width, total: (end / width).into(), large: Vec::new() }
+        // Each place is now where the rows of its anchor end.
+        (0..anchors.len()).step_by(BATCH_PAGES * ANCHORS).map(move |first| {
+            let start = first.checked_sub(1).map_or(0, |before| sort.places[before]);
+            let (places, mut end) = (sort.places[first..].iter().take(BATCH_PAGES * ANCHORS), 0);
+            let ends = (anchors.start + first..).zip(places).map(|(anchor, place)| (anchor as Element, place - start));
+            let ends = Vec::from_iter(ends.filter(|&(_, own)| std::mem::replace(&mut end, own) < own));
+            let (words, rows) = (sort.words[start..start + end].to_vec(), end / width);
+            RowBatch { ends, words, rows, total: rows.into(), large: Vec::new() }
+        })
     }
 
     /// Sorts the rows of each anchor, in a batch with no weights.

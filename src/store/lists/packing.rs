@@ -14,6 +14,9 @@ const CELL: usize = if cfg!(test) { 4 } else { 24 };
 /// A list in the heap costs a second cache miss. Avoiding that is worth this many words of memory.
 const MISS: usize = 8;
 
+/// A page has one spare word for so many that its lists need.
+pub const SPARE_SHARE: usize = 20;
+
 /// The most words in a page, since the start of a span has 16 bits.
 const WORDS: usize = 1 << 16;
 
@@ -118,7 +121,7 @@ fn heap_room(len: usize, stride: usize, width: usize) -> usize {
 
 /// The words to allocate for a page that needs `needed`, with some to grow into.
 fn capacity(needed: usize, width: usize) -> usize {
-    (needed + needed / 20 + 8 * width.min(SHORT) + LANES).min(WORDS)
+    (needed + needed / SPARE_SHARE + 8 * width.min(SHORT) + LANES).min(WORDS)
 }
 
 /// The size of cell that takes the least memory, if each list in the heap is charged for its cache miss.

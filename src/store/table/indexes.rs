@@ -35,15 +35,17 @@ impl SecondaryIndex {
             });
             return index;
         }
-        let mut batch = RowBatch::by_anchor(0..bound, width, |sort| {
+        let batches = RowBatch::by_anchor(0..bound, width, |sort| {
             primary.for_each(|anchor, entry| {
                 sort.add(cell(anchor, entry, first), rest.iter().map(|&column| cell(anchor, entry, column)));
             });
         });
-        if !rest.is_sorted() {
-            batch.sort(width);
+        for mut batch in batches {
+            if !rest.is_sorted() {
+                batch.sort(width);
+            }
+            index.lists.extend(&batch);
         }
-        index.lists.extend(&batch);
         index
     }
 

@@ -38,10 +38,17 @@ impl Table {
     /// A binary table with no weights, of pairs that are distinct and in any order.
     pub fn of_pairs(pairs: &[[Element; 2]]) -> Self {
         let bound = pairs.iter().map(|[anchor, _]| *anchor as usize + 1).max().unwrap_or(0);
-        let mut batch = RowBatch::by_anchor(0..bound, 1, |sort| pairs.iter().for_each(|it| sort.add(it[0], [it[1]])));
-        batch.sort(1);
+        Table::of_visited_pairs(bound, |visit| pairs.iter().copied().for_each(visit))
+    }
+
+    /// As [`of_pairs`](Self::of_pairs), for pairs that `each` visits twice. Their first elements are below `bound`.
+    pub fn of_visited_pairs(bound: usize, each: impl Fn(&mut dyn FnMut([Element; 2]))) -> Self {
         let mut table = Table::new(Shape { arity: 2, ..Shape::default() });
-        table.extend(&batch);
+        for mut batch in RowBatch::by_anchor(0..bound, 1, |sort| each(&mut |[anchor, other]| sort.add(anchor, [other])))
+        {
+            batch.sort(1);
+            table.extend(&batch);
+        }
         table
     }
 

@@ -60,23 +60,15 @@ impl<S: Sink> WatchContext<'_, S> {
 /// The next commit in terms of facts, for those who follow it outside the database.
 #[derive(Default)]
 pub struct NextCommit {
-    /// In order. What an update removes without naming it comes as deletes, as far as it is stored already.
-    pub updates: Vec<Update>,
     /// The relations that it makes symmetric, in lower case.
     pub mirrored: Vec<String>,
-    /// Some update may remove what one before it inserts, and `updates` does not show that.
+    /// Some update may remove what one before it inserts, and no delete that is visited shows that.
     pub has_unnamed_deletes: bool,
 }
 
 impl NextCommit {
-    #[cfg(feature = "cluster")]
-    pub fn of(db: &Reader, pending: &Pending, batch: &Batch) -> Result<Self> {
-        let mut updates = Vec::new();
-        let next = NextCommit::visit(db, pending, batch, &mut |update| updates.push(update.clone()))?;
-        Ok(NextCommit { updates, ..next })
-    }
-
-    /// Hands over each update in place of keeping it, since together they can take far more room than their facts.
+    /// Hands over each update in order and keeps none, since together they can take far more room than their facts. What
+    /// an update removes without naming it comes as deletes, as far as it is stored already.
     pub fn visit(db: &Reader, pending: &Pending, batch: &Batch, visit: &mut dyn FnMut(&Update)) -> Result<Self> {
         let mut next = NextCommit::default();
         batch.removals.visit(db, visit);

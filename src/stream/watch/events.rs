@@ -41,13 +41,12 @@ pub struct Followed {
 }
 
 impl Followed {
-    /// Makes a list follow the queries of a database, in their order, and returns the new part.
-    pub fn refresh<'a>(all: &'a mut Vec<Followed>, db: &Reader) -> &'a mut [Followed] {
+    /// Makes a list follow the queries of a database, in their order.
+    pub fn refresh(all: &mut Vec<Followed>, db: &Reader) {
         all.retain(|followed| db.name(followed.query).is_some());
         // Queries come in order of definition, so the new ones are the last.
         let known = all.len();
         all.extend(db.queries()[known..].iter().map(|&query| Followed { query, reported_count: None }));
-        &mut all[known..]
     }
 
     /// Reports nothing if the count is the last one reported.

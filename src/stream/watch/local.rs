@@ -2,10 +2,10 @@
 
 use super::backend::{Backend, WatchContext};
 use super::events::{Emit, EventSink, Followed};
-use crate::Database;
 use crate::session::Located;
 use crate::stream::Batch;
 use crate::syntax::statements::Statement;
+use crate::{Database, Query};
 
 /// What has been reported so far. It catches up after every statement, since changes last for one commit.
 pub struct LocalBackend {
@@ -29,16 +29,20 @@ impl<S: EventSink> Backend<S> for LocalBackend {
         statement: &Statement<'_>,
         text: Located<'_>,
     ) -> Result<(), S::Error> {
+        let forgotten = if let Statement::Forget(name) = statement { context.db.query(name.item).ok() } else { None };
         context.carry_out(statement, text)?;
-        if matches!(statement, Statement::Define(_) | Statement::Forget(_)) {
-            for followed in Followed::refresh(&mut self.followed, context.db) {
-                match self.emit {
-                    Emit::Counts => {
-                        followed.count(context.db, self.commit, context.db.count(followed.query), context.sink)?
-                    }
-                    Emit::Changes => context.db.subscribe(followed.query).map_err(|error| text.blame(error))?,
-                }
+        // Handles ascend in the order of definition, and so does the list.
+        let place = |query: Query| self.followed.binary_search_by_key(&query.0, |followed| followed.query.0);
+        let defined = matches!(statement, Statement::Define(_)).then(|| context.session.last_defined(context.db));
+        if let Some(query) = defined.flatten().filter(|&query| place(query).is_err()) {
+            let mut followed = Followed { query, reported_count: None };
+            match self.emit {
+                Emit::Counts => followed.count(context.db, self.commit, context.db.count(query), context.sink)?,
+                Emit::Changes => context.db.subscribe(query).map_err(|error| text.blame(error))?,
             }
+            self.followed.push(followed);
+        } else if let Some(Ok(place)) = forgotten.map(place) {
+            self.followed.remove(place);
         }
         if context.db.commit_number() == self.origin + self.commit {
             Ok(())
