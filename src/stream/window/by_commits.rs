@@ -96,9 +96,10 @@ impl ByCommits {
         for (note, value) in self.found.iter().flat_map(|found| found.notes.iter()) {
             stamps.changed.set(&note, value);
         }
+        let mut outcome = Ok(());
         updates(&mut |update| {
             let fact = update.fact();
-            if !self.scope.covers(fact) {
+            if outcome.is_err() || !self.scope.covers(fact) {
                 return;
             }
             if !update.is_insert() {
@@ -106,9 +107,12 @@ impl ByCommits {
                 let reverse = reverse(db, fact).map(|reverse| note_of(&reverse));
                 reverse.filter(|it| stamps.get(it).is_some()).inspect(|it| self.stamp(&mut stamps, it, None));
             } else if !self.scope.spares(&stamps, fact) {
-                self.stamp(&mut stamps, &note_of(fact), Some(now));
+                let note = note_of(fact);
+                outcome = self.queue.add(db, &sighting(now, &note));
+                self.stamp(&mut stamps, &note, Some(now));
             }
         })?;
+        outcome?;
         let commits = self.commits;
         let is_due = |seen: u64| now.saturating_sub(seen) >= commits;
         for (note, value) in stamps.changed.iter() {
@@ -130,7 +134,6 @@ impl ByCommits {
     /// Records that a fact was last seen in this commit, or that it has no age any more.
     fn stamp(&mut self, stamps: &mut Stamps<'_>, note: &[u8], seen: Option<u64>) {
         stamps.get(note).inspect(|&old| self.queue.doubt(&sighting(old, note)));
-        seen.inspect(|&seen| self.queue.add(&sighting(seen, note)));
         stamps.changed.set(note, Some(&seen.map(|seen| to_bytes(&seen)).unwrap_or_default()));
     }
 }

@@ -74,8 +74,8 @@ impl ByTime {
         updates(&mut |update| match (self.time_of(update.fact()), update.is_insert()) {
             (Ok(Some((time, value))), true) => {
                 (clock, earliest) = (clock.max(time.finite()), Some(earliest.map_or(time, |it| it.min(time))));
-                if !self.span.separates(time, clock) {
-                    self.queue.add(&key(time, value));
+                if refusal.is_none() && !self.span.separates(time, clock) {
+                    refusal = self.queue.add(db, &key(time, value)).err();
                 }
             }
             (Ok(Some((time, value))), false) => self.queue.doubt(&key(time, value)),

@@ -1,11 +1,14 @@
 //! Where a window has to look, in the order of expiry.
 
-use crate::Result;
-use crate::state::{ByteMap, Entries, ShortBytes};
+use crate::state::{ByteMap, Entries, Reservation, ShortBytes};
 use crate::stream::Update;
+use crate::{Reader, Result};
 
 /// Hands each update of the next commit to a visitor, in order, as often as it is called.
 pub type UpdateSource<'a> = &'a dyn Fn(&mut dyn FnMut(&Update)) -> Result<()>;
+
+/// A commit may add this many bytes of keys without asking for room.
+const FEW_BYTES: usize = 1 << 14;
 
 /// A sorted set of keys, each of which may stand for facts in the window.
 ///
@@ -20,6 +23,8 @@ pub struct ExpiryQueue {
     doubtful: Entries,
     /// The bytes of the keys that were added since it was settled, less those that fell due.
     growth: isize,
+    /// Counts what a large commit holds while it is put together.
+    scratch: Option<Reservation>,
 }
 
 impl ExpiryQueue {
@@ -28,12 +33,17 @@ impl ExpiryQueue {
         self.keys.set(key, Some(&[]));
     }
 
-    /// Adds the key of something that the next commit inserts.
-    pub fn add(&mut self, key: &[u8]) {
+    /// Adds the key of something that the next commit inserts, unless that commit has outgrown the memory limit.
+    pub fn add(&mut self, db: &Reader, key: &[u8]) -> Result<()> {
+        // Until the commit, a key is held here twice, and may be once more in the notes.
+        if self.added.as_bytes().len() > FEW_BYTES {
+            self.scratch.get_or_insert_with(Reservation::scratch).resize(db, 3 * self.added.as_bytes().len())?;
+        }
         if !self.keys.set(key, Some(&[])) {
             self.added.push(key, &[]);
             self.growth += key.len().cast_signed();
         }
+        Ok(())
     }
 
     /// Marks the key of something that the next commit may remove.
@@ -60,7 +70,7 @@ impl ExpiryQueue {
         let gone = due.iter().filter(|(key, _)| is_committed || !is_needed(key));
         let asked = doubtful.iter().chain(added.iter().take_while(|_| !is_committed));
         gone.chain(asked.filter(|(key, _)| !is_needed(key))).for_each(|(key, _)| _ = self.keys.set(&key, None));
-        self.growth = 0;
+        (self.growth, self.scratch) = (0, None);
     }
 
     /// By how many bytes the keys grow with the next commit, before they are packed.

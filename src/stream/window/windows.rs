@@ -159,6 +159,13 @@ impl Windows {
     /// What has to go round these updates in the next commit.
     pub(in crate::stream) fn due(&mut self, db: &Reader, updates: UpdateSource<'_>) -> Result<Batch> {
         self.settle(db, false);
+        self.prepare(db, updates).map_err(|error| {
+            self.settle(db, false);
+            if error.kind() == ErrorKind::Limit { too_long(error) } else { error }
+        })
+    }
+
+    fn prepare(&mut self, db: &Reader, updates: UpdateSource<'_>) -> Result<Batch> {
         self.start_declared(db).map_err(|error| error.in_place("`--window`"))?;
         let mut expired = Batch::default();
         self.by_time.iter_mut().try_for_each(|window| window.expire(db, updates, &mut expired))?;
@@ -168,11 +175,8 @@ impl Windows {
         expired.notes.may_be_refused = growth > 0;
         if growth < 0 {
             self.room.force(db, self.bytes());
-        } else if growth > 0
-            && let Err(error) = self.room.resize(db, self.bytes())
-        {
-            self.settle(db, false);
-            return Err(too_long(error));
+        } else if growth > 0 {
+            self.room.resize(db, self.bytes())?;
         }
         Ok(expired)
     }

@@ -47,6 +47,16 @@ fn a_long_window_is_refused_at_the_limit_and_can_still_delete() {
 }
 
 #[test]
+fn a_commit_that_is_too_large_for_its_window_is_refused_before_it_is_held() {
+    let mut db = limited();
+    let mut windows = Windows::new(&db, [Window::commits("call", LONG)]).unwrap();
+    let many = Vec::from_iter((0..20_000).map(|time| Update::insert("call", call(time))));
+    let peak = measure(|| assert_eq!(refusal(windows.commit(&mut db, many)), ErrorKind::Limit)).bytes_max;
+    assert!((peak as usize) < LIMIT * 3, "{peak} bytes");
+    assert!(fill(&mut db, &mut windows) > 500);
+}
+
+#[test]
 fn a_full_window_expires_at_once_in_little_room() {
     let mut db = limited();
     let mut windows = Windows::new(&db, [Window::time("call", "at", LONG)]).unwrap();
