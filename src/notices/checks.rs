@@ -3,21 +3,20 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::column::Column;
-use super::identity::{missing_constant, missing_element, unjoined, unlike_constant};
+use super::identity::{
+    absent_constant, missing_constant, missing_element, unjoined, unjoined_columns, unlike_constant,
+};
 #[cfg(feature = "formats")]
 use super::order;
 use super::updates::{self, null_marker};
 use super::uses::{Provenance, Usage, Uses};
 use crate::{Query, Reader, Relation, ToValue, Value};
 
-/// So many facts of a column are looked at for a definition, and so many of the first updates of each relation.
+/// So many of the first inserts and deletes of each relation are looked at.
 const SAMPLE: usize = 256;
 
 /// After those, one update in so many is.
 const INTERVAL: usize = 1024;
-
-/// A join of which so many values match as they are spelled is taken to be sound.
-const ENOUGH_MATCHES: usize = 16;
 
 /// An update is checked for so many of the uses of its relation at most, and the next for others.
 const USES_PER_UPDATE: usize = 16;
@@ -51,6 +50,8 @@ pub struct Checks {
     has_all_queries: bool,
     /// The deletes that were looked at and matched nothing.
     missed_deletes: usize,
+    /// The same for `test`, `where` and `drop`.
+    missed_lookups: usize,
     noticed: HashSet<Subject>,
 }
 
@@ -58,7 +59,8 @@ pub struct Checks {
 struct RelationChecks {
     /// How many deletes and inserts there have been.
     updates: [usize; 2],
-    inserts_nulls: bool,
+    /// The commit that the last insert came after. Until the next, the facts do not show what a delete may match.
+    inserted_after: Option<u64>,
     uses: Vec<(Column, Usage)>,
 }
 
@@ -80,6 +82,35 @@ impl Checks {
         self.check_facts(db, &uses, notices);
     }
 
+    /// Looks for the cause of an answer that is empty, and that no update will change.
+    pub fn empty_answer(&mut self, db: &Reader, definition: &str, notices: &mut Vec<String>) {
+        for (column, usage) in self.provenance.uses(db, definition).columns {
+            if let Usage::Equal(constant) = usage {
+                self.give(Subject::Constant(constant.clone()), || absent_constant(db, column, &constant), notices);
+            }
+        }
+    }
+
+    /// Checks the values that a statement has looked for in vain.
+    pub fn missed_values(&mut self, db: &Reader, values: impl IntoIterator<Item: ToValue>, notices: &mut Vec<String>) {
+        self.missed_lookups += 1;
+        for value in values.into_iter().take(if self.missed_lookups < SAMPLE { usize::MAX } else { 0 }) {
+            self.give(
+                Subject::Constant(value.to_value().to_string()),
+                || updates::absent_value(db, value.to_value()),
+                notices,
+            );
+        }
+    }
+
+    /// Checks the value of a `drop` before it is removed.
+    pub fn dropped(&mut self, db: &Reader, value: &str, notices: &mut Vec<String>) {
+        if db.store.elements.find(value.into()).is_none() {
+            self.give(Subject::Name(value.to_lowercase()), || updates::dropped_name(db, value), notices);
+            self.missed_values(db, [value], notices);
+        }
+    }
+
     pub fn forget(&mut self, query: Query) {
         self.provenance.0.remove(&query);
         self.users.retain(|_, user| *user != query);
@@ -97,6 +128,9 @@ impl Checks {
         notices: &mut Vec<String>,
     ) {
         let number = self.count(relation, is_insert);
+        if is_insert {
+            self.of(relation).inserted_after = Some(db.commit);
+        }
         if number < SAMPLE || number.is_multiple_of(INTERVAL) {
             let values = smallvec::SmallVec::<[_; 8]>::from_iter(values.iter().map(|value| Some(value.to_value())));
             match is_insert {
@@ -164,31 +198,23 @@ impl Checks {
 
     fn check_facts(&mut self, db: &Reader, uses: &Uses, notices: &mut Vec<String>) {
         #[cfg(feature = "formats")]
-        for (column, notice) in order::of_columns(db, uses) {
+        for (column, notice) in order::of_columns(db, uses, |relation| {
+            self.relations.get(relation.0.place).is_some_and(|it| it.inserted_after.is_some())
+        }) {
             self.give(Subject::Order(column), || Some(notice), notices);
         }
         let mut seen = HashSet::new();
         for (column, usage) in uses.columns.iter().filter(|usage| seen.insert(*usage)) {
             match usage {
                 Usage::Equal(constant) => {
-                    self.give(Subject::Spelling(*column), || missing_constant(db, *column, constant), notices)
+                    self.give(Subject::Constant(constant.clone()), || missing_constant(db, *column, constant), notices)
                 }
                 Usage::Joined(other) if !self.noticed.contains(&Subject::Spelling(*other)) => {
-                    let mut matches = 0;
-                    let values = column.sample(db, SAMPLE).take_while(|&value| {
-                        matches += usize::from(other.has(db, value) != Some(false));
-                        matches <= ENOUGH_MATCHES
-                    });
-                    // An integer is as plain as a value can be, so what is odd about a pair is seen from the other side.
-                    let notice = || {
-                        values.filter(|value| value.as_i64().is_none()).find_map(|it| unjoined(db, *column, it, *other))
-                    };
-                    self.give(Subject::Spelling(*column), notice, notices);
+                    self.give(Subject::Spelling(*column), || unjoined_columns(db, *column, *other), notices)
                 }
                 #[cfg(feature = "formats")]
                 Usage::OrderedWith(other) if !self.noticed.contains(&Subject::Order(*other)) => {
-                    let notice =
-                        || column.sample(db, ENOUGH_MATCHES).find_map(|it| order::of_pair(db, *column, it, *other));
+                    let notice = || column.sample(db, SAMPLE).find_map(|it| order::of_pair(db, *column, it, *other));
                     self.give(Subject::Order(*column), notice, notices);
                 }
                 _ => {}
@@ -207,11 +233,13 @@ impl Checks {
         pattern: &[Option<Value<'_>>],
         notices: &mut Vec<String>,
     ) {
-        if self.noticed.contains(&Subject::Delete(relation)) || updates::has_match(db, relation, pattern) != Some(false)
+        if self.of(relation).inserted_after == Some(db.commit)
+            || self.noticed.contains(&Subject::Delete(relation))
+            || updates::has_match(db, relation, pattern) != Some(false)
         {
             return;
         }
-        let means_nulls = self.of(relation).inserts_nulls || self.missed_deletes > HABITUAL_MISSES;
+        let means_nulls = self.missed_deletes > HABITUAL_MISSES;
         self.missed_deletes += 1;
         self.give(Subject::Delete(relation), || updates::missed_delete(db, relation, pattern, means_nulls), notices);
     }
@@ -231,7 +259,6 @@ impl Checks {
                 self.follow(query, uses.columns);
             }
         }
-        self.of(relation).inserts_nulls |= values.contains(&Some(Value::NULL));
         for (value, index) in values.iter().flatten().zip(0..) {
             let column = Column { relation, index };
             self.give(Subject::NullMarker(column), || null_marker(db, column, *value), notices);
@@ -243,9 +270,11 @@ impl Checks {
                 continue;
             };
             match usage {
-                Usage::Equal(constant) => {
-                    self.give(Subject::Spelling(*column), || unlike_constant(db, *column, value, constant), notices)
-                }
+                Usage::Equal(constant) => self.give(
+                    Subject::Constant(constant.clone()),
+                    || unlike_constant(db, *column, value, constant),
+                    notices,
+                ),
                 Usage::Joined(other) if !self.noticed.contains(&Subject::Spelling(*other)) => {
                     self.give(Subject::Spelling(*column), || unjoined(db, *column, value, *other), notices)
                 }

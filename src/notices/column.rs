@@ -38,6 +38,12 @@ impl Column {
         let (Some(entry), Some(element)) = (db.catalog.relation(self.relation), db.store.elements.find(value)) else {
             return Some(false);
         };
+        if element == NULL {
+            let partial = &db.store.tables[entry.facts.partial.view];
+            let rows = std::iter::successors(partial.row_after(None), |row| partial.row_after(Some(row)));
+            return Some(rows.take(MENTIONS).any(|row| row[self.index] == NULL))
+                .filter(|&found| found || partial.rows() <= MENTIONS);
+        }
         let mut is_known = true;
         let found = entry.facts.tables().into_iter().any(|table| {
             let starts = |index: IndexId| db.store.tables[table.view].next(index, &[], element) == Some(element);

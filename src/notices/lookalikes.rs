@@ -89,7 +89,7 @@ fn timestamps(date: &str, time: &str, offset: &str) -> Vec<String> {
     all
 }
 
-/// Do these words differ by what looks like a slip of the hand? Names that differ in a digit are taken to be meant.
+/// Do these words differ by what looks like a slip of the hand? Names that differ in a digit or at the start are taken to be meant.
 pub fn is_typo(one: &str, other: &str) -> bool {
     let (shorter, longer) = (one.len().min(other.len()), one.len().max(other.len()));
     if shorter < 3 || !(4..=LONGEST).contains(&longer) || longer - shorter > 2 {
@@ -98,6 +98,43 @@ pub fn is_typo(one: &str, other: &str) -> bool {
     let digits = |text: &str| String::from_iter(text.chars().filter(char::is_ascii_digit));
     let (one, other) = (one.to_lowercase(), other.to_lowercase());
     let is_plural = |plural: &str, singular: &str| plural.strip_suffix("es") == Some(singular);
-    digits(&one) == digits(&other)
+    one.chars().next() == other.chars().next()
+        && digits(&one) == digits(&other)
         && (strsim::osa_distance(&one, &other) <= 1 || is_plural(&one, &other) || is_plural(&other, &one))
+}
+
+/// What the value may stand for, however it is spelled. Two values that share one of these are alike. This finds
+/// more than [`respellings`] do, but only between values that are both at hand.
+pub fn meanings(text: &str) -> Vec<String> {
+    let (text, mut all) = (text.trim(), Vec::new());
+    if text.len() > LONGEST {
+        return all;
+    }
+    #[cfg(feature = "formats")]
+    {
+        use crate::formats::spelling::{Date, DateOrder, DecimalMark, plain};
+        let numbers = [DecimalMark::Point, DecimalMark::Comma].into_iter().filter_map(|mark| plain(text, mark));
+        // A plain decimal means itself, though `1.500` could have a thousands mark.
+        let numbers = numbers.take(if Decimal::parse(text).is_some() { 1 } else { 2 });
+        all.extend(
+            numbers.filter_map(|it| Decimal::parse(&it).map(|it| format!("{}{}.{}", it.sign, it.whole, it.fraction))),
+        );
+        let orders = [DateOrder::DayFirst, DateOrder::MonthFirst];
+        all.extend(Date::parse(text).into_iter().flat_map(|date| orders.map(|order| date.iso(order, text))).flatten());
+    }
+    if text.contains(':') && text.bytes().all(|byte| byte.is_ascii_digit() || byte == b':') {
+        let time = if text.matches(':').count() == 1 { format!("{text}:00") } else { text.to_owned() };
+        all.push(format!("{time:0>8}"));
+    }
+    all.push(text.to_lowercase());
+    all
+}
+
+/// The short ways to write `true` or `false`, which are such only in a column that has nothing else.
+pub fn truth_of(text: &str) -> Option<bool> {
+    match &*text.to_ascii_lowercase() {
+        "true" | "t" | "yes" | "y" | "1" => Some(true),
+        "false" | "f" | "no" | "n" | "0" => Some(false),
+        _ => None,
+    }
 }

@@ -7,7 +7,7 @@ use super::lookalikes::TimestampText;
 use super::uses::{Provenance, Usage, Uses};
 use crate::error::excerpt;
 use crate::formats::spelling::{Date, DecimalMark, is_iso, is_loose_time, plain};
-use crate::{Reader, Value};
+use crate::{Reader, Relation, Value};
 
 /// Looks at the columns that `definition` compares with `<`, `<=`, `>` or `>=`, and says where a value will not compare
 /// as it reads: a decimal comma, a date that starts with its day or month, a time such as `9:30`, or a word among
@@ -24,11 +24,14 @@ use crate::{Reader, Value};
 /// # Ok(()) }
 /// ```
 pub fn order_notices(db: &Reader, definition: &str) -> Vec<String> {
-    of_columns(db, &Provenance::default().uses(db, definition)).into_iter().map(|(_, notice)| notice).collect()
+    of_columns(db, &Provenance::default().uses(db, definition), |_| false)
+        .into_iter()
+        .map(|(_, notice)| notice)
+        .collect()
 }
 
 /// Reads the columns that are compared by order, and gives one notice at most for each.
-pub fn of_columns(db: &Reader, uses: &Uses) -> Vec<(Column, String)> {
+pub fn of_columns(db: &Reader, uses: &Uses, has_updates: impl Fn(Relation) -> bool) -> Vec<(Column, String)> {
     // The first constant that a column is compared with stands for all, so that the column is read once.
     let (mut seen, mut notices) = (HashSet::new(), Vec::<(Column, String)>::new());
     for (column, usage) in &uses.columns {
@@ -38,13 +41,14 @@ pub fn of_columns(db: &Reader, uses: &Uses) -> Vec<(Column, String)> {
         }
         let mut values = db.answers(column.relation).filter_map(|row| row.get(column.index)).filter(|it| !it.is_null());
         let bound = bound.as_deref().map(Value::from);
+        let arrival = if has_updates(column.relation) { Arrival::Stream } else { Arrival::File };
         // A value that a reading option would mend is reported before one that is merely unlike the constant.
         let mut stray = None;
         let spelled = values.find_map(|value| {
             if stray.is_none() {
                 stray = bound.and_then(|bound| mismatch(value, bound)).map(|problem| (value, problem));
             }
-            Some((value, misspelling(value, Arrival::File)?))
+            Some((value, misspelling(value, arrival)?))
         });
         notices.extend(spelled.or(stray).map(|(value, problem)| (*column, worded(db, *column, value, &problem))));
     }

@@ -10,6 +10,9 @@ use crate::{Query, Reader, Source};
 /// A variable is followed to so many columns at most.
 const MOST_COLUMNS: usize = 16;
 
+/// Joins are looked for among so many of the first arguments in a definition.
+const MOST_JOINED_CELLS: usize = 256;
+
 /// What is done with the values of a column.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Usage {
@@ -39,7 +42,8 @@ impl Provenance {
     pub fn uses(&mut self, db: &Reader, text: &str) -> Uses {
         let Ok(definition) = syntax::parse(text) else { return Uses::default() };
         let (written, mut uses) = (VariableUses::of(&definition, db), Uses::default());
-        if written.cells.iter().any(|cell| matches!(cell.1, Source::Query(query) if !self.0.contains_key(&query))) {
+        if written.cells.iter().any(|cell| matches!(cell.source, Source::Query(query) if !self.0.contains_key(&query)))
+        {
             self.learn(db);
         }
         let columns = self.columns(&written);
@@ -54,12 +58,22 @@ impl Provenance {
                     add(Usage::Ordered(None));
                     columns[other].iter().take(1).for_each(|&other| add(Usage::OrderedWith(other)));
                 }
+                Side::Variable(_) if sign == Sign::NotEqual => {}
                 Side::Variable(other) => columns[other].iter().take(1).for_each(|&other| add(Usage::Joined(other))),
             }
         }
-        for pair in columns.iter().flat_map(|shared| shared.windows(2)) {
-            uses.columns.extend([(pair[0], Usage::Joined(pair[1])), (pair[1], Usage::Joined(pair[0]))]);
+        for (later, cell) in written.cells.iter().enumerate().take(MOST_JOINED_CELLS) {
+            let Some(earlier) = written.cells[..later].iter().find(|earlier| earlier.is_joined_with(cell)) else {
+                continue;
+            };
+            for (one, other) in
+                self.of(earlier).into_iter().flat_map(|one| self.of(cell).into_iter().map(move |other| (one, other)))
+            {
+                uses.columns.extend([(one, Usage::Joined(other)), (other, Usage::Joined(one))]);
+            }
         }
+        let has_facts = db.store.elements.highest() > 0;
+        uses.elements.extend(written.ends.into_iter().filter(|_| has_facts));
         uses.columns.retain(|(column, usage)| *usage != Usage::Joined(*column));
         uses
     }
@@ -77,21 +91,41 @@ impl Provenance {
         }
     }
 
+    fn of(&self, cell: &AtomCell) -> Vec<Column> {
+        match cell.source {
+            Source::Relation(relation) => vec![Column { relation, index: cell.index }],
+            Source::Query(query) => self.0.get(&query).map_or_else(Vec::new, |head| head[cell.index].clone()),
+        }
+    }
+
     /// The columns of each variable.
     fn columns(&self, uses: &VariableUses<'_>) -> Vec<Vec<Column>> {
         let mut all = vec![Vec::new(); uses.variables];
-        for &(variable, source, index) in &uses.cells {
-            let found = match source {
-                Source::Relation(relation) => &[Column { relation, index }],
-                Source::Query(query) => self.0.get(&query).map_or(&[][..], |head| &head[index]),
-            };
-            for column in found {
-                if all[variable].len() < MOST_COLUMNS && !all[variable].contains(column) {
-                    all[variable].push(*column);
+        for cell in &uses.cells {
+            let known = &mut all[cell.variable];
+            for column in self.of(cell) {
+                if known.len() < MOST_COLUMNS && !known.contains(&column) {
+                    known.push(column);
                 }
             }
         }
         all
+    }
+}
+
+/// A variable in an atom.
+struct AtomCell {
+    variable: usize,
+    source: Source,
+    index: usize,
+    /// Each `or` round it, by where that starts in the text, and which of its alternatives it is in.
+    alternatives: Vec<(usize, usize)>,
+}
+
+impl AtomCell {
+    fn is_joined_with(&self, other: &AtomCell) -> bool {
+        let mut shared = self.alternatives.iter().zip(&other.alternatives);
+        self.variable == other.variable && !shared.any(|(one, other)| one.0 == other.0 && one.1 != other.1)
     }
 }
 
@@ -106,8 +140,10 @@ enum Side {
 struct VariableUses<'a> {
     scope: Vec<(&'a str, usize)>,
     variables: usize,
-    /// Each variable in an atom, with that atom's source and the column.
-    cells: Vec<(usize, Source, usize)>,
+    cells: Vec<AtomCell>,
+    alternatives: Vec<(usize, usize)>,
+    /// The constants that a distance is measured from.
+    ends: Vec<String>,
     /// Each variable in a comparison, with the other side.
     comparisons: Vec<(usize, Sign, Side)>,
 }
@@ -143,7 +179,7 @@ impl<'a> VariableUses<'a> {
             }
             None => return,
         };
-        self.cells.push((variable, source, column));
+        self.cells.push(AtomCell { variable, source, index: column, alternatives: self.alternatives.clone() });
     }
 
     fn visit(&mut self, expr: &'a Expr, reader: &Reader) {
@@ -159,12 +195,22 @@ impl<'a> VariableUses<'a> {
             ExprKind::Distance { over, ends, .. } => {
                 let link = reader.catalog.source(over.first().map_or("edge", |name| &name.text));
                 for link in link.into_iter().filter(|&link| reader.arity(link) == 2) {
-                    ends.iter().zip(0..).for_each(|(end, column)| self.cell(end, link, column));
+                    ends.iter().zip(0..).for_each(|(end, column)| match end {
+                        Operand::Constant(text) => self.ends.push(text.clone()),
+                        Operand::Variable(_) => self.cell(end, link, column),
+                    });
                 }
             }
             ExprKind::Truth(_) => {}
             ExprKind::Not(inner) => self.visit(inner, reader),
-            ExprKind::And(parts) | ExprKind::Or(parts) => parts.iter().for_each(|part| self.visit(part, reader)),
+            ExprKind::And(parts) => parts.iter().for_each(|part| self.visit(part, reader)),
+            ExprKind::Or(parts) => {
+                for (alternative, part) in parts.iter().enumerate() {
+                    self.alternatives.push((expr.span.start, alternative));
+                    self.visit(part, reader);
+                    self.alternatives.pop();
+                }
+            }
             ExprKind::Implies(left, right) | ExprKind::Iff(left, right) => {
                 self.visit(left, reader);
                 self.visit(right, reader);

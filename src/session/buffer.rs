@@ -19,6 +19,14 @@ pub enum Target {
     New(usize),
 }
 
+/// A relation that its first insert is to declare.
+pub struct NewRelation {
+    pub name: String,
+    pub arity: usize,
+    /// Empty unless that insert named them.
+    pub columns: Vec<String>,
+}
+
 pub struct BufferedEdit<'a> {
     pub target: Target,
     pub is_insert: bool,
@@ -90,24 +98,24 @@ impl UpdateBuffer {
         if let (Buffered::Edit(edit), _) = self.at(start)? { Some(edit) } else { None }
     }
 
-    /// Groups the inserts and deletes by their target and `group_of`, and keeps of each group the one or two that `keep`
+    /// Groups the inserts and deletes by `group_of`, and keeps of each group the one or two that `keep`
     /// picks by their positions. It is given the size of the group, and its edits by position, in order.
     pub fn retain_in_groups(
         &mut self,
-        group_of: impl for<'v> Fn(&BufferedEdit<'v>) -> Values<'v>,
+        group_of: impl for<'v> Fn(&BufferedEdit<'v>) -> (Target, Values<'v>),
         keep: impl for<'v> Fn(usize, &'v dyn Fn(usize) -> Option<BufferedEdit<'v>>) -> [Option<usize>; 2],
     ) {
         let (hasher, mut index, mut kept) = (foldhash::fast::RandomState::default(), Vec::new(), Vec::new());
         for (update, bytes) in self.iter() {
             match update {
-                Buffered::Edit(edit) => index.push((hasher.hash_one((edit.target, group_of(&edit))), bytes.start)),
+                Buffered::Edit(edit) => index.push((hasher.hash_one(group_of(&edit)), bytes.start)),
                 Buffered::Statement { .. } => kept.push(bytes.start),
             }
         }
         index.sort_unstable();
         for run in index.chunk_by(|left, right| left.0 == right.0) {
             let edit = |position: usize| self.edit_at(run.get(position)?.1);
-            let group = |position| edit(position).map(|edit| (edit.target, group_of(&edit)));
+            let group = |position| edit(position).map(|edit| group_of(&edit));
             let first = group(0);
             // Two groups with one hash stay as they are.
             match (1..run.len()).all(|position| group(position) == first) {

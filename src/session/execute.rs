@@ -23,7 +23,7 @@ const HOW_TO_END: &str = "end it with `commit` or `rollback`";
 #[derive(Default)]
 pub struct Session {
     pub(crate) pending: Pending,
-    checks: Checks,
+    pub(crate) checks: Checks,
     bookmarks: Bookmarks,
     names: NameCache,
     /// The queries that were defined here, the latest last.
@@ -65,8 +65,15 @@ impl Session {
     /// As `ask count`, for a text that can only be a definition.
     pub fn ask_count<'t>(&mut self, db: &mut Database, definition: impl Into<Located<'t>>) -> Result<Count> {
         let text = definition.into();
-        self.ask(db, &DefinitionText { text: text.text, start: 0 }, Database::ask_count)
-            .map_err(|error| text.blame(error))
+        self.count_once(db, &DefinitionText { text: text.text, start: 0 }).map_err(|error| text.blame(error))
+    }
+
+    /// Gives a notice on the likely cause, if a query has no answer and is not expected to gain any.
+    pub fn check_answers(&mut self, db: &mut Database, query: Query) {
+        let Database { reader, notices, .. } = db;
+        if let Some(entry) = reader.catalog.query(query).filter(|_| reader.count(query).is_zero()) {
+            self.checks.empty_answer(reader, &entry.text, notices);
+        }
     }
 
     /// The query of the latest definition that is still in force, be it a repeated one.
@@ -187,6 +194,9 @@ impl Session {
         text: Located<'_>,
     ) -> Result<Reply<'a>> {
         wake_to_read(db, statement, text)?;
+        if matches!(statement, Statement::Relation { key: Some(_), .. } | Statement::Update(_)) {
+            self.pending.open.iter().try_for_each(|open| open.admit_declaration())?;
+        }
         let find = |name: &Word<'_>| db.find(name.item).map_err(|error| name.blame(error));
         let tuple = |AtomText { name, values, .. }: &AtomText<'_>| {
             let source = find(name)?;
@@ -205,15 +215,28 @@ impl Session {
             Statement::Define(definition) => self.register(db, definition).map(Reply::Defined),
             Statement::Forget(name) => self.forget(db, name.item).map(done).map_err(|error| name.blame(error)),
             Statement::Count(name) => Ok(Reply::Count(db.count(find(name)?))),
-            Statement::Test(atom) => Ok(Reply::Holds(db.contains(tuple(atom)?, &atom.values.item))),
+            Statement::Test(atom) => {
+                let holds = db.contains(tuple(atom)?, &atom.values.item);
+                if !holds {
+                    self.checks.missed_values(&db.reader, &atom.values.item, &mut db.notices);
+                }
+                Ok(Reply::Holds(holds))
+            }
             Statement::Why(atom) => Ok(Reply::Reason(db.why(tuple(atom)?, &atom.values.item)?.into())),
             Statement::List(list) => {
-                Ok(Reply::Rows(Rows::listed(db, find(&list.name)?, list, &mut self.bookmarks)?.into()))
+                let source = find(&list.name)?;
+                if !list.fixed.is_empty() {
+                    self.checks.missed_values(&db.reader, list.fixed.iter().map(|it| &it.value), &mut db.notices);
+                }
+                Ok(Reply::Rows(Rows::listed(db, source, list, &mut self.bookmarks)?.into()))
             }
-            Statement::AskCount(definition) => self.ask(db, definition, Database::ask_count).map(Reply::Count),
+            Statement::AskCount(definition) => self.count_once(db, definition).map(Reply::Count),
             Statement::AskList(definition) => {
                 let freeze = |reader: &Reader, query| (reader.clone(), query);
                 let (frozen, query) = self.ask(db, definition, |db, text| db.ask(text, freeze))?;
+                if frozen.count(query).is_zero() {
+                    self.checks.empty_answer(&db.reader, definition.text, &mut db.notices);
+                }
                 Ok(Reply::Rows(Rows::asked(db, frozen, query).into()))
             }
             Statement::AskExplain(DefinitionText { text, start }) => {
@@ -247,7 +270,18 @@ impl Session {
         answer(db, definition.text).map_err(|error| error.in_definition(definition.start))
     }
 
+    fn count_once(&mut self, db: &mut Database, definition: &DefinitionText<'_>) -> Result<Count> {
+        let count = self.ask(db, definition, Database::ask_count)?;
+        if count.is_zero() {
+            self.checks.empty_answer(&db.reader, definition.text, &mut db.notices);
+        }
+        Ok(count)
+    }
+
     fn check_update(&mut self, db: &mut Database, update: &UpdateStatement<'_>) {
+        if let UpdateStatement::Drop(value) = update {
+            return self.checks.dropped(&db.reader, value, &mut db.notices);
+        }
         let (UpdateStatement::Insert(atom) | UpdateStatement::Delete(atom)) = update else { return };
         let (Database { reader, notices, .. }, is_insert) = (db, matches!(update, UpdateStatement::Insert(_)));
         match given_cells(reader, atom) {

@@ -1,10 +1,10 @@
 //! An open transaction, whose waiting updates count against the memory limit.
 
-use super::buffer::{Buffered, BufferedEdit, INDEX_BYTES, Target, UpdateBuffer};
+use super::buffer::{Buffered, BufferedEdit, INDEX_BYTES, NewRelation, Target, UpdateBuffer};
 use super::located::{Located, OwnedLocated};
 use crate::state::Reservation;
 use crate::syntax::statements::Values;
-use crate::{Reader, Relation, Result};
+use crate::{Error, ErrorKind, Reader, Relation, Result};
 
 /// A transaction of fewer bytes is committed as it stands, without measuring the store.
 const SHORT_BYTES: usize = 1 << 12;
@@ -17,6 +17,7 @@ pub struct OpenTransaction {
     other_bytes: usize,
     /// Every insert matters, even of a fact that is there or that is deleted again, as it does to a window.
     keeps_inserts: bool,
+    is_compacted: bool,
 }
 
 impl OpenTransaction {
@@ -27,12 +28,20 @@ impl OpenTransaction {
             delete_bytes: 0,
             other_bytes: 0,
             keeps_inserts,
+            is_compacted: false,
         })
     }
 
     #[inline]
     pub fn count(&mut self, bytes: usize, is_insert: bool) {
         if is_insert { self.other_bytes += bytes + INDEX_BYTES } else { self.delete_bytes += bytes }
+    }
+
+    /// A key or a symmetry changes which updates cancel, so it comes too late once those have been dropped.
+    pub fn admit_declaration(&self) -> Result<()> {
+        let error =
+            || Error::new(ErrorKind::Limit, "the open transaction is too long for this declaration to apply to it");
+        if self.is_compacted { Err(error().with_hint("declare it before `begin`")) } else { Ok(()) }
     }
 
     /// Deletes may take half the limit on top of it, so that a full database can still shed its facts.
@@ -43,21 +52,21 @@ impl OpenTransaction {
 
     /// Fails if the updates so far do not fit, even without those that cancel.
     #[inline]
-    pub fn make_room(&mut self, updates: &mut UpdateBuffer, db: &Reader) -> Result<()> {
-        self.reservation.resize(db, self.charged_bytes(db)).or_else(|_| self.compact(updates, db))
+    pub fn make_room(&mut self, updates: &mut UpdateBuffer, new: &[NewRelation], db: &Reader) -> Result<()> {
+        self.reservation.resize(db, self.charged_bytes(db)).or_else(|_| self.compact(updates, new, db))
     }
 
     /// A value keeps its slot until the commit ends, so where memory is short, updates that cancel are not made at all.
-    pub fn prepare_commit(&self, updates: &mut UpdateBuffer, db: &Reader) {
+    pub fn prepare_commit(&self, updates: &mut UpdateBuffer, new: &[NewRelation], db: &Reader) {
         if self.other_bytes > SHORT_BYTES && db.store.bytes() + 2 * self.other_bytes > db.options.max_memory {
-            drop_cancelled(updates, db, self.keeps_inserts);
+            drop_cancelled(updates, new, db, self.keeps_inserts);
         }
     }
 
     #[cold]
-    fn compact(&mut self, updates: &mut UpdateBuffer, db: &Reader) -> Result<()> {
-        drop_cancelled(updates, db, self.keeps_inserts);
-        (self.delete_bytes, self.other_bytes) = (0, 0);
+    fn compact(&mut self, updates: &mut UpdateBuffer, new: &[NewRelation], db: &Reader) -> Result<()> {
+        drop_cancelled(updates, new, db, self.keeps_inserts);
+        (self.delete_bytes, self.other_bytes, self.is_compacted) = (0, 0, true);
         for (update, bytes) in updates.iter() {
             self.count(bytes.len(), !matches!(update, Buffered::Edit(BufferedEdit { is_insert: false, .. })));
         }
@@ -68,7 +77,7 @@ impl OpenTransaction {
 }
 
 /// Keeps only the inserts and deletes that decide what becomes of each fact, or of each key where there is one.
-fn drop_cancelled(updates: &mut UpdateBuffer, db: &Reader, keeps_inserts: bool) {
+fn drop_cancelled(updates: &mut UpdateBuffer, new: &[NewRelation], db: &Reader, keeps_inserts: bool) {
     let statements = || {
         updates.iter().filter_map(|(it, _)| if let Buffered::Statement { text, .. } = it { Some(text) } else { None })
     };
@@ -79,10 +88,16 @@ fn drop_cancelled(updates: &mut UpdateBuffer, db: &Reader, keeps_inserts: bool) 
     let may_remove = statements().any(|text| !text.trim_start().starts_with('+'));
     let relation_of = |edit: &BufferedEdit<'_>| match edit.target {
         Target::Declared(place) => db.catalog.relations.get(place).map(|entry| entry.handle),
-        Target::New(_) => None,
+        // A declaration may have overtaken the insert that was to make it.
+        Target::New(place) => {
+            db.catalog.relation_named(&new[place].name).ok().flatten().filter(|&it| db.arity(it) == edit.values.len())
+        }
     };
     updates.retain_in_groups(
-        |edit| identity(db, relation_of(edit), &edit.values),
+        |edit| {
+            let relation = relation_of(edit);
+            (relation.map_or(edit.target, |it| Target::Declared(it.0.place)), identity(db, relation, &edit.values))
+        },
         |count, edit| {
             let Some(first) = edit(0) else { return [None, None] };
             let has_key = relation_of(&first).is_some_and(|relation| !db.key(relation).is_empty());

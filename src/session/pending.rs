@@ -2,12 +2,13 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::buffer::{Buffered, BufferedEdit, Target, UpdateBuffer};
+use super::buffer::{Buffered, BufferedEdit, NewRelation, Target, UpdateBuffer};
 use super::located::Located;
 use super::open::OpenTransaction;
 use crate::catalog::RelationRef;
 use crate::error::counted;
 use crate::plan::column_place;
+use crate::syntax::Span;
 use crate::syntax::statements::{AtomText, Statement, UpdateStatement, Values};
 use crate::{Edit, Error, ErrorKind, Reader, Relation, Result, ToValue, Transaction, Value};
 
@@ -33,14 +34,6 @@ pub struct Pending {
     pub respell: Option<Respell>,
 }
 
-/// A relation that its first insert is to declare.
-struct NewRelation {
-    name: String,
-    arity: usize,
-    /// Empty unless that insert named them.
-    columns: Vec<String>,
-}
-
 pub enum PendingUpdate<'a> {
     Edit(Edit<RelationRef<'a>, Values<'a>>),
     /// A `drop`, a `symmetric`, or a delete that names no one fact. An insert only declares its relation.
@@ -59,7 +52,7 @@ impl Pending {
     }
 
     pub fn prepare_commit(&mut self, db: &Reader) {
-        self.open.iter().for_each(|open| open.prepare_commit(&mut self.updates, db));
+        self.open.iter().for_each(|open| open.prepare_commit(&mut self.updates, &self.new_relations, db));
     }
 
     pub fn parse<'t>(&self, text: &'t str) -> Result<Statement<'t>> {
@@ -125,6 +118,17 @@ impl Pending {
             let error = Error::new(ErrorKind::Arity, format!("`{name}` is new, so name all of its columns or none"));
             return Err(atom.values.blame(error.with_hint("a value with `:` in it goes in double quotes")));
         }
+        // `user:42` is far more likely to be a value that lacks its quotes.
+        let is_glued = |span: &Span| {
+            text.text[span.end..].strip_prefix(':').is_some_and(|it| !it.starts_with(char::is_whitespace))
+        };
+        if let Some((_, label)) = atom.labels.iter().find(|(_, label)| is_glued(&label.span)) {
+            let error =
+                Error::syntax(format!("`{name}` is new, and this may be the name of a column or part of a value"));
+            return Err(label.blame(
+                error.with_hint("put a value with `:` in double quotes, or a space after the `:` of a column"),
+            ));
+        }
         in_column_order(atom, arity, &columns)?;
         self.push_statement(db, text)?;
         let name = if self.declares_in_lower_case { name.to_lowercase() } else { name.to_owned() };
@@ -144,7 +148,7 @@ impl Pending {
             write(&mut self.updates);
             return Ok(());
         };
-        open.make_room(&mut self.updates, db)?;
+        open.make_room(&mut self.updates, &self.new_relations, db)?;
         let before = self.updates.bytes();
         write(&mut self.updates);
         open.count(self.updates.bytes() - before, is_insert);
@@ -237,7 +241,11 @@ fn in_column_order<'a>(atom: &'a AtomText<'_>, arity: usize, columns: &[String])
     let refuse = |message| atom.values.blame(Error::new(ErrorKind::Arity, message));
     for (position, value) in atom.values.item.iter().enumerate() {
         let place = match labels.next_if(|(at, _)| *at == position) {
-            Some((_, label)) => column_place(name, columns, &label.item).map_err(|error| label.blame(error))?,
+            Some((_, label)) => column_place(name, columns, &label.item).map_err(|error| {
+                let hint =
+                    format!("{}; a value with `:` in it goes in double quotes", error.hint().unwrap_or_default());
+                label.blame(error.with_hint(hint.replace("?; a", "? A")))
+            })?,
             None => position,
         };
         match GivenCells::as_mut_slice(&mut cells).get_mut(place) {

@@ -32,10 +32,7 @@ const SIGNS: &[(&str, &str)] = &[
     ("//", COMMENT),
     ("/*", COMMENT),
     ("?", "a variable is a bare word, with no `?`"),
-    (
-        "*",
-        "name the columns that you need, as in `r(id: x)`; a count names its variable, as in `count(y: edge(x, y)) >= 3`",
-    ),
+    ("(*", "a count names its variable, as in `count(y: edge(x, y)) >= 3`"),
 ];
 
 /// Words of other languages, at the place of an error or just before it.
@@ -43,6 +40,7 @@ const WORDS: &[(&[&str], &str)] = &[
     (&["select", "match", "with"], DEFINITION),
     (&["from", "where", "join", "on"], "join atoms and conditions with `and`, and give equal columns one variable"),
     (&["is", "null"], NULL_HINT),
+    (&["sum", "avg", "min", "max"], "only counts can be compared, as in `count(y: edge(x, y)) >= 3`"),
     (&["in"], "write `x = 1 or x = 2`, or an atom such as `blue(x)`; a variable ranges over all values"),
     (&["between"], "write `1 <= x and x <= 9`"),
     (&["like"], "there are no patterns, but `\"ab\" <= x and x < \"ac\"` finds the texts that start with ab"),
@@ -106,21 +104,56 @@ fn hint(text: &str, at: usize) -> Option<&'static str> {
         return Some(hint);
     }
     if !is_definition {
-        return None;
+        return statement_hint(text, rest);
     }
+    let is_digit = |c: char| c.is_ascii_digit();
     let depth = before.matches('(').count().saturating_sub(before.matches(')').count());
     match rest.bytes().next() {
         Some(b'"' | b'0'..=b'9' | b'_') if !before.contains(":=") && depth > 0 => {
             Some("the head lists variables only; give one a value in the body, as in `q(x, y) := edge(x, y) and y = 7`")
         }
+        Some(b',' | b'-' | b':' | b'/') if before.ends_with(is_digit) && rest[1..].starts_with(is_digit) => {
+            Some("a number has a decimal point, and a date or a time goes in double quotes")
+        }
         Some(b',') if depth == 0 || before.trim_end().ends_with(')') => Some("write `and` between atoms"),
         Some(b';') => Some("write `or` between alternatives"),
-        Some(b'%') => Some(COMMENT),
+        Some(b'%') if rest[1..].trim_start().starts_with(char::is_alphabetic) => Some(COMMENT),
+        Some(b'%' | b'*' | b'+' | b'/') => Some("there is no arithmetic, except the remainder of a count"),
+        Some(b'<' | b'>') => Some("compare two at a time, as in `1 < x and x < 5`"),
+        Some(b'(' | b':') if let Some(hint) = find(&WORDS[3..4], last_word) => Some(hint),
         Some(b'.') if before.ends_with(is_word_part) => {
             Some("name a column inside its atom, as in `orders(id: o, state: s)`")
         }
         Some(b'(') if last_word.eq_ignore_ascii_case("exists") => Some(EXISTS),
+        _ if starts_with_words(rest, &["is", "not"]) => {
+            Some("a variable is never null, so `staff(id: x, manager: m)` says that there is an `m`")
+        }
+        _ if starts_with_words(rest, &["not", "in"]) => {
+            Some("write `x != 1 and x != 2`, or a negated atom such as `not blue(x)`")
+        }
         _ if word.eq_ignore_ascii_case("not") => find(WORDS, rest[word.len()..].split_whitespace().next()?),
         _ => find(WORDS, word).or_else(|| find(&WORDS[..1], last_word)),
     }
+}
+
+/// For a statement of ours that goes on as another language's would, from the error's place on in `rest`.
+fn statement_hint(text: &str, rest: &str) -> Option<&'static str> {
+    Some(match &*text.split([' ', '(']).next()?.to_ascii_lowercase() {
+        "relation" if !rest.starts_with('"') => {
+            "columns have names and no types, and a key follows them: `relation r(id, size) key(id)`"
+        }
+        "drop" if starts_with_words(text, &["drop", "table"]) || starts_with_words(text, &["drop", "view"]) => {
+            "`forget q` removes a query, and `drop a` the facts that mention a value"
+        }
+        "begin" | "commit" | "rollback" => "the word stands alone on its line",
+        "count" if text.contains('*') => "write `count r`",
+        "%" => COMMENT,
+        _ if text.starts_with(['+', '-']) && rest.starts_with('=') => "name a column with `:`, as in `+ r(id: 7)`",
+        _ => return None,
+    })
+}
+
+fn starts_with_words(text: &str, words: &[&str]) -> bool {
+    let mut found = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.iter().all(|word| found.next().is_some_and(|it| it.eq_ignore_ascii_case(word)))
 }

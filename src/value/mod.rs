@@ -6,6 +6,7 @@ mod convert;
 #[cfg(feature = "formats")]
 mod exponent;
 mod instant;
+mod markers;
 mod number;
 mod scalar;
 mod time;
@@ -17,6 +18,7 @@ pub use convert::ToValue;
 pub use exponent::{Expansion, expand_exponent};
 #[cfg(feature = "formats")]
 pub use instant::Instant;
+pub use markers::{MarkerScope, is_code, marker_scope};
 pub use number::Decimal;
 #[cfg(feature = "formats")]
 pub use number::is_digits;

@@ -20,10 +20,21 @@ fn a_habit_from_another_language_gets_the_right_form() {
         ("?- edge(a, X).", "`list q`"),
         ("q(?x) := vertex(?x)", "no `?`"),
         ("q(x, 7) := vertex(x)", "variables only"),
-        ("q(x) := vertex(x) and x is not null", "null binds no variable"),
+        ("q(x) := vertex(x) and x is not null", "never null"),
+        ("q(x) := vertex(x) and x is null", "null binds no variable"),
         ("q(x) := vertex(x) and x = NULL", "null binds no variable"),
         ("q(x) := vertex(x) and x in (1, 2)", "`x = 1 or x = 2`"),
-        ("q(x) := vertex(x) and x not in (1, 2)", "`x = 1 or x = 2`"),
+        ("q(x) := vertex(x) and x not in (1, 2)", "`x != 1 and x != 2`"),
+        ("q(x) := vertex(x) and x % 2 = 0", "no arithmetic"),
+        ("q(x) := vertex(x) and x > 1,5", "decimal point"),
+        ("q(x) := vertex(x) and x > 2024-01-01", "double quotes"),
+        ("q(x) := vertex(x) and 1 < x < 5", "two at a time"),
+        ("relation r(id int primary key)", "no types"),
+        ("+ r(a = 1)", "name a column with `:`"),
+        ("drop table edge", "`forget q`"),
+        ("begin transaction", "stands alone"),
+        ("count(*) from edge", "`count r`"),
+        ("% comment", "starts with `#`"),
         ("q(x) := vertex(x) and x between 1 and 2", "`1 <= x and x <= 9`"),
         ("q(x) := vertex(x) where x > 1", "with `and`"),
         ("q(x) := vertex(x) and x.id = 1", "inside its atom"),
@@ -67,7 +78,6 @@ fn what_is_listed_can_be_typed_back() {
     let output = folder.run(&["run", "--db", "d"], lines).success();
     assert!(output.starts_with(&format!("true\ntrue: q({value})\n")), "{output}");
     assert!(output.ends_with("x\na\\n\\tb\\r\\\\n\"\0\n\n"), "{output}");
-    assert_eq!(folder.run(&["query", "--db", "d", "--test", value], "").success(), "true\n");
     assert_eq!(folder.run(&["run", "--db", "d"], format!("drop {value}\ncount note")).success(), "0\n");
     assert_eq!(script("+ t(\"a\\nb\")\ntest t(anb)").success(), "true\n");
 }

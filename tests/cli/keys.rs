@@ -24,6 +24,7 @@ fn a_delete_by_name_removes_every_row_that_matches() {
     assert_eq!(after("- orders(state: open)"), "");
     assert_eq!(after("- orders(\"first item\": _)"), "open\t1\tlamp;");
     assert_eq!(after("- orders(id: 1, state: sent)"), after(""));
+    script(format!("{ORDERS}- orders(sent, 1, lamp)")).failure(0, &["the fact with its key has `open`"]);
     assert_eq!(after("begin\n+ orders(sent, 3, _)\n- orders(state: sent)\ncommit"), after(""));
 }
 
@@ -41,6 +42,8 @@ fn mistakes_name_their_place() {
         ("+ orders(a, id: 1, b, c)", "has only 3 columns"),
         ("+ orders(open, 12:30, lamp)", "double quotes"),
         ("+ link(http://a)", "double quotes"),
+        ("+ seen(user:42)", "part of a value"),
+        ("+ orders(open, 3, fe80:1)", "double quotes"),
         ("+ link(a, b: c)", "all of its columns or none"),
         ("relation orders(state, id, \"first item\") key(state)", "already has the key (id)"),
         ("relation r(a) key(b)", "unknown column `b`"),
@@ -59,7 +62,8 @@ fn a_key_is_stored_and_holds_for_loads() {
     folder.run(&["run", "--db", "d"], format!("{ORDERS}save s.nf")).success();
     for place in [["--db", "d"], ["--snapshot", "s.nf"]] {
         let lines = "count orders\ntest orders(lost, 3, bed)\ntest orders(open, 1, lamp)";
-        let output = folder.run(&[&["run", "--table", "orders.csv"], &place[..]].concat(), lines).failure(0, &[]);
+        let finished = folder.run(&[&["run", "--table", "orders.csv"], &place[..]].concat(), lines);
+        let output = finished.failure(0, &["1 of the 3 rows of `orders` repeats the key"]);
         assert_eq!(output, "3\ntrue\nfalse\n");
     }
 }

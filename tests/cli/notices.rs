@@ -54,11 +54,12 @@ fn two_spellings_of_a_value_are_shown_wherever_they_meet() {
 #[test]
 fn clean_data_gets_no_notice() {
     let lines = "relation users(id, role, seen)\nrelation admins(id)\n+ users(1, guest, \"2024-05-01T08:00:00Z\")
-        + users(2, \"Guest\", _)\n+ admins(3)\n+ users(ann, NA, _)\n+ r1(a)\n+ r2(A)\n+ likes(a)\n+ lives(a)
+        + users(2, \"Guest\", _)\n+ admins(3)\n+ users(ann, None, _)\n+ r1(a)\n+ r2(A)\n+ likes(a)\n+ lives(a)\nrelation cost(a)\n+ host(a)\n+ one(\"7.0\")\n+ two(7)
 q(i) := users(id: i, role: \"admin\") or users(id: i, role: \"guest\") and not admins(i)
 p(i) := exists t: users(id: i, seen: t) and t > \"2024-05-01T07:00:00\" and t < \"2025-01-01\"
+u(x, y) := (one(x) or two(x)) and r1(y) or exists z: one(z) and two(y) and z != y
 s(x) := r1(x) and r2(x) and x != \"nobody\"
-- users(9, guest, _)\n- users(2, \"Guest\", _)\n- users(role: admin)\n- admins(4)\nbegin\n+ fresh(1)\n- fresh(1)\ncommit";
+- users(9, guest, _)\n- users(2, \"Guest\", _)\n- users(role: admin)\n- admins(4)\nbegin\n+ fresh(1)\n- fresh(1)\n+ two(7.0)\n- two(7.0)\ncommit";
     assert_eq!(notices(lines), [""; 0]);
 }
 
@@ -66,6 +67,35 @@ s(x) := r1(x) and r2(x) and x != \"nobody\"
 fn a_constant_in_no_fact_is_named() {
     says_once("+ r(a)\nq(x, y) := x = \"orphan\" and r(y)", &["`orphan` is in no fact", "+ label(\"orphan\")"]);
     says_once("+ r(admin)\nask count q := r(\"admni\")", &["`admni` is in no fact", "did you mean `admin`?"]);
+}
+
+#[test]
+fn spellings_that_cannot_be_guessed_are_found_in_a_sample() {
+    let pairs = [
+        ["New York", "new york"],
+        ["GB   ", "GB"],
+        ["18,50", "18.5"],
+        ["1e+05", "100000"],
+        ["15/03/2024", "2024-03-15"],
+        ["8:15", "08:15:00"],
+    ];
+    for [stored, given] in pairs {
+        let words = [&format!("`{stored}`")[..], &format!("`{given}`")];
+        says_once(&format!("+ r(\"{stored}\")\nq := r(\"{given}\")"), &words);
+        says_once(&format!("+ r(\"{stored}\")\n+ s(\"{given}\")\nq(x) := r(x) and s(x)"), &words);
+    }
+    says_once("+ r(a, 1)\n+ r(b, 0)\nq(x) := r(x, \"true\")", &["`1`", "`true`"]);
+    says_once("+ r(a, _)\nq(x) := r(x, \"\")", &["empty cells"]);
+}
+
+#[test]
+fn a_value_that_a_statement_misses_is_explained() {
+    for line in ["test r(7.0, a)", "list r where id = 7.0", "drop 7.0"] {
+        says_once(&format!("relation r(id, v)\n+ r(7, a)\n{line}\n{line}"), &["`7.0` is in no fact, but `7` is"]);
+    }
+    says_once("+ r(a)\nq(x) := r(x)\ndrop q", &["`forget q`"]);
+    says_once("+ r(a, b)\nask list q(x) := r(x, \"Paris\")", &["`Paris` is in no fact", "such as `b`"]);
+    says_once("+ edge(Paris, b)\nq(x) := dist(x, \"paris\") <= 2", &["did you mean `Paris`?"]);
 }
 
 #[test]

@@ -45,6 +45,17 @@ fn run(db: &mut Database, session: &mut Session, lines: impl Iterator<Item = Str
 }
 
 #[test]
+fn a_key_that_is_declared_in_a_long_transaction_applies_to_all_of_it_or_is_refused() {
+    let (mut db, mut session) = (Database::with_options(Options::new().max_memory(1 << 20)), Session::new());
+    let start = ["begin", "+ r(1, a)", "relation r(id, s) key(id)", "+ r(1, b)", "- r(1, b)"].map(String::from);
+    let toggles = (0..10_000).flat_map(|key| ['+', '-'].map(|sign| format!("{sign} p(key{key:0200})")));
+    assert_eq!(run(&mut db, &mut session, start.into_iter().chain(toggles)), 20_005);
+    assert_eq!(session.execute(&mut db, "relation p(a) key(a)").unwrap_err().kind(), ErrorKind::Limit);
+    session.execute(&mut db, "commit").unwrap();
+    assert_eq!(db.count(db.relation("r").unwrap()), 0);
+}
+
+#[test]
 fn the_updates_of_an_open_transaction_count_unless_they_cancel() {
     let (mut db, mut session) = (Database::with_options(Options::new().max_memory(1 << 20)), Session::new());
     let line = |sign, key: usize| format!("{sign} seen(key{key:0200})");

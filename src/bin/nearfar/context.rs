@@ -20,6 +20,7 @@ impl Context {
     /// Loads `data` and runs `command`.
     pub fn with(data: &Data, command: impl FnOnce(&mut Context) -> Outcome) -> Outcome {
         Context::over(data.load_unless(|_| Ok(false))?, |context| {
+            data.values.options().into_iter().for_each(|options| context.session.respell(options));
             data.files.iter().try_for_each(|file| context.run_script(file, data))?;
             command(context)
         })

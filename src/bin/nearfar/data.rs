@@ -9,6 +9,7 @@ use nearfar::{Database, Durability, Options, TypeOptions};
 
 use crate::failure::{self, Failure, Outcome};
 use crate::reading::{NamedFile, Reading};
+use crate::stream_values::StreamValues;
 use crate::terminal::progress;
 
 /// The path that stands for standard input.
@@ -65,6 +66,9 @@ pub struct Data {
 
     #[command(flatten)]
     pub reading: Reading,
+
+    #[command(flatten)]
+    pub values: StreamValues,
 
     /// The command commits what it reads, so it creates a `--db` that is not there.
     #[arg(skip)]

@@ -9,6 +9,7 @@ mod output;
 mod picture;
 mod reading;
 mod shell;
+mod stream_values;
 mod synthetic;
 mod terminal;
 

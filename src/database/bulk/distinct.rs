@@ -13,6 +13,8 @@ pub struct Repeats {
     pub same: usize,
     /// The others that are the reverse of an earlier one, if the relation is symmetric.
     pub reversed: usize,
+    /// The others that have the key of an earlier one, and so replace it.
+    pub same_key: usize,
     /// The facts were sorted in this many batches, and a repeat is found only within its own.
     pub batches: usize,
 }
@@ -22,6 +24,7 @@ impl AddAssign for Repeats {
         self.given += other.given;
         self.same += other.same;
         self.reversed += other.reversed;
+        self.same_key += other.same_key;
         self.batches += other.batches;
     }
 }
@@ -43,7 +46,15 @@ pub fn keep_distinct(cells: &mut Vec<Element>, arity: usize, is_symmetric: bool)
         }
     };
     cells.truncate(count * arity);
-    Repeats { given, same: given - count - reversed, reversed, batches: 1 }
+    Repeats { given, same: given - count - reversed, reversed, same_key: 0, batches: 1 }
+}
+
+/// Counts the repeats among facts that are to keep their order, in a relation with these key columns, if any.
+pub fn count_repeats(cells: &[Element], arity: usize, is_symmetric: bool, key: &[usize]) -> Repeats {
+    let mut distinct = cells.to_vec();
+    let repeats = keep_distinct(&mut distinct, arity, is_symmetric);
+    let mut keys = Vec::from_iter(distinct.chunks(arity).flat_map(|fact| key.iter().map(|&column| fact[column])));
+    Repeats { same_key: if key.is_empty() { 0 } else { keep_distinct(&mut keys, key.len(), false).same }, ..repeats }
 }
 
 #[inline]

@@ -1,6 +1,6 @@
 //! Many inserts at once: the facts are gathered, sorted, and laid into their tables if those are empty.
 
-use super::distinct::{Repeats, keep_distinct};
+use super::distinct::{Repeats, count_repeats, keep_distinct};
 use crate::catalog::{FactTables, SortedFacts};
 use crate::store::{Element, FactIndex, NULL, Store, ViewId, Weight};
 use crate::{Database, Error, Relation, Result, Transaction};
@@ -116,8 +116,7 @@ impl Gatherer {
         let advise = |error: Error| error.with_hint("raise the limit, or load less");
         for Gathered { relation, facts, cells, implied } in inserts {
             if self.repeats.is_some() {
-                // The inserts keep their order, so a copy is sorted.
-                self.count(relation, keep_distinct(&mut cells.clone(), facts.arity, facts.symmetric));
+                self.count(relation, count_repeats(&cells, facts.arity, facts.symmetric, tx.db.key(relation)));
             }
             for fact in cells.chunks(facts.arity).chain(implied.chunks(facts.arity)) {
                 let is_new = tx.set(relation, fact, true);

@@ -3,34 +3,10 @@
 use super::candidate::is_quantity;
 use crate::error::counted;
 use crate::formats::{Lines, excerpt};
+use crate::value::{is_code, marker_scope};
 
 /// So many other values of a column decide whether a marker is out of place in it.
 const SAMPLE_VALUES: u8 = 32;
-
-/// The longest code, such as that of a country or a stock.
-const CODE_BYTES: usize = 5;
-
-/// Where a text is a marker rather than a value.
-#[derive(Clone, Copy)]
-enum MarkerScope {
-    Anywhere,
-    /// `NA` is Namibia and North America.
-    OutsideCodes,
-    /// `None` may be a category.
-    AmongQuantities,
-}
-
-#[inline]
-fn scope(cell: &str) -> Option<MarkerScope> {
-    match cell {
-        "\\N" | "NULL" | "null" | "(null)" | "<null>" | "[NULL]" | "<NA>" | "#N/A" | "NaN" | "NaT" => {
-            Some(MarkerScope::Anywhere)
-        }
-        "NA" | "N/A" => Some(MarkerScope::OutsideCodes),
-        "None" | "nan" | "n/a" | "na" | "Null" | "nil" | "?" => Some(MarkerScope::AmongQuantities),
-        _ => None,
-    }
-}
 
 #[derive(Clone, Default)]
 struct ColumnSummary {
@@ -61,11 +37,11 @@ impl NullMarkers {
     #[inline]
     pub fn see(&mut self, column: usize, cell: &str, line: u64) {
         let summary = &mut self.0[column];
-        if let Some(scope) = scope(cell) {
+        if let Some(scope) = marker_scope(cell) {
             summary.markers[scope as usize].get_or_insert_with(|| (line, cell.to_owned()));
         } else if summary.values < SAMPLE_VALUES {
             summary.values += 1;
-            summary.codes += u8::from(cell.len() <= CODE_BYTES && cell.bytes().all(|byte| byte.is_ascii_uppercase()));
+            summary.codes += u8::from(is_code(cell));
             summary.quantities += u8::from(is_quantity(cell));
         }
     }

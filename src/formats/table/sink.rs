@@ -60,9 +60,18 @@ impl TableSink {
 /// Commits the tables that came from `source`, and returns a notice for each that had rows more than once.
 pub fn commit(bulk: Bulk<'_>, source: &str) -> Result<Vec<String>> {
     let counts = bulk.commit().map_err(|error| error.in_place(source))?;
-    let notices = counts.into_iter().filter(|(_, repeats)| repeats.same > 0).map(|(name, repeats)| {
-        let share = share_that_repeats(repeats.same, &repeats, &format!("rows of `{name}`"));
-        format!("{source}: {share} an earlier one, and each row is kept once, since facts are a set")
-    });
-    Ok(notices.collect())
+    let mut notices = Vec::new();
+    for (name, repeats) in counts {
+        let causes = [
+            (repeats.same, "an earlier one, and each row is kept once, since facts are a set"),
+            (repeats.same_key, "the key of an earlier one, and only the last row of each key is kept"),
+        ];
+        for (count, cause) in causes.into_iter().filter(|(count, _)| *count > 0) {
+            notices.push(format!(
+                "{source}: {} {cause}",
+                share_that_repeats(count, &repeats, &format!("rows of `{name}`"))
+            ));
+        }
+    }
+    Ok(notices)
 }

@@ -116,6 +116,11 @@ impl JsonLines {
         Ok(state.batch)
     }
 
+    /// Takes over from the statements before the input, so that no notice comes twice.
+    pub(crate) fn go_on_from(&mut self, checks: Checks, options: Option<ReadOptions>) {
+        (*self.checks, self.options) = (checks, options.map(Box::new).or(self.options.take()));
+    }
+
     /// Applies the options to a string, and remarks on the first number that a query would not take for one.
     fn respell(&mut self, value: &mut Scalar<'_>, batch: &mut Batch) -> Result<()> {
         if value.is_string {

@@ -93,7 +93,8 @@ impl Watch {
 
     /// Reads the values of the input as [`Session::respell`] and [`JsonLines::respelling`](crate::stream::JsonLines::respelling)
     /// do. Change events have types of their own, and stay as they are.
-    pub fn respelling(self, options: ReadOptions) -> Self {
+    pub fn respelling(mut self, options: ReadOptions) -> Self {
+        self.session.respell(options.clone());
         Watch { respelling: Some(options), ..self }
     }
 
@@ -155,9 +156,8 @@ impl Watch {
         start: impl FnOnce(&mut Database, &mut S) -> Result<B, S::Error>,
     ) -> Result<(), S::Error> {
         self.seek_once(db, sink)?;
-        match (self.respelling.take(), &mut self.input) {
-            (Some(options), Input::JsonLines(reader)) => *reader = std::mem::take(reader).respelling(options),
-            (options, _) => options.into_iter().for_each(|options| self.session.respell(options)),
+        if let Input::JsonLines(reader) = &mut self.input {
+            reader.go_on_from(std::mem::take(&mut self.session.checks), self.respelling.take());
         }
         let Watch { origin, mut input, windows, mut session, tracker, rest, .. } = self;
         if let Input::Debezium(reader) = &mut input {

@@ -194,7 +194,7 @@ pub fn parse_values(text: &str) -> Result<Vec<String>> {
     let mut start = (!text.trim().is_empty()).then_some(0);
     while let Some(at) = start {
         scanner.rest = text[at..].trim_start();
-        values.push(match starts_literal(scanner.rest) {
+        values.push(match scanner.rest.starts_with('"') {
             true => scanner.quoted()?.into_owned(),
             false => scanner.take(scanner.rest.find(',').unwrap_or(scanner.rest.len())).trim_end().to_owned(),
         });

@@ -7,7 +7,6 @@ pub mod query;
 pub mod run;
 pub mod stats;
 pub mod types;
-mod values;
 pub mod verify;
 pub mod watch;
 mod windows;

@@ -84,6 +84,8 @@ pub fn main(arguments: &Arguments, context: &mut Context) -> Outcome {
     }
     let none = || refusal("no query is defined").with_hint("give one, such as 'q(x, y) := edge(x, y)'");
     let query = session.last_defined(db).ok_or_else(none)?;
+    session.check_answers(db, query);
+    failure::notices(db);
     if let Some(Tuple(values)) = &arguments.why {
         let reason = db.why(query, values)?;
         return destination.write(out, db.syncer(), |out| out.reason(&reason));

@@ -7,7 +7,6 @@ use clap::Args;
 use nearfar::session::Script;
 use nearfar::stream::SessionWindows;
 
-use super::values::StreamValues;
 use super::windows::WindowOptions;
 use crate::context::Context;
 use crate::data::{Data, STANDARD_INPUT};
@@ -31,14 +30,10 @@ pub struct Arguments {
 
     #[command(flatten)]
     pub data: Data,
-
-    #[command(flatten)]
-    values: StreamValues,
 }
 
 pub fn main(arguments: &Arguments, context: &mut Context) -> Outcome {
-    let Arguments { script, windows: WindowOptions { window }, data, values } = arguments;
-    values.options().into_iter().for_each(|options| context.session.respell(options));
+    let Arguments { script, windows: WindowOptions { window }, data } = arguments;
     let windows = (!window.is_empty()).then(|| SessionWindows::start(&mut context.db, window.clone())).transpose()?;
     if script.as_os_str() == STANDARD_INPUT && io::stdin().is_terminal() {
         return shell::converse(context, windows);

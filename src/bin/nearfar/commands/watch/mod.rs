@@ -83,7 +83,7 @@ fn watch(arguments: &Arguments, follow: impl FnOnce(Watch, &mut Context) -> Outc
     };
     let emit = if arguments.emit == Emit::Counts { stream::Emit::Counts } else { stream::Emit::Changes };
     let data = &arguments.data;
-    let mut watch = arguments.stream.watch(updates)?.emit(emit).read_options(data.reading.options());
+    let mut watch = arguments.stream.watch(updates, &data.values)?.emit(emit).read_options(data.reading.options());
     let db = data.load_unless(|db| watch.seek(db, &mut Output::new(db.syncer())))?;
     Context::over(db, |context| {
         let definitions = Vec::from_iter(queries.iter().map(|text| argument(text)));

@@ -6,9 +6,9 @@ use clap::builder::BoolishValueParser;
 use clap::{Args, ValueEnum};
 use nearfar::stream::{self, Debezium, JsonLines, Watch};
 
-use crate::commands::values::StreamValues;
 use crate::commands::windows::WindowOptions;
 use crate::failure::{Failure, Outcome};
+use crate::stream_values::StreamValues;
 
 #[derive(Args)]
 pub struct StreamOptions {
@@ -35,9 +35,6 @@ pub struct StreamOptions {
     #[arg(long, value_name = "yes|no", requires = "db")]
     #[arg(value_parser = BoolishValueParser::new(), hide_possible_values = true)]
     resume: Option<bool>,
-
-    #[command(flatten)]
-    values: StreamValues,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -63,30 +60,25 @@ struct Route {
 }
 
 impl StreamOptions {
-    pub fn watch(&self, updates: &Path) -> Outcome<Watch> {
+    pub fn watch(&self, updates: &Path, values: &StreamValues) -> Outcome<Watch> {
         let given = [("key", !self.key.is_empty()), ("typed", self.typed), ("route", !self.route.is_empty())];
         if let Some((name, _)) = given.iter().find(|(_, is_given)| *is_given && self.input != Input::Debezium) {
             return Err(Failure::Usage(format!("`--{name}` is for `--input debezium`")));
         }
-        if self.values.options().is_some() && self.input == Input::Debezium {
+        if values.options().is_some() && self.input == Input::Debezium {
             return Err(Failure::Usage(
                 "Debezium's events have types, so `--typed` takes the place of `--stream-...`".into(),
             ));
         }
-        let watch =
-            self.values.options().into_iter().fold(Watch::new(updates), Watch::respelling).input(match self.input {
-                Input::Script => stream::Input::Script,
-                Input::Jsonl => stream::Input::JsonLines(JsonLines::new()),
-                Input::Debezium => {
-                    let keyed = self
-                        .key
-                        .iter()
-                        .fold(Debezium::new().typed(self.typed), |all, it| all.key(&it.table, &it.columns));
-                    stream::Input::Debezium(
-                        self.route.iter().fold(keyed, |all, it| all.route(&it.tables, &it.relation)),
-                    )
-                }
-            });
+        let watch = values.options().into_iter().fold(Watch::new(updates), Watch::respelling).input(match self.input {
+            Input::Script => stream::Input::Script,
+            Input::Jsonl => stream::Input::JsonLines(JsonLines::new()),
+            Input::Debezium => {
+                let keyed =
+                    self.key.iter().fold(Debezium::new().typed(self.typed), |all, it| all.key(&it.table, &it.columns));
+                stream::Input::Debezium(self.route.iter().fold(keyed, |all, it| all.route(&it.tables, &it.relation)))
+            }
+        });
         Ok(self.windows.window.iter().cloned().fold(self.resume.into_iter().fold(watch, Watch::resume), Watch::window))
     }
 }

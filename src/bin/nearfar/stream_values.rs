@@ -1,4 +1,4 @@
-//! The options that say how `run` and `watch` read the values of their updates.
+//! The options that say how the values of inserts and deletes are read.
 
 use clap::Args;
 use nearfar::formats::ReadOptions;
