@@ -210,7 +210,7 @@ fn register_again(db: &mut Database, text: &str, limits: [usize; 2]) -> Result<(
     let engines = [own].into_iter().chain((own == Engine::Static).then_some(Engine::Dynamic));
     let mut outcome = Ok(());
     for (limit, engine) in limits.into_iter().flat_map(|limit| engines.clone().map(move |engine| (limit, engine))) {
-        db.maintainer.limit_builds(limit);
+        db.maintainer.limit_reopening(limit);
         db.strategy.engine = engine;
         outcome = db.register(text).map(drop);
         if !outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Limit) {

@@ -93,16 +93,16 @@ impl Maintainer {
 
     /// Replaces the limit on memory, which the next write checks.
     pub fn limit_memory(&mut self, bytes: usize, store: &Store) {
-        self.writer.memory.limit = bytes;
+        (self.writer.memory.limit, self.writer.memory.is_reopening) = (bytes, false);
         self.writer.memory.measure(store);
         self.writer.memory.held_at_start = self.writer.memory.held();
         self.writer.memory.countdown = 0;
         self.writer.workspace.byte_limit = self.writer.memory.scratch_limit();
     }
 
-    /// Replaces the limit on memory between two builds, with no need to measure.
-    pub fn limit_builds(&mut self, bytes: usize) {
-        self.writer.memory.limit = bytes;
+    /// Sets the limit for building stored queries again, until [`limit_memory`](Self::limit_memory) is called.
+    pub fn limit_reopening(&mut self, bytes: usize) {
+        (self.writer.memory.limit, self.writer.memory.is_reopening) = (bytes, true);
     }
 
     /// Starts a transaction.

@@ -56,6 +56,8 @@ pub struct MemoryLimit {
     pub reserved: ReservedBytes,
     /// The derived views that are installed.
     pub derived_views: usize,
+    /// Stored queries are being built again, which their plans must not prevent.
+    pub is_reopening: bool,
     /// The bytes of each operator that has private state.
     pub private: BTreeMap<ViewId, usize>,
     /// The bytes of each table at its last measurement, and the sum of those and of all private state.
@@ -108,7 +110,8 @@ impl MemoryLimit {
     }
 
     fn add_up(&mut self, store: &Store) {
-        self.used = self.total + store.elements.bytes() + self.derived_views.saturating_sub(FREE_VIEWS) * VIEW_BYTES;
+        let plans = if self.is_reopening { 0 } else { self.derived_views.saturating_sub(FREE_VIEWS) * VIEW_BYTES };
+        self.used = self.total + store.elements.bytes() + plans;
         self.countdown = (self.free() / PAGE_BYTES).min(INTERVAL);
     }
 

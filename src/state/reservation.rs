@@ -29,7 +29,6 @@ impl Reservation {
 
     /// For work in progress, such as updates that wait for their commit. It may take what the database leaves free, and
     /// always a sixteenth of the limit, so that a full database can still delete. It leaves the facts their room.
-    #[allow(dead_code)]
     pub fn scratch() -> Self {
         Reservation { is_scratch: true, bytes: 0, totals: None }
     }

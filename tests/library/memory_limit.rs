@@ -149,4 +149,9 @@ fn the_plans_of_very_many_queries_count() {
         db.register(&format!("q{number}(x) := edge(x, _) and blue(x) and x != {number}")).map(|_| true)
     });
     assert!(queries > 100 && db.stats().bytes < LIMIT * 3 / 4, "{queries} queries take {} bytes", db.stats().bytes);
+
+    let folder = tempfile::tempdir().unwrap();
+    db.save(folder.path().join("many")).unwrap();
+    let opened = Database::load_with(folder.path().join("many"), |options| options.max_memory(LIMIT / 2)).unwrap();
+    assert_eq!(opened.queries().len(), queries as usize);
 }
