@@ -67,7 +67,8 @@ impl Options {
     }
 
     /// Refuses an update or a query that would make the elements, facts, views and types grow beyond about this many
-    /// bytes. Pages that only frozen readers still hold are not counted.
+    /// bytes, with the windows and notes of streams. Work in progress may take as much again. Pages that only frozen
+    /// readers still hold are not counted.
     #[must_use]
     pub fn max_memory(mut self, bytes: usize) -> Self {
         self.max_memory = bytes;

@@ -17,8 +17,9 @@ use crate::plan::{Lookup, Term, Var, View, Views};
 use crate::read::{Indexer, Steps};
 use crate::store::{Element, IndexId, RowBatch, Store, Table, ViewId, Weight, least_list_bytes};
 
-/// The sizes of the first sample, and of a second one that is taken if the first leaves doubt.
-const SAMPLES: [usize; 2] = [256, 1024];
+/// The sizes of the samples. A larger one is taken while the likely total is above this share of the room.
+const SAMPLES: [usize; 3] = [64, 256, 1024];
+const DOUBTFUL_SHARE: f64 = 0.8;
 
 /// A sample has at most one in so many of the values, and one of fewer than `FEWEST` says too little.
 const SHARE: usize = 8;
@@ -187,7 +188,7 @@ impl<'a> Forecast<'a> {
             }
         }
         let likely = bytes.iter().sum::<f64>() / values.len() as f64 * population as f64;
-        if likely > 0.8 * room as f64 { Verdict::Doubtful } else { Verdict::Fits }
+        if likely > DOUBTFUL_SHARE * room as f64 { Verdict::Doubtful } else { Verdict::Fits }
     }
 }
 
