@@ -46,6 +46,8 @@ pub struct Checks {
     relations: Vec<RelationChecks>,
     /// The last registered query that has each use.
     users: HashMap<(Column, Usage), Query>,
+    /// The queries that have been forgotten since the last sweep.
+    forgotten: usize,
     /// The uses include those of the queries that were there before the first update.
     has_all_queries: bool,
     /// The deletes that were looked at and matched nothing.
@@ -69,7 +71,7 @@ impl Checks {
     pub fn registered(&mut self, db: &Reader, query: Query, notices: &mut Vec<String>) {
         let mut uses = self.uses_of(db, query);
         // The updates have been checked for what an earlier query does too, and so have the facts before them.
-        let is_new = |it: &(Column, Usage)| matches!(it.1, Usage::Ordered(_)) || !self.users.contains_key(it);
+        let is_new = |it: &(Column, Usage)| matches!(it.1, Usage::Ordered(_)) || !self.is_in_use(db, it);
         let (new, known) = std::mem::take(&mut uses.columns).into_iter().partition(is_new);
         uses.columns = new;
         self.check_facts(db, &uses, notices);
@@ -111,10 +113,15 @@ impl Checks {
         }
     }
 
-    pub fn forget(&mut self, query: Query) {
+    /// The uses of forgotten queries are swept out once they may be half of all.
+    pub fn forget(&mut self, db: &Reader, query: Query) {
         self.provenance.0.remove(&query);
-        self.users.retain(|_, user| *user != query);
-        self.relations.iter_mut().for_each(|checks| checks.uses.retain(|usage| self.users.contains_key(usage)));
+        self.forgotten += 1;
+        if self.forgotten > db.catalog.queries.len() {
+            self.forgotten = 0;
+            self.users.retain(|_, user| db.name(*user).is_some());
+            self.relations.iter_mut().for_each(|checks| checks.uses.retain(|usage| self.users.contains_key(usage)));
+        }
     }
 
     /// Is told of each insert and delete before it is made.
@@ -182,6 +189,10 @@ impl Checks {
             self.noticed.insert(subject);
             notices.push(notice);
         }
+    }
+
+    fn is_in_use(&self, db: &Reader, usage: &(Column, Usage)) -> bool {
+        self.users.get(usage).is_some_and(|&user| db.name(user).is_some())
     }
 
     fn uses_of(&mut self, db: &Reader, query: Query) -> Uses {
@@ -265,7 +276,10 @@ impl Checks {
         }
         let uses = std::mem::take(&mut self.of(relation).uses);
         let first = (number % SAMPLE + number / INTERVAL) * USES_PER_UPDATE % uses.len().max(1);
-        for (column, usage) in uses[first..].iter().chain(&uses[..first]).take(USES_PER_UPDATE) {
+        for entry @ (column, usage) in uses[first..].iter().chain(&uses[..first]).take(USES_PER_UPDATE) {
+            if self.forgotten > 0 && !self.is_in_use(db, entry) {
+                continue;
+            }
             let Some(value) = values.get(column.index).copied().flatten().filter(|value| !value.is_null()) else {
                 continue;
             };

@@ -15,6 +15,7 @@ const TRUTH_VALUES: [[&str; 5]; 2] = [["true", "True", "TRUE", "t", "T"], ["fals
 pub struct TimestampText<'a> {
     date: &'a str,
     /// `T` or a space.
+    #[cfg_attr(not(feature = "formats"), expect(dead_code))]
     pub separator: char,
     /// Without a fraction's trailing zeros.
     time: &'a str,
@@ -95,12 +96,15 @@ pub fn is_typo(one: &str, other: &str) -> bool {
     if shorter < 3 || !(4..=LONGEST).contains(&longer) || longer - shorter > 2 {
         return false;
     }
-    let digits = |text: &str| String::from_iter(text.chars().filter(char::is_ascii_digit));
+    let initial = |text: &str| text.chars().flat_map(char::to_lowercase).next();
+    if initial(one) != initial(other)
+        || one.bytes().filter(u8::is_ascii_digit).ne(other.bytes().filter(u8::is_ascii_digit))
+    {
+        return false;
+    }
     let (one, other) = (one.to_lowercase(), other.to_lowercase());
     let is_plural = |plural: &str, singular: &str| plural.strip_suffix("es") == Some(singular);
-    one.chars().next() == other.chars().next()
-        && digits(&one) == digits(&other)
-        && (strsim::osa_distance(&one, &other) <= 1 || is_plural(&one, &other) || is_plural(&other, &one))
+    strsim::osa_distance(&one, &other) <= 1 || is_plural(&one, &other) || is_plural(&other, &one)
 }
 
 /// What the value may stand for, however it is spelled. Two values that share one of these are alike. This finds

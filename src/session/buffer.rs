@@ -3,15 +3,15 @@
 use std::hash::BuildHasher;
 use std::ops::Range;
 
-use crate::durability::{StoredValue, decode, encode};
+use crate::Value;
 use crate::syntax::statements::Values;
-use crate::{ToValue, Value};
+use crate::value::Repr;
 
 /// What [`UpdateBuffer::retain_in_groups`] needs for each insert and delete.
 pub const INDEX_BYTES: usize = size_of::<(u64, usize)>();
 
 /// The relation of an update.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Target {
     /// By its place in the catalog.
     Declared(usize),
@@ -42,15 +42,18 @@ pub enum Buffered<'a> {
     },
 }
 
-#[derive(serde::Serialize, serde::Deserialize)]
-enum Head<'a> {
-    /// So many values follow.
-    Edit(Target, bool, usize),
-    Statement(u64, &'a str),
-}
+/// What an update starts with, in the low bits of a number whose other bits give its relation or its line.
+const IS_INSERT: u64 = 1;
+const IS_NEW: u64 = 2;
+const IS_STATEMENT: u64 = 4;
+const FLAG_BITS: u32 = 3;
+
+/// A value is a number whose lowest bit says that it is an integer, which the other bits give. Otherwise they are zero
+/// for null, or one more than the length of the text that follows.
+const IS_INTEGER: u64 = 1;
 
 #[derive(Default)]
-pub struct UpdateBuffer(Vec<u8>);
+pub struct UpdateBuffer(pub Vec<u8>);
 
 impl UpdateBuffer {
     pub fn bytes(&self) -> usize {
@@ -62,13 +65,42 @@ impl UpdateBuffer {
     }
 
     #[inline]
-    pub fn push_edit(&mut self, target: Target, is_insert: bool, values: &[impl ToValue]) {
-        encode(&Head::Edit(target, is_insert, values.len()), &mut self.0);
-        values.iter().for_each(|value| encode(&StoredValue::from(value.to_value()), &mut self.0));
+    pub fn push_edit(&mut self, target: Target, is_insert: bool, values: &[Value<'_>]) {
+        let (place, flags) = match target {
+            Target::Declared(place) => (place, 0),
+            Target::New(place) => (place, IS_NEW),
+        };
+        self.push_number((place as u64) << FLAG_BITS | flags | if is_insert { IS_INSERT } else { 0 });
+        self.push_number(values.len() as u64);
+        values.iter().for_each(|&value| self.push_value(value));
     }
 
     pub fn push_statement(&mut self, first_line: u64, text: &str) {
-        encode(&Head::Statement(first_line, text), &mut self.0);
+        self.push_number(first_line << FLAG_BITS | IS_STATEMENT);
+        self.push_value(Value(Repr::Text(text)));
+    }
+
+    #[inline]
+    fn push_value(&mut self, value: Value<'_>) {
+        match value.0 {
+            Repr::Null => self.push_number(0),
+            Repr::Integer(number @ 0..) => self.push_number((number as u64) << 1 | IS_INTEGER),
+            _ => {
+                let text = value.text();
+                self.push_number((text.len() as u64 + 1) << 1);
+                self.0.extend_from_slice(text.as_bytes());
+            }
+        }
+    }
+
+    /// Writes seven bits a byte, the lowest first.
+    #[inline]
+    fn push_number(&mut self, mut number: u64) {
+        while number >= 0x80 {
+            self.0.push(number as u8 | 0x80);
+            number >>= 7;
+        }
+        self.0.push(number as u8);
     }
 
     /// Each update with the bytes that it takes.
@@ -84,12 +116,23 @@ impl UpdateBuffer {
     #[inline]
     fn at(&self, start: usize) -> Option<(Buffered<'_>, usize)> {
         let mut rest = self.0.get(start..).filter(|rest| !rest.is_empty())?;
-        let update = match decode(&mut rest).ok()? {
-            Head::Edit(target, is_insert, count) => {
-                let values = (0..count).map(|_| decode(&mut rest).map_or(Value::NULL, StoredValue::value)).collect();
-                Buffered::Edit(BufferedEdit { target, is_insert, values })
+        let head = take_number(&mut rest)?;
+        let (number, is_insert) = (head >> FLAG_BITS, head & IS_INSERT != 0);
+        let update = if head & IS_STATEMENT != 0 {
+            let length = take_number(&mut rest)?;
+            Buffered::Statement { first_line: number, text: take_text(&mut rest, length)? }
+        } else {
+            let target =
+                if head & IS_NEW == 0 { Target::Declared(number as usize) } else { Target::New(number as usize) };
+            let mut values = Values::new();
+            for _ in 0..take_number(&mut rest)? {
+                values.push(match take_number(&mut rest)? {
+                    0 => Value::NULL,
+                    number if number & IS_INTEGER != 0 => Value::from((number >> 1) as i64),
+                    length => take_text(&mut rest, length)?.into(),
+                });
             }
-            Head::Statement(first_line, text) => Buffered::Statement { first_line, text },
+            Buffered::Edit(BufferedEdit { target, is_insert, values })
         };
         Some((update, self.0.len() - rest.len()))
     }
@@ -133,4 +176,22 @@ impl UpdateBuffer {
         }
         self.0.truncate(length);
     }
+}
+
+#[inline]
+fn take_number(bytes: &mut &[u8]) -> Option<u64> {
+    let (mut number, mut shift) = (0, 0);
+    loop {
+        let byte = *bytes.split_off_first()?;
+        number |= u64::from(byte & 0x7f).checked_shl(shift)?;
+        if byte < 0x80 {
+            return Some(number);
+        }
+        shift += 7;
+    }
+}
+
+#[inline]
+fn take_text<'a>(bytes: &mut &'a [u8], length: u64) -> Option<&'a str> {
+    str::from_utf8(bytes.split_off(..(length as usize >> 1).checked_sub(1)?)?).ok()
 }

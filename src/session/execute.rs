@@ -12,7 +12,7 @@ use crate::notices::Checks;
 use crate::syntax::statements::{
     AtomText, DefinitionText, Outline, Plain, Statement, UpdateStatement, Values, Verb, Word,
 };
-use crate::{Count, Database, Error, ErrorKind, Query, Reader, Result, Source};
+use crate::{Count, Database, Error, ErrorKind, Query, Reader, Result, Source, ToValue};
 
 const HOW_TO_END: &str = "end it with `commit` or `rollback`";
 
@@ -158,6 +158,16 @@ impl Session {
             Statement::Update(UpdateStatement::Symmetric(name)) if !is_open || !has_facts(&name) => {
                 Ok(Staged::Other(Statement::Update(UpdateStatement::Symmetric(name))))
             }
+            Statement::Update(ref update @ (UpdateStatement::Insert(ref atom) | UpdateStatement::Delete(ref atom)))
+                if let Some(Source::Relation(relation)) = self.names.find(atom.name.item, db)
+                    && atom.labels.is_empty()
+                    && db.arity(relation) == atom.values.item.len() =>
+            {
+                let values = Values::from_iter(atom.values.item.iter().map(ToValue::to_value));
+                let is_insert = matches!(update, UpdateStatement::Insert(_));
+                self.checks.update(&db.reader, relation, is_insert, &values, &mut db.notices);
+                self.pending.push_edit(db, relation, is_insert, &values).and_then(|()| taken())
+            }
             Statement::Update(update) => {
                 self.pending.push(db, &update, text)?;
                 self.check_update(db, &update);
@@ -299,7 +309,7 @@ impl Session {
     fn forget(&mut self, db: &mut Database, name: &str) -> Result<()> {
         let query = db.query(name)?;
         db.forget(query)?;
-        self.checks.forget(query);
+        self.checks.forget(db, query);
         self.bookmarks.remove(&Source::Query(query));
         self.defined.retain(|&other| other != query);
         Ok(())

@@ -25,6 +25,7 @@ mod pending;
 mod reply;
 #[cfg(feature = "formats")]
 mod script;
+mod spill;
 #[cfg(test)]
 mod tests;
 

@@ -2,6 +2,7 @@
 
 use super::buffer::{Buffered, BufferedEdit, INDEX_BYTES, NewRelation, Target, UpdateBuffer};
 use super::located::{Located, OwnedLocated};
+use super::spill::SpillFile;
 use crate::state::Reservation;
 use crate::syntax::statements::Values;
 use crate::{Error, ErrorKind, Reader, Relation, Result};
@@ -9,12 +10,18 @@ use crate::{Error, ErrorKind, Reader, Relation, Result};
 /// A transaction of fewer bytes is committed as it stands, without measuring the store.
 const SHORT_BYTES: usize = 1 << 12;
 
+/// The deletes that wait may take so many bytes, and an eighth of the memory limit.
+const LEAST_DELETE_BYTES: usize = 1 << 19;
+
 pub struct OpenTransaction {
     pub begin: OwnedLocated,
     reservation: Reservation,
-    /// The memory that the deletes need, and that which the other updates do.
+    pub spilled: SpillFile,
+    /// The memory that the deletes need, and that which the other updates do. Those count in the file too, since their
+    /// facts will.
     delete_bytes: usize,
     other_bytes: usize,
+    spilled_other_bytes: usize,
     /// Every insert matters, even of a fact that is there or that is deleted again, as it does to a window.
     keeps_inserts: bool,
     is_compacted: bool,
@@ -27,6 +34,8 @@ impl OpenTransaction {
             reservation: Reservation::scratch(),
             delete_bytes: 0,
             other_bytes: 0,
+            spilled: SpillFile::default(),
+            spilled_other_bytes: 0,
             keeps_inserts,
             is_compacted: false,
         })
@@ -44,40 +53,64 @@ impl OpenTransaction {
         if self.is_compacted { Err(error().with_hint("declare it before `begin`")) } else { Ok(()) }
     }
 
-    /// Deletes may take half the limit on top of it, so that a full database can still shed its facts.
-    #[inline]
-    fn charged_bytes(&self, db: &Reader) -> usize {
-        self.other_bytes + self.delete_bytes.saturating_sub(db.options.max_memory / 2) * 2
-    }
-
-    /// Fails if the updates so far do not fit, even without those that cancel.
+    /// Fails if the inserts so far do not fit, even without those that cancel. Deletes are never too many, so that a
+    /// full database can shed all its facts: beyond their share of memory, they go to a file.
     #[inline]
     pub fn make_room(&mut self, updates: &mut UpdateBuffer, new: &[NewRelation], db: &Reader) -> Result<()> {
-        self.reservation.resize(db, self.charged_bytes(db)).or_else(|_| self.compact(updates, new, db))
+        if self.delete_bytes > LEAST_DELETE_BYTES + db.options.max_memory / 8 {
+            return self.spill(updates, new, db);
+        }
+        self.reservation.resize(db, self.other_bytes).or_else(|_| self.compact(updates, new, db))
     }
 
     /// A value keeps its slot until the commit ends, so where memory is short, updates that cancel are not made at all.
     pub fn prepare_commit(&self, updates: &mut UpdateBuffer, new: &[NewRelation], db: &Reader) {
         if self.other_bytes > SHORT_BYTES && db.store.bytes() + 2 * self.other_bytes > db.options.max_memory {
-            drop_cancelled(updates, new, db, self.keeps_inserts);
+            self.drop_cancelled(updates, new, db);
+        }
+    }
+
+    #[cold]
+    fn spill(&mut self, updates: &mut UpdateBuffer, new: &[NewRelation], db: &Reader) -> Result<()> {
+        if self.other_bytes > self.spilled_other_bytes + SHORT_BYTES {
+            self.compact(updates, new, db)?;
+            if self.delete_bytes < LEAST_DELETE_BYTES / 2 + db.options.max_memory / 16 {
+                return Ok(());
+            }
+        }
+        self.spilled.append(updates)?;
+        (self.delete_bytes, self.spilled_other_bytes) = (0, self.other_bytes);
+        Ok(())
+    }
+
+    /// What is stored says which updates matter only as long as none in the file adds to it.
+    fn drop_cancelled(&self, updates: &mut UpdateBuffer, new: &[NewRelation], db: &Reader) {
+        if self.spilled_other_bytes == 0 {
+            drop_cancelled(updates, new, db, self.keeps_inserts, !self.spilled.is_empty());
         }
     }
 
     #[cold]
     fn compact(&mut self, updates: &mut UpdateBuffer, new: &[NewRelation], db: &Reader) -> Result<()> {
-        drop_cancelled(updates, new, db, self.keeps_inserts);
-        (self.delete_bytes, self.other_bytes, self.is_compacted) = (0, 0, true);
+        self.drop_cancelled(updates, new, db);
+        (self.delete_bytes, self.other_bytes, self.is_compacted) = (0, self.spilled_other_bytes, true);
         for (update, bytes) in updates.iter() {
             self.count(bytes.len(), !matches!(update, Buffered::Edit(BufferedEdit { is_insert: false, .. })));
         }
         // With less than this to spare, compacting would come round again too soon.
-        let wanted = self.charged_bytes(db) + updates.bytes() / 4;
+        let wanted = self.other_bytes + self.other_bytes / 4;
         self.reservation.resize(db, wanted).map_err(|error| error.with_hint("raise the limit, or commit more often"))
     }
 }
 
 /// Keeps only the inserts and deletes that decide what becomes of each fact, or of each key where there is one.
-fn drop_cancelled(updates: &mut UpdateBuffer, new: &[NewRelation], db: &Reader, keeps_inserts: bool) {
+fn drop_cancelled(
+    updates: &mut UpdateBuffer,
+    new: &[NewRelation],
+    db: &Reader,
+    keeps_inserts: bool,
+    has_spilled: bool,
+) {
     let statements = || {
         updates.iter().filter_map(|(it, _)| if let Buffered::Statement { text, .. } = it { Some(text) } else { None })
     };
@@ -85,7 +118,7 @@ fn drop_cancelled(updates: &mut UpdateBuffer, new: &[NewRelation], db: &Reader, 
     if statements().any(|text| text.trim_start().starts_with(['s', 'S'])) {
         return;
     }
-    let may_remove = statements().any(|text| !text.trim_start().starts_with('+'));
+    let may_remove = has_spilled || statements().any(|text| !text.trim_start().starts_with('+'));
     let relation_of = |edit: &BufferedEdit<'_>| match edit.target {
         Target::Declared(place) => db.catalog.relations.get(place).map(|entry| entry.handle),
         // A declaration may have overtaken the insert that was to make it.

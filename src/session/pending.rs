@@ -155,10 +155,20 @@ impl Pending {
         Ok(())
     }
 
-    /// The updates in order.
+    /// Visits the updates in order.
+    pub fn try_for_each(&self, mut visit: impl FnMut(PendingUpdate<'_>) -> Result<()>) -> Result<()> {
+        self.each_buffer(|buffer| self.updates(buffer).try_for_each(&mut visit))
+    }
+
     #[inline]
-    pub fn updates(&self) -> impl Iterator<Item = PendingUpdate<'_>> {
-        self.updates.iter().filter_map(|(update, _)| match update {
+    fn each_buffer(&self, mut visit: impl FnMut(&UpdateBuffer) -> Result<()>) -> Result<()> {
+        self.open.iter().try_for_each(|open| open.spilled.try_for_each(&mut visit))?;
+        visit(&self.updates)
+    }
+
+    #[inline]
+    fn updates<'a>(&'a self, buffer: &'a UpdateBuffer) -> impl Iterator<Item = PendingUpdate<'a>> {
+        buffer.iter().filter_map(|(update, _)| match update {
             Buffered::Statement { first_line, text } => {
                 Some(PendingUpdate::Statement(Located::new(&self.origin, first_line, text)))
             }
@@ -177,15 +187,19 @@ impl Pending {
     }
 
     pub fn apply(&self, tx: &mut Transaction<'_>) -> Result<()> {
-        let mut updates = self.updates();
         if self.open.is_none() {
             // Looking ahead costs more than it saves for a single update.
-            return updates.try_for_each(|update| match update {
+            return self.try_for_each(|update| match update {
                 PendingUpdate::Edit(Edit::Insert(relation, values)) => tx.insert(relation, &values).map(drop),
                 PendingUpdate::Edit(Edit::Delete(relation, values)) => tx.delete(relation, &values).map(drop),
                 PendingUpdate::Statement(text) => self.apply_statement(text, tx).map_err(|error| text.blame(error)),
             });
         }
+        self.each_buffer(|buffer| self.apply_together(buffer, tx))
+    }
+
+    fn apply_together(&self, buffer: &UpdateBuffer, tx: &mut Transaction<'_>) -> Result<()> {
+        let mut updates = self.updates(buffer);
         loop {
             let mut statement = None;
             tx.apply(updates.by_ref().map_while(|update| match update {

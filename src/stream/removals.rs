@@ -41,6 +41,7 @@ impl Removals {
     }
 
     /// Hands over the deletes one at a time, before the commit.
+    #[cfg_attr(not(feature = "formats"), expect(dead_code))]
     pub fn visit(&self, db: &Reader, visit: &mut dyn FnMut(&Update)) {
         for (relation, fact) in self.iter() {
             let values = fact.iter().map(|&element| db.store.elements.value(element));

@@ -56,6 +56,7 @@ impl Topic<'_> {
         Note { key: to_bytes(self), value: Some(to_bytes(value)) }
     }
 
+    #[cfg(feature = "formats")]
     pub fn clear(&self) -> Note {
         Note { key: to_bytes(self), value: None }
     }

@@ -73,3 +73,17 @@ fn the_updates_of_an_open_transaction_count_unless_they_cancel() {
     session.execute(&mut db, "commit").unwrap();
     assert_eq!(db.count(seen), 0);
 }
+
+#[test]
+fn a_full_database_can_delete_all_its_facts_in_one_transaction() {
+    let (mut db, mut session) = (Database::with_options(Options::new().max_memory(1 << 20)), Session::new());
+    let line = |sign, key: usize| format!("{sign} link(from{:0200}, to{:0200})", key / 200, key % 200);
+    let stored = run(&mut db, &mut session, (0..20_000).map(|key| line('+', key)));
+    assert!(stored > 10_000);
+    let start = ["begin".to_owned(), "+ link(first, -7)".into(), "+ link(gone, 1)".into()];
+    let end = ["- link(gone, 1)".to_owned(), line('+', 3), "commit".into()];
+    let lines = start.into_iter().chain((0..stored).map(|key| line('-', key))).chain(end);
+    assert_eq!(run(&mut db, &mut session, lines), stored + 6);
+    let link = db.relation("link").unwrap();
+    assert!(db.count(link) == 2 && db.contains(link, ["first", "-7"]));
+}

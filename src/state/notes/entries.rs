@@ -56,6 +56,18 @@ fn take_length(bytes: &mut &[u8]) -> Option<usize> {
     }
 }
 
+/// Takes the entries off `bytes` that share more than `shared` bytes, as far as their lengths take one byte each. A
+/// search passes over most entries of a page in this way.
+#[inline]
+pub fn skip_longer_prefixes(bytes: &mut &[u8], shared: usize) {
+    while let &[own, suffix, value, ref rest @ ..] = *bytes
+        && (own | suffix | value) < 0x80
+        && usize::from(own) > shared
+    {
+        *bytes = &rest[usize::from(suffix + value)..];
+    }
+}
+
 pub fn common_prefix(left: &[u8], right: &[u8]) -> usize {
     left.iter().zip(right).take_while(|(left, right)| left == right).count()
 }

@@ -8,16 +8,16 @@ use super::page::EntryPage;
 /// A page that is longer than this is split, unless it is one entry. An update reads and writes one page.
 const PAGE_BYTES: usize = if cfg!(test) { 64 } else { 448 };
 
-/// A shelf with more pages than this is split. The first update of a shelf that a clone shares copies it.
-const SHELF_PAGES: usize = if cfg!(test) { 4 } else { 64 };
+/// A node with more pages than this is split. The first update of a node that a clone shares copies it.
+const NODE_PAGES: usize = if cfg!(test) { 4 } else { 64 };
 
 /// A map that takes a few bytes for each key beside its value and what sets it apart from the key before it.
 ///
-/// A clone takes constant time, and shares the shelves that neither changes.
+/// A clone takes constant time, and shares the nodes that neither changes.
 #[derive(Clone, Default)]
 pub struct ByteMap {
-    /// The pages in order, in runs that are called shelves. No page and no shelf is empty.
-    shelves: Arc<Vec<Arc<Vec<EntryPage>>>>,
+    /// The pages in order, under the inner nodes of a tree of two levels. No page and no node is empty.
+    nodes: Arc<Vec<Arc<Vec<EntryPage>>>>,
     bytes: usize,
 }
 
@@ -32,26 +32,25 @@ impl ByteMap {
         2 * key.len() + value.len() + 256
     }
 
-    /// The shelf and the page where a key belongs: the last that do not start above it, or else the first.
+    /// The node and the page where a key belongs: the last that do not start above it, or else the first.
     fn locate(&self, key: &[u8]) -> Option<(usize, usize)> {
-        let shelf = self.shelves.get(1..)?.partition_point(|shelf| shelf[0].first_key() <= key);
-        Some((shelf, self.shelves[shelf][1..].partition_point(|page| page.first_key() <= key)))
+        let node = self.nodes.get(1..)?.partition_point(|node| node[0].first_key() <= key);
+        Some((node, self.nodes[node][1..].partition_point(|page| page.first_key() <= key)))
     }
 
     pub fn get(&self, key: &[u8]) -> Option<&[u8]> {
-        self.locate(key).and_then(|(shelf, page)| self.shelves[shelf][page].get(key))
+        self.locate(key).and_then(|(node, page)| self.nodes[node][page].get(key))
     }
 
     /// All entries, in order.
     pub fn iter(&self) -> impl Iterator<Item = (ShortBytes, &[u8])> {
-        self.shelves.iter().flat_map(|shelf| shelf.iter()).flat_map(EntryPage::entries)
+        self.nodes.iter().flat_map(|node| node.iter()).flat_map(EntryPage::entries)
     }
 
     /// The entries whose keys start with `prefix`, in order.
     pub fn starting_with<'a>(&'a self, prefix: &[u8]) -> impl Iterator<Item = (ShortBytes, &'a [u8])> + use<'a> {
-        let (shelf, page) = self.locate(prefix).unwrap_or_default();
-        let entries =
-            self.shelves[shelf..].iter().flat_map(|shelf| shelf.iter()).skip(page).flat_map(EntryPage::entries);
+        let (node, page) = self.locate(prefix).unwrap_or_default();
+        let entries = self.nodes[node..].iter().flat_map(|node| node.iter()).skip(page).flat_map(EntryPage::entries);
         let (first, prefix) = (ShortBytes::from(prefix), ShortBytes::from(prefix));
         entries.skip_while(move |(key, _)| *key < first).take_while(move |(key, _)| key.starts_with(&prefix))
     }
@@ -59,13 +58,13 @@ impl ByteMap {
     /// Gives a key a value, or removes it. It says whether the key was there.
     pub fn set(&mut self, key: &[u8], value: Option<&[u8]>) -> bool {
         let place = self.locate(key);
-        let shelves = Arc::make_mut(&mut self.shelves);
-        let (shelf, page) = place.unwrap_or_else(|| {
-            shelves.push(Arc::new(vec![EntryPage::default()]));
+        let nodes = Arc::make_mut(&mut self.nodes);
+        let (node, page) = place.unwrap_or_else(|| {
+            nodes.push(Arc::new(vec![EntryPage::default()]));
             self.bytes += EntryPage::default().bytes();
             (0, 0)
         });
-        let pages = Arc::make_mut(&mut shelves[shelf]);
+        let pages = Arc::make_mut(&mut nodes[node]);
         self.bytes -= pages[page].bytes();
         let was_there = pages[page].set(key, value);
         // A short page takes in the next one, if both fit with room to spare.
@@ -76,12 +75,12 @@ impl ByteMap {
             pages[page] = EntryPage::of(pages[page].entries().chain(next.entries()));
         }
         self.bytes += balance(pages, page);
-        if pages.len() > SHELF_PAGES {
+        if pages.len() > NODE_PAGES {
             let second = pages.split_off(pages.len() / 2);
-            pages.shrink_to(SHELF_PAGES);
-            shelves.insert(shelf + 1, Arc::new(second));
+            pages.shrink_to(NODE_PAGES);
+            nodes.insert(node + 1, Arc::new(second));
         } else if pages.is_empty() {
-            shelves.remove(shelf);
+            nodes.remove(node);
         } else if pages.len() * 4 < pages.capacity() {
             pages.shrink_to(pages.len() * 2);
         }

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::entries::{Entries, PackedEntry, ShortBytes, common_prefix, decode};
+use super::entries::{Entries, PackedEntry, ShortBytes, common_prefix, decode, skip_longer_prefixes};
 
 /// A page grows and shrinks in steps of this many bytes, so that most updates allocate nothing.
 const STEP: usize = 64;
@@ -27,6 +27,7 @@ impl<'a> PagePlace<'a> {
     fn of(key: &[u8], page: &'a [u8]) -> Self {
         let (mut rest, mut shared) = (page, 0);
         loop {
+            skip_longer_prefixes(&mut rest, shared);
             let mut place = PagePlace { before: &page[..page.len() - rest.len()], shared, found: None, after: rest };
             // An entry that shares more with the one before it than the key does is less than the key, as that one is.
             match PackedEntry::take(&mut rest).map(|entry| (entry, entry.shared.cmp(&shared))) {

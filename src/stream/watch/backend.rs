@@ -72,7 +72,7 @@ impl NextCommit {
     pub fn visit(db: &Reader, pending: &Pending, batch: &Batch, visit: &mut dyn FnMut(&Update)) -> Result<Self> {
         let mut next = NextCommit::default();
         batch.removals.visit(db, visit);
-        for update in pending.updates() {
+        pending.try_for_each(|update| {
             match update {
                 PendingUpdate::Edit(Edit::Insert(relation, values)) => {
                     next.update(db, &owned(db, relation, &values, true), visit)
@@ -80,7 +80,8 @@ impl NextCommit {
                 PendingUpdate::Edit(Edit::Delete(relation, values)) => visit(&owned(db, relation, &values, false)),
                 PendingUpdate::Statement(text) => next.statement(db, &pending.parse(text.text)?, visit),
             }
-        }
+            Ok(())
+        })?;
         batch.visit_after_removals(&mut |update| next.update(db, update, visit));
         Ok(next)
     }

@@ -186,8 +186,11 @@ fn atom<'a>(scanner: &mut Scanner<'a>, what: &str) -> Result<AtomText<'a>> {
 
 fn fact<'a>(scanner: &mut Scanner<'a>) -> Result<AtomText<'a>> {
     let (name, mut labels, mut positions) = (scanner.name("the name of a relation")?, Vec::new(), 0..);
+    let may_have_labels = scanner.rest().contains(':');
     let cell = |scanner: &mut Scanner<'a>| {
-        labels.extend(positions.next().zip(scanner.label()));
+        if may_have_labels {
+            labels.extend(positions.next().zip(scanner.label()));
+        }
         scanner.value()
     };
     Ok(AtomText { name, values: scanner.spanned(|scanner| scanner.bracketed(cell))?, labels })
