@@ -12,7 +12,8 @@ fn a_plain_line_allocates_nothing() {
             assert_eq!(db.count(edge), facts);
         }
     };
-    round();
+    // The first updates of a relation are checked for notices, and after them only a few.
+    (0..200).for_each(|_| round());
     assert_eq!(allocation_counter::measure(round).count_total, 0);
 }
 

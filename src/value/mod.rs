@@ -24,4 +24,4 @@ pub use number::Decimal;
 pub use number::is_digits;
 pub(crate) use scalar::Repr;
 pub use scalar::Value;
-pub use time::{Span, Time};
+pub use time::{Time, TimeSpan};

@@ -18,15 +18,15 @@ pub struct Time(i128);
 
 /// The length of a window.
 #[derive(Clone, Copy, Debug)]
-pub struct Span {
+pub struct TimeSpan {
     length: i128,
     /// The length is a duration, which cannot be set against plain numbers: they could be seconds or microseconds.
     has_unit: bool,
 }
 
-impl From<Duration> for Span {
+impl From<Duration> for TimeSpan {
     fn from(duration: Duration) -> Self {
-        Span { length: duration.as_nanos().cast_signed(), has_unit: true }
+        TimeSpan { length: duration.as_nanos().cast_signed(), has_unit: true }
     }
 }
 
@@ -54,10 +54,10 @@ impl Time {
     }
 }
 
-impl Span {
+impl TimeSpan {
     /// A length in the time column's own unit.
     pub fn plain(length: u64) -> Self {
-        Span { length: i128::from(length) * UNIT, has_unit: false }
+        TimeSpan { length: i128::from(length) * UNIT, has_unit: false }
     }
 
     /// Is this a plain length, of less than so many of the column's units?
@@ -113,7 +113,7 @@ mod tests {
 
     #[test]
     fn numbers_and_timestamps_lie_on_one_line() {
-        let time = |text: &str| Span::plain(1).time(text.into(), "r").ok().flatten();
+        let time = |text: &str| TimeSpan::plain(1).time(text.into(), "r").ok().flatten();
         for same in
             ["86400.0", "1970-01-02", "1970-01-02Z", "1970-01-02 00:00:00", "1970-01-02T02:00:00+02:00", "+86400"]
         {

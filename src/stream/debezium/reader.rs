@@ -6,9 +6,9 @@ use hashbrown::HashSet;
 
 use super::checks::{SpellingChecks, TableChecks};
 use super::event::{self, ChangeEvent, Connector, Message, SourceTable, unreadable};
-use super::routing::{Destination, Routes, Target, is_captured, relation_name};
+use super::routing::{Destination, RouteTarget, Routes, is_captured, relation_name};
 use super::rows::{self, EventContext};
-use super::values::{RowReader, SchemaCache, Spelling};
+use super::values::{ImageReader, SchemaCache, Spelling};
 use crate::stream::topic::{Topic, WATCH_POSITION_TAG};
 use crate::stream::{Batch, Window};
 use crate::{Reader, Result};
@@ -175,7 +175,7 @@ impl Debezium {
             parsed => parsed.and_then(|(schema, _)| schema.ok()),
         };
         let is_document = event.connector == Connector::MongoDb;
-        let reader = RowReader { schema: schema.as_deref(), spelling, is_document };
+        let reader = ImageReader { schema: schema.as_deref(), spelling, is_document };
         let key = self.key_of(&target.name, &event.table).or_else(|| own_key(db, &target.name, is_document));
         if key.is_none() && !self.keyless.contains(&target.name) {
             let notice = |table| TableChecks::unused_key(db, table, &[&target.name], false);
@@ -226,7 +226,7 @@ impl Debezium {
     }
 
     /// The relation that holds the rows of a table, if there are any.
-    fn filled(&self, db: &Reader, table: &SourceTable<'_>) -> Option<Target> {
+    fn filled(&self, db: &Reader, table: &SourceTable<'_>) -> Option<RouteTarget> {
         let Ok(Destination::Relation(target)) = self.routes.destination(db, table) else { return None };
         db.known_relation(&target.name).ok()?.filter(|&relation| !db.count(relation).is_zero()).map(|_| target)
     }
@@ -240,7 +240,9 @@ impl Debezium {
     }
 
     fn note_rename(&mut self, db: &Reader, from: &SourceTable<'_>, to: &SourceTable<'_>) {
-        if let Some(Target { name, .. }) = self.filled(db, from).filter(|_| self.waiting_notices.len() < MOST_NOTICES) {
+        if let Some(RouteTarget { name, .. }) =
+            self.filled(db, from).filter(|_| self.waiting_notices.len() < MOST_NOTICES)
+        {
             self.waiting_notices.push(format!(
                 "`{from}` is now `{to}` at the source, and its rows stay in `{name}`; to go on there, give \
                  `--route {to}={name}`"

@@ -16,12 +16,12 @@ use crate::{Reader, Result, Source, syntax};
 pub struct Routes(Vec<(String, String)>);
 
 pub enum Destination {
-    Relation(Target),
+    Relation(RouteTarget),
     /// The events are skipped, for the reason in this notice.
     Nowhere(String),
 }
 
-pub struct Target {
+pub struct RouteTarget {
     pub name: String,
     /// No event has changed the relation before.
     pub is_first: bool,
@@ -31,7 +31,7 @@ pub struct Target {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Owner<'a> {
+struct RelationOwner<'a> {
     table: SourceTable<'a>,
     is_shared: bool,
 }
@@ -64,11 +64,11 @@ impl Routes {
             (Some(qualified), _) => Ok(claim(table, qualified.clone(), owner(db, &qualified))),
             _ if is_routed_to => skipped(format!("other tables are routed to `{name}`")),
             // Queries most likely mean this table, and they have been answered from the other.
-            (_, Some(Owner { table: first, .. })) if is_default_schema(table) || first.name != table.name => {
+            (_, Some(RelationOwner { table: first, .. })) if is_default_schema(table) || first.name != table.name => {
                 let error = malformed(format!("`{table}` and `{first}` would both be the relation `{name}`"));
                 Err(error.with_hint(format!("give one of them another, as in `--route {first}=other_{name}`")))
             }
-            (_, Some(Owner { table: first, .. })) => skipped(format!("`{name}` holds the rows of `{first}`")),
+            (_, Some(RelationOwner { table: first, .. })) => skipped(format!("`{name}` holds the rows of `{first}`")),
             _ if !syntax::is_name(&name) || syntax::is_reserved(&name) => {
                 skipped(format!("`{name:.100}` cannot be the name of a relation"))
             }
@@ -88,15 +88,16 @@ pub fn is_captured(db: &Reader, relation: &str) -> bool {
     owner(db, relation).is_some()
 }
 
-fn owner(db: &Reader, relation: &str) -> Option<Owner<'static>> {
+fn owner(db: &Reader, relation: &str) -> Option<RelationOwner<'static>> {
     Topic::Origin { relation: &relation.to_lowercase() }.read(db)
 }
 
-fn claim(table: &SourceTable<'_>, name: String, known: Option<Owner<'_>>) -> Destination {
+fn claim(table: &SourceTable<'_>, name: String, known: Option<RelationOwner<'_>>) -> Destination {
     let is_shared = known.as_ref().is_some_and(|owner| owner.is_shared || !owner.table.is(table));
     let is_news = known.as_ref().is_none_or(|owner| owner.is_shared != is_shared);
-    let note = || Topic::Origin { relation: &name.to_lowercase() }.set(&Owner { table: table.clone(), is_shared });
-    Destination::Relation(Target { is_first: known.is_none(), is_shared, note: is_news.then(note), name })
+    let note =
+        || Topic::Origin { relation: &name.to_lowercase() }.set(&RelationOwner { table: table.clone(), is_shared });
+    Destination::Relation(RouteTarget { is_first: known.is_none(), is_shared, note: is_news.then(note), name })
 }
 
 /// The relation `schema_table`, if it is declared and is meant for this table.

@@ -6,12 +6,12 @@ use crate::state::ShortBytes;
 use crate::store::Element;
 use crate::stream::topic::{Topic, to_bytes};
 use crate::stream::{Batch, Fact};
-use crate::value::{Span, Time};
+use crate::value::{Time, TimeSpan};
 use crate::{Reader, Relation, Result, Value};
 
 pub struct ByTime {
     column: TimeColumn,
-    span: Span,
+    span: TimeSpan,
     /// Each value that the column holds, by its time, and some that it no longer does. The database finds their facts.
     pub queue: ExpiryQueue,
     /// The latest time in the facts that were there at the start.
@@ -28,7 +28,7 @@ struct TimeColumn {
 }
 
 impl ByTime {
-    pub fn new(db: &Reader, name: &str, column: &str, span: Span) -> Result<Self> {
+    pub fn new(db: &Reader, name: &str, column: &str, span: TimeSpan) -> Result<Self> {
         let relation = db.relation(name)?;
         let index = time_column(db, relation, column)?;
         let (mut queue, mut start) = (ExpiryQueue::default(), None);

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::value::Span;
+use crate::value::TimeSpan;
 
 /// How long some facts live. See [`Windows`](super::Windows).
 #[derive(Clone, Debug)]
@@ -11,7 +11,7 @@ pub struct Window(pub(in crate::stream) Rule);
 #[derive(Clone, Debug)]
 pub enum Rule {
     Commits { relation: Option<String>, commits: u64 },
-    Time { relation: String, column: String, span: Span },
+    Time { relation: String, column: String, span: TimeSpan },
 }
 
 impl Window {
@@ -31,7 +31,7 @@ impl Window {
     /// Those values are decimal numbers, or timestamps, which count in seconds. A fact with a null or `infinity` there
     /// stays, and one with `-infinity` is outside every window.
     pub fn time(relation: &str, column: &str, span: u64) -> Self {
-        Window(Rule::Time { relation: relation.to_lowercase(), column: column.into(), span: Span::plain(span) })
+        Window(Rule::Time { relation: relation.to_lowercase(), column: column.into(), span: TimeSpan::plain(span) })
     }
 
     /// The same for a column of timestamps only, such as `2024-05-01T12:00:00Z`.

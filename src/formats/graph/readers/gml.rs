@@ -1,6 +1,6 @@
 //! GML: keys with values, where a value in brackets is a list of further keys. `graph` lists each `node` and `edge`.
 
-use super::gml_tokens::{Token, Tokens};
+use super::gml_tokens::{GmlToken, GmlTokens};
 use crate::Result;
 use crate::formats::graph::attributes::{Attributes, OwnerKind, plain_number};
 use crate::formats::graph::pending::{PendingGraph, PendingOwner, PendingValues};
@@ -21,8 +21,8 @@ struct Entry {
     is_text: bool,
 }
 
-struct Document<'a, 'b> {
-    tokens: Tokens<'a>,
+struct GmlDocument<'a, 'b> {
+    tokens: GmlTokens<'a>,
     sink: &'a mut GraphSink<'b>,
     attributes: Attributes<'a>,
     graph: PendingGraph,
@@ -35,7 +35,7 @@ struct Document<'a, 'b> {
 pub fn is_start(lines: &mut Lines) -> bool {
     /// `Creator`, `Version` and the like may come first.
     const MOST_ENTRIES: usize = 8;
-    let (mut tokens, mut entry) = (Tokens::new(lines), Entry::default());
+    let (mut tokens, mut entry) = (GmlTokens::new(lines), Entry::default());
     let is_list =
         (0..MOST_ENTRIES).map_while(|_| entry.read(&mut tokens, true).ok()?.then_some(entry.is_list)).any(|it| it);
     is_list && entry.key == "graph"
@@ -43,10 +43,10 @@ pub fn is_start(lines: &mut Lines) -> bool {
 
 pub fn read(sink: &mut GraphSink<'_>, lines: &mut Lines, options: &ReadOptions) -> Result<()> {
     let (tokens, attributes, (graph, entry, ignored)) =
-        (Tokens::new(lines), Attributes::new(options), Default::default());
-    let mut document = Document { tokens, sink, attributes, graph, entry, ignored };
+        (GmlTokens::new(lines), Attributes::new(options), Default::default());
+    let mut document = GmlDocument { tokens, sink, attributes, graph, entry, ignored };
     let outcome = document.read();
-    let Document { tokens: Tokens { lines, .. }, sink, attributes, graph, ignored, .. } = document;
+    let GmlDocument { tokens: GmlTokens { lines, .. }, sink, attributes, graph, ignored, .. } = document;
     if !outcome.map_err(|error| or_in_place(error, &lines.place(lines.number())))? {
         return Err(malformed("the file has no `graph [`").with_hint("`--graph-format` names another format"));
     }
@@ -58,26 +58,26 @@ pub fn read(sink: &mut GraphSink<'_>, lines: &mut Lines, options: &ReadOptions) 
 
 impl Entry {
     /// Reads the next entry of a list, or of the file if it `is_outermost`, and says whether there was one.
-    fn read(&mut self, tokens: &mut Tokens<'_>, is_outermost: bool) -> Result<bool> {
+    fn read(&mut self, tokens: &mut GmlTokens<'_>, is_outermost: bool) -> Result<bool> {
         match tokens.next(&mut self.written_key)? {
-            Token::End if is_outermost => return Ok(false),
-            Token::End => return Err(malformed("the file is cut short")),
-            Token::Close if !is_outermost => return Ok(false),
-            Token::Word if self.written_key.starts_with(|c: char| c.is_alphabetic() || c == '_') => {}
+            GmlToken::End if is_outermost => return Ok(false),
+            GmlToken::End => return Err(malformed("the file is cut short")),
+            GmlToken::Close if !is_outermost => return Ok(false),
+            GmlToken::Word if self.written_key.starts_with(|c: char| c.is_alphabetic() || c == '_') => {}
             _ => return Err(malformed(format!("expected a key, found {}", excerpt(&self.written_key)))),
         }
         self.key.clone_from(&self.written_key);
         self.key.make_ascii_lowercase();
         let token = tokens.next(&mut self.value)?;
-        if matches!(token, Token::Close | Token::End) {
+        if matches!(token, GmlToken::Close | GmlToken::End) {
             return Err(malformed(format!("the key {} has no value", excerpt(&self.written_key))));
         }
-        (self.is_list, self.is_text) = (token == Token::Open, token == Token::Text);
+        (self.is_list, self.is_text) = (token == GmlToken::Open, token == GmlToken::Text);
         Ok(true)
     }
 }
 
-impl Document<'_, '_> {
+impl GmlDocument<'_, '_> {
     /// Says whether there was a graph.
     fn read(&mut self) -> Result<bool> {
         let mut has_graph = false;

@@ -6,7 +6,7 @@ use crate::formats::{Lines, malformed, over_limit};
 use crate::limits::LINE_BYTES;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Token {
+pub enum GmlToken {
     Open,
     Close,
     /// A key or a number.
@@ -16,19 +16,19 @@ pub enum Token {
     End,
 }
 
-pub struct Tokens<'a> {
+pub struct GmlTokens<'a> {
     pub lines: &'a mut Lines,
     /// The bytes of the current line that have been read, or `None` before the first line.
     read: Option<usize>,
 }
 
-impl<'a> Tokens<'a> {
+impl<'a> GmlTokens<'a> {
     pub fn new(lines: &'a mut Lines) -> Self {
-        Tokens { lines, read: None }
+        GmlTokens { lines, read: None }
     }
 
     /// Reads a token, and leaves it in `text`.
-    pub fn next(&mut self, text: &mut String) -> Result<Token> {
+    pub fn next(&mut self, text: &mut String) -> Result<GmlToken> {
         text.clear();
         let rest = loop {
             let rest = self.read.map_or("", |read| self.lines.line()[read..].trim_start());
@@ -37,18 +37,18 @@ impl<'a> Tokens<'a> {
             }
             self.read = None;
             if !self.lines.advance()? {
-                return Ok(Token::End);
+                return Ok(GmlToken::End);
             }
             self.read = Some(0);
         };
         let start = self.lines.line().len() - rest.len();
         let (token, length) = match rest.as_bytes()[0] {
-            b'[' => (Token::Open, 1),
-            b']' => (Token::Close, 1),
+            b'[' => (GmlToken::Open, 1),
+            b']' => (GmlToken::Close, 1),
             b'"' => return self.string(start + 1, text),
             _ => {
                 let end = rest.find(|c: char| c.is_whitespace() || matches!(c, '[' | ']' | '"'));
-                (Token::Word, end.unwrap_or(rest.len()))
+                (GmlToken::Word, end.unwrap_or(rest.len()))
             }
         };
         text.push_str(&rest[..length]);
@@ -57,7 +57,7 @@ impl<'a> Tokens<'a> {
     }
 
     /// Reads on from byte `start` of the current line to the next quote, which may be on a later line.
-    fn string(&mut self, mut start: usize, text: &mut String) -> Result<Token> {
+    fn string(&mut self, mut start: usize, text: &mut String) -> Result<GmlToken> {
         let first_line = self.lines.number();
         loop {
             let rest = &self.lines.line()[start..];
@@ -65,7 +65,7 @@ impl<'a> Tokens<'a> {
             text.push_str(&with_entities_resolved(&rest[..length.unwrap_or(rest.len())]));
             if let Some(length) = length {
                 self.read = Some(start + length + 1);
-                return Ok(Token::Text);
+                return Ok(GmlToken::Text);
             }
             if text.len() > LINE_BYTES {
                 let error = over_limit(format!("a string can have {LINE_BYTES} bytes at most"));

@@ -3,7 +3,7 @@
 
 use hashbrown::HashMap;
 
-use super::pajek_lines::{PajekWords, Section, SectionKind};
+use super::pajek_lines::{PajekSection, PajekWords, SectionKind};
 use crate::formats::graph::attributes::{Attributes, Owner, OwnerKind};
 use crate::formats::graph::names::names_by_label;
 use crate::formats::graph::numbered::NumberedVertices;
@@ -33,13 +33,14 @@ struct Network<'a, 'b> {
 }
 
 pub fn is_start(line: &str) -> bool {
-    Section::parse(line).is_some_and(|section| matches!(section.kind, SectionKind::Network | SectionKind::Vertices))
+    PajekSection::parse(line)
+        .is_some_and(|section| matches!(section.kind, SectionKind::Network | SectionKind::Vertices))
 }
 
 /// Moves to the next line of the current section.
 fn advance(lines: &mut Lines) -> Result<bool> {
     let has_line = lines.advance_past(is_comment)?;
-    if has_line && Section::is_start(lines.line()) {
+    if has_line && PajekSection::is_start(lines.line()) {
         lines.hold();
         return Ok(false);
     }
@@ -48,9 +49,9 @@ fn advance(lines: &mut Lines) -> Result<bool> {
 
 pub fn read(sink: &mut GraphSink<'_>, lines: &mut Lines, options: &ReadOptions) -> Result<()> {
     lines.advance_past(|line| {
-        is_comment(line) || Section::parse(line).is_some_and(|it| it.kind == SectionKind::Network)
+        is_comment(line) || PajekSection::parse(line).is_some_and(|it| it.kind == SectionKind::Network)
     })?;
-    let sizes = Section::parse(lines.line()).filter(|section| section.kind == SectionKind::Vertices);
+    let sizes = PajekSection::parse(lines.line()).filter(|section| section.kind == SectionKind::Vertices);
     let Some((count, first_mode)) = sizes.and_then(|section| section.sizes()) else {
         return Err(lines.expected("`*Vertices` and their number").with_hint("`--graph-format` names another format"));
     };
@@ -130,7 +131,7 @@ impl Network<'_, '_> {
         while lines.advance_past(is_comment)? {
             let line = lines.line().to_owned();
             let section =
-                Section::parse(&line).ok_or_else(|| lines.expected("a section such as `*Arcs` or `*Edges`"))?;
+                PajekSection::parse(&line).ok_or_else(|| lines.expected("a section such as `*Arcs` or `*Edges`"))?;
             let relation = section.relation().map(|name| self.attributes.element(self.sink, &name)).transpose()?;
             match section.kind {
                 SectionKind::Pairs { is_undirected } => self.read_pairs(lines, is_undirected, relation)?,

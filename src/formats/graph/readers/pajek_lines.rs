@@ -26,12 +26,12 @@ pub enum SectionKind {
     Other,
 }
 
-pub struct Section<'a> {
+pub struct PajekSection<'a> {
     pub kind: SectionKind,
     rest: &'a str,
 }
 
-impl<'a> Section<'a> {
+impl<'a> PajekSection<'a> {
     pub fn is_start(line: &str) -> bool {
         line.trim_start().starts_with('*')
     }
@@ -50,7 +50,7 @@ impl<'a> Section<'a> {
             "partition" | "vector" | "permutation" | "cluster" | "hierarchy" | "description" => SectionKind::Other,
             _ => return None,
         };
-        Some(Section { kind, rest })
+        Some(PajekSection { kind, rest })
     }
 
     /// The number of vertices, and in a two-mode network that of the first mode.

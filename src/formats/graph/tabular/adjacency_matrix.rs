@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use super::matrix_shape::{Entry, MatrixLabels};
+use super::matrix_shape::{MatrixCell, MatrixLabels};
 use crate::error::counted;
 use crate::formats::graph::sink::GraphSink;
 use crate::formats::graph::weights::Weights;
@@ -71,11 +71,11 @@ pub fn read(
         }
         count += 1;
         for (cell, &to) in rows.cells.iter().skip(start).zip(&columns) {
-            let weight = match Entry::of(cell) {
+            let weight = match MatrixCell::of(cell) {
                 _ if options.is_null(cell) => continue,
-                Some(Entry::Zero) => continue,
-                Some(Entry::One) => None,
-                Some(Entry::Weight) => Some(cell),
+                Some(MatrixCell::Zero) => continue,
+                Some(MatrixCell::One) => None,
+                Some(MatrixCell::Weight) => Some(cell),
                 None => return Err(rows.expected("numbers").with_hint(OTHER_FORMAT)),
             };
             weights.add_edge(sink, [from, to], is_undirected, weight, options).map_err(|error| rows.blame(error))?;

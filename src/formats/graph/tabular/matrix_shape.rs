@@ -12,25 +12,25 @@ use crate::formats::spelling::{is_float, is_number};
 const TITLE_ROWS: usize = 3;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Entry {
+pub enum MatrixCell {
     Zero,
     One,
     Weight,
 }
 
-impl Entry {
+impl MatrixCell {
     #[inline]
-    pub fn of(cell: &str) -> Option<Entry> {
+    pub fn of(cell: &str) -> Option<MatrixCell> {
         match cell {
-            "0" | "" | "0.0" | "-" | "." | "FALSE" | "False" | "false" => Some(Entry::Zero),
+            "0" | "" | "0.0" | "-" | "." | "FALSE" | "False" | "false" => Some(MatrixCell::Zero),
             // A missing or an infinite length is no edge either.
-            "NA" | "NaN" | "nan" | "Inf" | "inf" => Some(Entry::Zero),
-            "1" | "TRUE" | "True" | "true" | "x" | "X" => Some(Entry::One),
+            "NA" | "NaN" | "nan" | "Inf" | "inf" => Some(MatrixCell::Zero),
+            "1" | "TRUE" | "True" | "true" | "x" | "X" => Some(MatrixCell::One),
             _ if is_float(cell) || is_number(cell) => Some(match cell.replace(',', ".").parse::<f64>() {
-                Ok(0.0) => Entry::Zero,
+                Ok(0.0) => MatrixCell::Zero,
                 // `1,000` and `1.000` may be a thousand.
-                Ok(1.0) if cell.len() != 5 => Entry::One,
-                _ => Entry::Weight,
+                Ok(1.0) if cell.len() != 5 => MatrixCell::One,
+                _ => MatrixCell::Weight,
             }),
             _ => None,
         }
@@ -38,29 +38,30 @@ impl Entry {
 }
 
 /// The entries of some rows, after any label.
-struct Entries(Vec<Vec<Entry>>);
+struct MatrixCells(Vec<Vec<MatrixCell>>);
 
-impl Entries {
+impl MatrixCells {
     /// Rows that are wider than a weighted edge may have one cell that is no entry.
     fn of(rows: &[SampleRow], start: usize, size: usize) -> Option<Self> {
-        let mut spare = (size > 3).then_some(Entry::Zero);
-        let of_row = |SampleRow { cells, .. }: &SampleRow| -> Option<Vec<Entry>> {
+        let mut spare = (size > 3).then_some(MatrixCell::Zero);
+        let of_row = |SampleRow { cells, .. }: &SampleRow| -> Option<Vec<MatrixCell>> {
             let fits = (cells.extent()..=cells.width()).contains(&(start + size));
-            let entries = cells.iter().skip(start).take(size).map(|cell| Entry::of(cell).or_else(|| spare.take()));
+            let entries = cells.iter().skip(start).take(size).map(|cell| MatrixCell::of(cell).or_else(|| spare.take()));
             fits.then(|| entries.collect())?
         };
-        rows.iter().map(of_row).collect::<Option<_>>().map(Entries)
+        rows.iter().map(of_row).collect::<Option<_>>().map(MatrixCells)
     }
 
     fn are_binary(&self) -> bool {
-        self.0.iter().flatten().all(|&entry| entry != Entry::Weight)
+        self.0.iter().flatten().all(|&entry| entry != MatrixCell::Weight)
     }
 
     /// Are there as many rows as columns, as far as a sample shows, and values that no list of edges would have?
     fn are_square(&self, size: usize) -> bool {
-        let has_no_loops = self.0.iter().zip(0..).all(|(row, column)| row.get(column) == Some(&Entry::Zero));
+        let has_no_loops = self.0.iter().zip(0..).all(|(row, column)| row.get(column) == Some(&MatrixCell::Zero));
         // The other columns of an edge list may be mostly zeros too, but not its ends.
-        let zeros = self.0.iter().flat_map(|row| row.iter().take(2)).filter(|&&entry| entry == Entry::Zero).count();
+        let zeros =
+            self.0.iter().flat_map(|row| row.iter().take(2)).filter(|&&entry| entry == MatrixCell::Zero).count();
         (self.0.len() == size || size + TITLE_ROWS + 1 >= SAMPLE_ROWS && self.0.len() < size)
             && (self.are_binary() || has_no_loops || size > 3 && zeros > self.0.len())
     }
@@ -82,7 +83,7 @@ impl MatrixLabels {
 
     /// The number of rows in any title, and the labels of the matrix that the rows after it are, if they are one.
     pub fn find(rows: &[SampleRow], options: &ReadOptions) -> Option<(usize, Self)> {
-        let is_title = |row: &&SampleRow| options.skip.is_none() && Entry::of(row.cells.get(0)).is_none();
+        let is_title = |row: &&SampleRow| options.skip.is_none() && MatrixCell::of(row.cells.get(0)).is_none();
         let titles = rows.iter().take(TITLE_ROWS).take_while(is_title).count();
         let is_below_title = |start: usize| rows[..start].iter().all(|title| title.filled() < rows[start].filled());
         let mut starts = (0..=titles).filter(|&start| start + 1 < rows.len() && is_below_title(start));
@@ -93,10 +94,10 @@ impl MatrixLabels {
         let (first, below) = rows.split_first()?;
         let width = below.first()?.cells.width();
         let is_matrix = |rows, start, size: usize| {
-            size > 2 && Entries::of(rows, start, size).is_some_and(|entries| entries.are_square(size))
+            size > 2 && MatrixCells::of(rows, start, size).is_some_and(|entries| entries.are_square(size))
         };
         let [may_have_header, may_lack_header] = [false, true].map(|other| options.header != Some(other));
-        let row_names = rows.iter().map(|row| row.cells.get(0)).filter(|name| Entry::of(name).is_none());
+        let row_names = rows.iter().map(|row| row.cells.get(0)).filter(|name| MatrixCell::of(name).is_none());
         if may_have_header && let Some(labels) = MatrixLabels::of_both_sides(rows) {
             Some(labels)
         } else if may_lack_header
@@ -116,12 +117,12 @@ impl MatrixLabels {
         let names = labels.names(rows);
         let known: HashSet<String> = names.iter().map(|name| name.to_lowercase()).collect();
         let is_row = |row: &&SampleRow| {
-            let entries = row.cells.iter().skip(1).filter(|cell| Entry::of(cell).is_some()).count();
+            let entries = row.cells.iter().skip(1).filter(|cell| MatrixCell::of(cell).is_some()).count();
             known.contains(&row.cells.get(0).to_lowercase()) && 2 * entries > names.len()
         };
         let named = distinct(below.iter().filter(is_row).map(|row| row.cells.get(0)));
         let has_same_sides = known.len() == names.len() && named > 1 && 2 * named > below.len();
-        let entries = Entries::of(below, 1, names.len());
+        let entries = MatrixCells::of(below, 1, names.len());
         // Among numbers, the first row may be an edge, or number the columns of an edge list as pandas does.
         let is_plain = !names.iter().all(|name| is_float(name)) && !is_float(corner)
             || corner.is_empty() && !counts_rows(below, 0) && named == below.len() && named == names.len()
@@ -133,7 +134,8 @@ impl MatrixLabels {
 
     /// The labels of a file that is known to be a matrix, though its shape does not show it.
     pub fn assume(rows: &[SampleRow], options: &ReadOptions) -> Self {
-        let is_word = |row: usize, column| rows.get(row).is_some_and(|row| Entry::of(row.cells.get(column)).is_none());
+        let is_word =
+            |row: usize, column| rows.get(row).is_some_and(|row| MatrixCell::of(row.cells.get(column)).is_none());
         let is_cornered = rows.len() > 1 && rows[0].cells.get(0).is_empty();
         let above = options.header.unwrap_or(is_cornered || is_word(0, 1));
         MatrixLabels::new(above, above && is_cornered || is_word(usize::from(above), 0))

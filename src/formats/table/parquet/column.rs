@@ -12,7 +12,7 @@ use crate::formats::malformed;
 use crate::formats::table::typed::TypedCell;
 
 /// A column that is not nested, and so has one value or null in each row.
-pub trait Column {
+pub trait ColumnValues {
     /// Reads the cells of the next `rows` rows, in place of those before.
     fn read_batch(&mut self, rows: usize) -> Result<()>;
 
@@ -20,7 +20,7 @@ pub trait Column {
     fn next_cell(&mut self) -> Result<TypedCell<'_>>;
 }
 
-pub fn open(column: ColumnDescPtr, pages: ColumnPages) -> Box<dyn Column> {
+pub fn open(column: ColumnDescPtr, pages: ColumnPages) -> Box<dyn ColumnValues> {
     let value_type = ValueType::of(&column);
     match get_column_reader(column, Box::new(pages)) {
         ColumnReader::BoolColumnReader(reader) => ColumnBatch::boxed(reader, value_type),
@@ -46,13 +46,13 @@ struct ColumnBatch<T: DataType> {
 }
 
 impl<T: DataType<T: Stored>> ColumnBatch<T> {
-    fn boxed(reader: ColumnReaderImpl<T>, value_type: ValueType) -> Box<dyn Column> {
+    fn boxed(reader: ColumnReaderImpl<T>, value_type: ValueType) -> Box<dyn ColumnValues> {
         let (levels, values, next_row, next_value, text) = Default::default();
         Box::new(ColumnBatch { reader, value_type, levels, values, next_row, next_value, text })
     }
 }
 
-impl<T: DataType<T: Stored>> Column for ColumnBatch<T> {
+impl<T: DataType<T: Stored>> ColumnValues for ColumnBatch<T> {
     fn read_batch(&mut self, rows: usize) -> Result<()> {
         self.levels.clear();
         self.values.clear();

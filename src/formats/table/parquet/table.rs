@@ -4,7 +4,7 @@ use parquet::basic::Repetition;
 use parquet::file::metadata::RowGroupMetaData;
 use parquet::schema::types::SchemaDescriptor;
 
-use super::column::{self, Column};
+use super::column::{self, ColumnValues};
 use super::footer;
 use super::pages::{ColumnPages, PageBudget};
 use super::panics::{damaged, guarded};
@@ -150,7 +150,7 @@ impl RowGroupReader<'_> {
         meter.unpack(allowance - budget.allowance()).map_err(|_| unpacks_too_far())
     }
 
-    fn read_row(&mut self, columns: &mut [(usize, Box<dyn Column>)], bulk: &mut Bulk<'_>) -> Result<()> {
+    fn read_row(&mut self, columns: &mut [(usize, Box<dyn ColumnValues>)], bulk: &mut Bulk<'_>) -> Result<()> {
         self.row += 1;
         let mut columns = columns.iter_mut();
         for source in &self.sources {

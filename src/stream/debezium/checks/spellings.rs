@@ -13,7 +13,7 @@ use crate::formats::malformed;
 use crate::notices::Column;
 use crate::stream::debezium::event::{RowImage, same_name};
 use crate::stream::debezium::routing::is_captured;
-use crate::stream::debezium::values::{ColumnType, RowReader, Spelling};
+use crate::stream::debezium::values::{ColumnType, ImageReader, Spelling};
 use crate::stream::window::Rule;
 use crate::stream::{Datum, Window};
 use crate::value::typed::{INFINITY, NEGATIVE_INFINITY, TimeUnit};
@@ -60,7 +60,7 @@ impl SpellingChecks {
         db: &Reader,
         relation: Relation,
         row: &RowImage<'_>,
-        reader: RowReader<'_>,
+        reader: ImageReader<'_>,
         notices: &mut Vec<String>,
     ) -> Result<()> {
         if !std::ptr::eq(self.catalog.as_ptr(), Arc::as_ptr(&db.catalog)) {
@@ -80,7 +80,7 @@ impl SpellingChecks {
             if !is_read || !may_differ || reader.spelling == Spelling::Typed || self.reported.contains(&id) {
                 continue;
             }
-            let [Some(spelled), Some(typed)] = [reader, RowReader { spelling: Spelling::Typed, ..reader }]
+            let [Some(spelled), Some(typed)] = [reader, ImageReader { spelling: Spelling::Typed, ..reader }]
                 .map(|reader| reader.value(column, json).ok().and_then(|value| value.known().cloned()))
             else {
                 continue;

@@ -10,8 +10,8 @@ use crate::formats::malformed;
 use crate::store::IndexId;
 use crate::stream::batch::Declaration;
 use crate::stream::debezium::event::{ChangeEvent, Operation, RowImage, same_name};
-use crate::stream::debezium::routing::Target;
-use crate::stream::debezium::values::{ColumnValue, RowReader, Spelling};
+use crate::stream::debezium::routing::RouteTarget;
+use crate::stream::debezium::values::{ColumnValue, ImageReader, Spelling};
 use crate::stream::topic::Topic;
 use crate::stream::{Batch, Update};
 use crate::{Error, ErrorKind, Reader, Result};
@@ -19,14 +19,14 @@ use crate::{Error, ErrorKind, Reader, Result};
 /// What it takes to apply an event, beside the event itself.
 pub struct EventContext<'a> {
     pub db: &'a Reader,
-    pub target: &'a Target,
+    pub target: &'a RouteTarget,
     /// The names of the key's columns, if they are known.
     pub key: &'a [String],
-    pub reader: RowReader<'a>,
+    pub reader: ImageReader<'a>,
 }
 
 /// Deletes every row of a table that has been truncated or dropped.
-pub fn empty(db: &Reader, target: &Target, batch: &mut Batch) -> Result<()> {
+pub fn empty(db: &Reader, target: &RouteTarget, batch: &mut Batch) -> Result<()> {
     let Some(relation) = db.known_relation(&target.name)? else { return Ok(()) };
     if target.is_shared {
         let message =

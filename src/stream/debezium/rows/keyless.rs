@@ -1,7 +1,7 @@
 //! The old row of a table whose key is not known, which has to be all in `before`.
 
 use super::history::History;
-use super::table::{CapturedTable, OldRows, Pattern};
+use super::table::{CapturedTable, OldRows, RowPattern};
 use crate::formats::malformed;
 use crate::stream::debezium::event::{Connector, LogPosition, Operation, same_name};
 use crate::stream::debezium::values::{ColumnValue, is_blank};
@@ -62,7 +62,7 @@ impl CapturedTable<'_> {
     }
 
     /// The values of an old row that cannot be what the connector puts in a column that was not logged.
-    fn without_fillers<'a>(&self, row: &'a Fact) -> Pattern<'a> {
+    fn without_fillers<'a>(&self, row: &'a Fact) -> RowPattern<'a> {
         let sent = self.event.before.iter().flat_map(|before| before.pick(self.columns));
         let is_default = |sent: Option<(&str, &str)>| {
             sent.zip(self.reader.schema).is_some_and(|((name, json), schema)| schema.is_default(name, json))

@@ -1,12 +1,12 @@
 //! The table of one event, as the database has it before that event.
 
 use crate::stream::debezium::event::ChangeEvent;
-use crate::stream::debezium::values::{ColumnValue, RowReader};
+use crate::stream::debezium::values::{ColumnValue, ImageReader};
 use crate::stream::{Datum, Fact};
 use crate::{Reader, Relation, Value};
 
 /// The values that some columns must have, where `None` stands for any.
-pub type Pattern<'a> = Vec<Option<Value<'a>>>;
+pub type RowPattern<'a> = Vec<Option<Value<'a>>>;
 
 pub struct CapturedTable<'a> {
     pub db: &'a Reader,
@@ -18,7 +18,7 @@ pub struct CapturedTable<'a> {
     /// The indexes of the key in `columns`. It is empty if no key was named.
     pub key: Vec<usize>,
     pub event: &'a ChangeEvent<'a>,
-    pub reader: RowReader<'a>,
+    pub reader: ImageReader<'a>,
     pub before: Option<Vec<ColumnValue>>,
     pub after: Option<Vec<ColumnValue>>,
     /// This is surely the first delivery of the event.
@@ -51,7 +51,7 @@ impl CapturedTable<'_> {
         self.matching(&pattern)
     }
 
-    pub fn matching(&self, pattern: &Pattern<'_>) -> Vec<Fact> {
+    pub fn matching(&self, pattern: &RowPattern<'_>) -> Vec<Fact> {
         let rows = self.relation.into_iter().flat_map(|relation| self.db.matching(relation, pattern));
         let mut facts = Vec::from_iter(rows.map(|row| Fact::new(self.name, row.iter())));
         facts.dedup();

@@ -33,14 +33,14 @@ impl ColumnValue {
 
 /// Reads the rows of one event.
 #[derive(Clone, Copy)]
-pub struct RowReader<'a> {
+pub struct ImageReader<'a> {
     pub schema: Option<&'a RowSchema>,
     pub spelling: Spelling,
     /// The rows are MongoDB's documents, which have their types in them and are always spelled as typed.
     pub is_document: bool,
 }
 
-impl<'a> RowReader<'a> {
+impl<'a> ImageReader<'a> {
     pub fn values(self, row: &RowImage<'_>, columns: &[String]) -> Result<Vec<ColumnValue>> {
         row.pick(columns)
             .map(|sent| sent.map_or(Ok(ColumnValue::Missing), |(name, json)| self.value(name, json)))

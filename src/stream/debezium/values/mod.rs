@@ -7,7 +7,7 @@ mod spelling;
 mod times;
 mod unavailable;
 
-pub use column::{ColumnValue, RowReader};
+pub use column::{ColumnValue, ImageReader};
 pub use schema::{ColumnType, SchemaCache};
 pub use spelling::Spelling;
 pub use unavailable::{is_blank, is_large_array};
