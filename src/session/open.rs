@@ -95,12 +95,22 @@ impl OpenTransaction {
         self.drop_cancelled(updates, new, db);
         (self.delete_bytes, self.other_bytes, self.is_compacted) = (0, self.spilled_other_bytes, true);
         for (update, bytes) in updates.iter() {
-            self.count(bytes.len(), !matches!(update, Buffered::Edit(BufferedEdit { is_insert: false, .. })));
+            let is_insert = match update {
+                Buffered::Edit(edit) => edit.is_insert,
+                Buffered::Statement { text, .. } => !only_removes(text),
+            };
+            self.count(bytes.len(), is_insert);
         }
         // With less than this to spare, compacting would come round again too soon.
         let wanted = self.other_bytes + self.other_bytes / 4;
         self.reservation.resize(db, wanted).map_err(|error| error.with_hint("raise the limit, or commit more often"))
     }
+}
+
+/// Is this statement a delete or a `drop`?
+pub fn only_removes(statement: &str) -> bool {
+    let statement = statement.trim_start();
+    statement.starts_with('-') || statement.get(..4).is_some_and(|word| word.eq_ignore_ascii_case("drop"))
 }
 
 /// Keeps only the inserts and deletes that decide what becomes of each fact, or of each key where there is one.
@@ -129,7 +139,9 @@ fn drop_cancelled(
     updates.retain_in_groups(
         |edit| {
             let relation = relation_of(edit);
-            (relation.map_or(edit.target, |it| Target::Declared(it.0.place)), identity(db, relation, &edit.values))
+            // An insert that a later one replaces may still move a window's clock.
+            let values = identity(db, relation, &edit.values, !keeps_inserts);
+            (relation.map_or(edit.target, |it| Target::Declared(it.0.place)), values)
         },
         |count, edit| {
             let Some(first) = edit(0) else { return [None, None] };
@@ -149,21 +161,27 @@ fn drop_cancelled(
                 (Some(_), None) => [None, None],
                 (Some(delete), Some(_)) => [has_key.then_some(last), Some(delete)],
                 (None, Some(stored)) if !may_remove && is_about(last, &stored) => [None, None],
-                (None, _) => [Some(last), None],
+                // The first insert of a fact gives its values their places in the element order.
+                (None, _) => {
+                    let is_same = |at: usize| edit(at).is_some_and(|it| it.is_insert) && is_about(at, &insert.values);
+                    [(0..last).find(|&at| is_same(at)), Some(last)]
+                }
             }
         },
     );
 }
 
 /// What the updates that compete with one another share: the key, or else the fact, whichever way round if symmetric.
-fn identity<'v>(db: &Reader, relation: Option<Relation>, values: &Values<'v>) -> Values<'v> {
+fn identity<'v>(db: &Reader, relation: Option<Relation>, values: &Values<'v>, by_key: bool) -> Values<'v> {
     match (relation, &values[..]) {
         (Some(relation), &[from, to])
             if db.is_symmetric(relation) && (from.is_null(), from.text()) > (to.is_null(), to.text()) =>
         {
             Values::from_slice(&[to, from])
         }
-        (Some(relation), _) if !db.key(relation).is_empty() => db.key(relation).iter().map(|&at| values[at]).collect(),
+        (Some(relation), _) if by_key && !db.key(relation).is_empty() => {
+            db.key(relation).iter().map(|&at| values[at]).collect()
+        }
         _ => values.clone(),
     }
 }

@@ -4,7 +4,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::buffer::{Buffered, BufferedEdit, NewRelation, Target, UpdateBuffer};
 use super::located::Located;
-use super::open::OpenTransaction;
+use super::open::{OpenTransaction, only_removes};
 use crate::catalog::RelationRef;
 use crate::error::counted;
 use crate::plan::column_place;
@@ -138,7 +138,7 @@ impl Pending {
 
     fn push_statement(&mut self, db: &Reader, text: Located<'_>) -> Result<()> {
         text.origin.clone_into(&mut self.origin);
-        self.write(db, true, |updates| updates.push_statement(text.first_line, text.text))
+        self.write(db, !only_removes(text.text), |updates| updates.push_statement(text.first_line, text.text))
     }
 
     /// Adds to the buffer, which in a transaction counts against the memory limit.

@@ -10,6 +10,7 @@ mod files;
 mod generate;
 mod habits;
 mod keys;
+mod long_transactions;
 #[cfg(unix)]
 mod manual;
 mod notices;
