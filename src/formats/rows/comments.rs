@@ -77,29 +77,32 @@ pub fn resembles_row(comment: &str, model: &str) -> bool {
 }
 
 /// The first line that starts with a mark and may be a row, if there is a sign that names start so: one that does is
-/// the second of its row, or most lines are such rows.
+/// the second of its row, or all lines are such rows.
 fn first_marked_row(lines: &mut Lines) -> Option<(u64, String)> {
-    let (mut first, mut widths, mut plain) = (None, Vec::new(), 0);
-    let (mut has_marked_end, mut has_words) = (false, false);
+    let (mut first, mut widths) = (None, Vec::new());
+    let (mut marked_end_widths, mut plain_widths, mut has_words) = (Vec::new(), Vec::new(), false);
     for _ in 0..SAMPLE_LINES {
         if !lines.advance_past(|_| false).unwrap_or(false) {
             break;
         }
         let line = lines.line().trim();
         if !is_comment(line) {
-            plain += 1;
+            plain_widths.push(words(line).count());
             has_words |= !words(line).take(2).all(is_float);
         } else if may_be_row(line) {
             // Below the first row of a delimited file, such a line is a row by any rule.
-            if first.is_none() && (plain == 0 || !line.contains([',', ';', '|'])) {
+            if first.is_none() && (plain_widths.is_empty() || !line.contains([',', ';', '|'])) {
                 first = Some((lines.number(), excerpt(line)));
             }
             widths.push(words(line).count());
         } else {
             continue;
         }
-        has_marked_end |= words(line).nth(1).is_some_and(is_marked_name);
+        if words(line).nth(1).is_some_and(is_marked_name) {
+            marked_end_widths.push(words(line).count());
+        }
     }
-    let are_most = widths.len() > plain.max(1) && widths.iter().all(|&width| width == widths[0]);
-    first.filter(|_| (has_marked_end || are_most) && (has_words || plain == 0))
+    let has_marked_end = marked_end_widths.iter().any(|width| plain_widths.is_empty() || plain_widths.contains(width));
+    let are_all = plain_widths.is_empty() && widths.len() > 1 && widths.iter().all(|&width| width == widths[0]);
+    first.filter(|_| (has_marked_end || are_all) && (has_words || plain_widths.is_empty()))
 }

@@ -1,6 +1,7 @@
 //! What pandas, R and Spark add to a table: columns that number or name its rows, and names for columns that had none.
 
 use super::candidate::HeaderCandidate;
+use super::is_usual_name;
 use super::reader::Dialect;
 use super::sample::SampleRow;
 use super::split::RowCells;
@@ -20,6 +21,7 @@ pub fn index_columns(rows: &[SampleRow]) -> usize {
     let Some((header, below)) = rows.split_first() else { return 0 };
     let is_index = |(column, cell): &(usize, &str)| match *cell {
         "" => *column == 0 && below.iter().all(|row| !row.cells.get(0).is_empty()),
+        "X" if header.cells.get(column + 1) == "Y" => false,
         "X" | "index" | "level_0" | "rowid" | "rowname" => counts_rows(below, *column),
         other => other.starts_with("Unnamed: 0") || other == "...1",
     };
@@ -40,11 +42,14 @@ pub fn placeholder_prefix(cells: &RowCells, start: usize) -> Option<&str> {
 pub fn has_placeholder_header(rows: &[SampleRow]) -> bool {
     let (Some(first), start) = (HeaderCandidate::of(rows), index_columns(rows)) else { return false };
     let Some(prefix) = placeholder_prefix(&first.row.cells, start) else { return false };
-    let is_alike = |cell: &str| cell.strip_prefix(prefix).is_some_and(|number| number.parse::<i64>().is_ok());
+    let is_alike = |cell: &str| cell.strip_prefix(prefix).is_some_and(is_float);
     // `1,2` is a row like any other, since nothing numbers its columns from 1 with no prefix.
     let is_from_zero = first.row.cells.get(start) == "0";
     let is_unlike = |column| first.all_below(column, |cell| !is_alike(cell));
-    start > 0 || (is_from_zero || !prefix.is_empty()) && first.columns().any(is_unlike)
+    // `v1,v2` is an edge if one of the two comes again.
+    let is_unique = |name: &str| first.columns().all(|column| first.all_below(column, |cell| cell != name));
+    let may_be_header = if prefix.is_empty() { is_from_zero } else { first.row.cells.iter().all(is_unique) };
+    start > 0 || may_be_header && first.columns().any(is_unlike)
 }
 
 /// Does the header lack a cell for the names of the rows, as R's `write.table` leaves it?
@@ -59,16 +64,18 @@ pub fn lacks_index_heading(rows: &[SampleRow], dialect: Dialect) -> bool {
     // A separator at the end of each row adds a cell too, and so does a weight that the header does not name.
     let fills_last = below.iter().any(|row| row.cells.extent() == row.cells.width());
     let has_names = |row: &SampleRow| !is_float(row.cells.get(1)) && !is_float(row.cells.get(2));
+    let names_ends = header.cells.width() == 2 && header.cells.iter().all(is_usual_name);
     let is_unquoted_index = counts_rows(below, 0)
         && match dialect {
             Dialect::Spaced => is_numbered || below.iter().all(has_names),
             // The extra cell may be the rest of a number with a decimal comma.
-            Dialect::Delimited(separator) => separator != ',',
+            Dialect::Delimited(separator) => separator != ',' && (!names_ends || below.iter().all(has_names)),
         };
     let is_weighted_edge =
         |row: &SampleRow| row.cells.width() == 3 && row.text.matches('"').count() == 4 && !row.text.ends_with('"');
     let is_quoted_index = rows.iter().all(is_quoted)
-        && (counts_rows(below, 0) || dialect != Dialect::Spaced || !below.iter().all(is_weighted_edge))
+        && (!below.iter().all(is_weighted_edge)
+            || !names_ends && (counts_rows(below, 0) || dialect != Dialect::Spaced))
         && below.iter().enumerate().all(|(at, row)| below[..at].iter().all(|it| it.cells.get(0) != row.cells.get(0)));
     fills_last && (is_numbered || header.cells.iter().all(is_header)) && (is_quoted_index || is_unquoted_index)
 }

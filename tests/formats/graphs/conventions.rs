@@ -1,6 +1,6 @@
 //! Edge lists with names like comments, with an index of their rows, or with empty ends.
 
-use super::{assert_edges, plain};
+use super::{Fixture, assert_edges, assert_refused, plain};
 
 #[test]
 fn names_may_start_with_a_hash() {
@@ -47,6 +47,27 @@ fn numbers_that_may_be_an_index_or_a_header_get_a_notice() {
     assert_edges(plain(), "g.txt", "from to\n1 5 6\n2 6 7\n3 7 8\n", "1 5/2 6/3 7", &["counts the rows"]);
     assert_edges(plain(), "g.csv", "0,1\n1,2\n", "0 1/1 2", &[]);
     assert_edges(plain(), "g.txt", "from to\n1 2 6\n2 3 7\n3 4 8\n", "1 2/2 3/3 4", &[]);
+}
+
+#[test]
+fn plain_edges_are_not_mistaken_for_another_convention() {
+    for (name, content, edges) in [
+        ("g.txt", "\"from\" \"to\"\n\"1\" \"2\" 5\n\"2\" \"3\" 6\n", "1 2/2 3"),
+        ("g.csv", "0,1,2\n1,2,0.5\n2,3,0.25\n", "0 1/1 2/2 3"),
+        ("g.csv", "v1,v2\nv2,sink\n", "v1 v2/v2 sink"),
+        ("g.csv", "X,Y,weight\n1,2,5\n2,3,6\n", "1 2/2 3"),
+        ("g.txt", "#see #12 for why\nann bob\n", "ann bob"),
+        ("g.txt", "#road network\n#version two\nann bob\n", "ann bob"),
+        ("g.txt", "# undirected graph converted to directed\n1 2\n", "1 2"),
+        ("g.txt", "# GMT Mon Jan 1\n1 2 5\n1 3 6\n", "1 2/1 3"),
+    ] {
+        let mut fixture = Fixture::with(plain());
+        fixture.digraph(name, content).unwrap();
+        assert_eq!(fixture.listed("edge"), edges, "{content}");
+    }
+    for content in ["\"from\",\"to\"\n\"a\",\"b\",1\n\"b\",\"c\",2\n", "source;target\n1;2;5\n2;3;6\n"] {
+        assert_refused(plain(), "g.csv", content, "line 2", "expected 2 cells");
+    }
 }
 
 #[test]

@@ -34,6 +34,11 @@ impl ListStyle {
     }
 }
 
+/// Does each row start with a vertex of its own?
+pub fn has_distinct_heads(rows: &[SampleRow]) -> bool {
+    rows.iter().map(|row| row.cells.get(0)).collect::<HashSet<_>>().len() == rows.len()
+}
+
 /// Does each row start with a vertex of its own, and go on with nothing but names, some of which are vertices?
 pub fn may_be_lists(rows: &[SampleRow]) -> bool {
     let heads: HashSet<&str> = rows.iter().map(|row| row.cells.get(0)).collect();

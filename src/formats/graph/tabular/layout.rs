@@ -53,7 +53,8 @@ pub fn read(
         return adjacency_matrix::read(sink, lines, &head, labels, top.is_undirected, options);
     }
     let style = ListStyle::of(&head.rows);
-    let are_lists = || top.is_from_networkx || style == ListStyle::Counted || adjacency_list::is_likely(&head.rows);
+    let is_networkx_list = top.is_from_networkx && adjacency_list::has_distinct_heads(&head.rows);
+    let are_lists = || is_networkx_list || style == ListStyle::Counted || adjacency_list::is_likely(&head.rows);
     if layout == Some(Layout::Lists) || is_open && options.header != Some(true) && are_lists() {
         tell(lines, "adjacency lists");
         return adjacency_list::read(sink, lines, &head, style, top.is_undirected, options);

@@ -43,10 +43,11 @@ impl TopComments {
                     top.sizes = sizes.map(|(vertices, edges)| SnapSizes { line: lines.number(), vertices, edges });
                 }
                 ["gmt", "mon" | "tue" | "wed" | "thu" | "fri" | "sat" | "sun", ..] => top.is_from_networkx = true,
-                ["directed", "false" | "no"]
-                | ["undirected"]
-                | ["an", "undirected", "graph" | "network", ..]
-                | ["undirected", "graph" | "network" | "true" | "yes", ..] => {
+                ["directed", "false" | "no"] | ["undirected"] => top.is_undirected = true,
+                ["an", "undirected", "graph" | "network", ..]
+                | ["undirected", "graph" | "network" | "true" | "yes", ..]
+                    if !words.clone().any(|word| word == "directed") =>
+                {
                     top.is_undirected = true;
                 }
                 ["sym", ..] if lines.number() == 1 && lines.line().starts_with('%') => top.is_undirected = true,
