@@ -6,6 +6,7 @@
 use smallvec::SmallVec;
 
 use super::ball::{BallFacts, BallTable, EMPTY, LocalId};
+use crate::store::{take_usize, write_varint};
 
 pub type Form = SmallVec<[u8; 112]>;
 
@@ -22,7 +23,7 @@ pub fn encode(facts: &BallFacts, elements: usize, numbering: Option<&Numbering>)
             continue;
         }
         for number in [*relation, arity << 1 | usize::from(*symmetric), cells.len()] {
-            write_number(number, &mut form);
+            write_varint(number as u64, |byte| form.push(byte));
         }
         let start = form.len();
         form.extend_from_slice(cells);
@@ -49,21 +50,6 @@ pub fn encode(facts: &BallFacts, elements: usize, numbering: Option<&Numbering>)
     form
 }
 
-/// LEB128: seven bits to a byte, whose highest bit says that more follow.
-#[inline(always)]
-fn write_number(mut number: usize, form: &mut Form) {
-    while number >= 0x80 {
-        form.push(number as u8 | 0x80);
-        number >>= 7;
-    }
-    form.push(number as u8);
-}
-
-fn read_number(bytes: &mut &[u8]) -> Option<usize> {
-    let digits = bytes.split_off(..=bytes.iter().position(|&byte| byte < 0x80)?)?;
-    Some(digits.iter().rev().fold(0, |number, &digit| number << 7 | usize::from(digit & 0x7f)))
-}
-
 /// Decodes a form.
 #[derive(Clone, Copy)]
 pub struct BallPattern<'a>(pub &'a [u8]);
@@ -76,7 +62,7 @@ impl BallPattern<'_> {
     /// Visits each fact with the place of its relation. A mirrored pair comes once.
     pub fn facts(self, mut visit: impl FnMut(usize, Vec<Option<usize>>)) {
         let mut rest = self.0.get(1..).unwrap_or_default();
-        while let [Some(relation), Some(shape), Some(cells)] = [(); 3].map(|()| read_number(&mut rest)) {
+        while let [Some(relation), Some(shape), Some(cells)] = [(); 3].map(|()| take_usize(&mut rest)) {
             for fact in rest.split_off(..cells).unwrap_or_default().chunks(shape >> 1) {
                 visit(relation, fact.iter().map(|&cell| (cell != EMPTY).then_some(cell.into())).collect());
             }

@@ -4,6 +4,7 @@ use std::hash::BuildHasher;
 use std::ops::Range;
 
 use crate::Value;
+use crate::store::{take_bytes, take_varint, write_varint};
 use crate::syntax::statements::Values;
 use crate::value::Repr;
 
@@ -93,14 +94,9 @@ impl UpdateBuffer {
         }
     }
 
-    /// Writes seven bits a byte, the lowest first.
     #[inline]
-    fn push_number(&mut self, mut number: u64) {
-        while number >= 0x80 {
-            self.0.push(number as u8 | 0x80);
-            number >>= 7;
-        }
-        self.0.push(number as u8);
+    fn push_number(&mut self, number: u64) {
+        write_varint(number, |byte| self.0.push(byte));
     }
 
     /// Each update with the bytes that it takes.
@@ -116,17 +112,17 @@ impl UpdateBuffer {
     #[inline]
     fn at(&self, start: usize) -> Option<(Buffered<'_>, usize)> {
         let mut rest = self.0.get(start..).filter(|rest| !rest.is_empty())?;
-        let head = take_number(&mut rest)?;
+        let head = take_varint(&mut rest)?;
         let (number, is_insert) = (head >> FLAG_BITS, head & IS_INSERT != 0);
         let update = if head & IS_STATEMENT != 0 {
-            let length = take_number(&mut rest)?;
+            let length = take_varint(&mut rest)?;
             Buffered::Statement { first_line: number, text: take_text(&mut rest, length)? }
         } else {
             let target =
                 if head & IS_NEW == 0 { Target::Declared(number as usize) } else { Target::New(number as usize) };
             let mut values = Values::new();
-            for _ in 0..take_number(&mut rest)? {
-                values.push(match take_number(&mut rest)? {
+            for _ in 0..take_varint(&mut rest)? {
+                values.push(match take_varint(&mut rest)? {
                     0 => Value::NULL,
                     number if number & IS_INTEGER != 0 => Value::from((number >> 1) as i64),
                     length => take_text(&mut rest, length)?.into(),
@@ -179,19 +175,6 @@ impl UpdateBuffer {
 }
 
 #[inline]
-fn take_number(bytes: &mut &[u8]) -> Option<u64> {
-    let (mut number, mut shift) = (0, 0);
-    loop {
-        let byte = *bytes.split_off_first()?;
-        number |= u64::from(byte & 0x7f).checked_shl(shift)?;
-        if byte < 0x80 {
-            return Some(number);
-        }
-        shift += 7;
-    }
-}
-
-#[inline]
 fn take_text<'a>(bytes: &mut &'a [u8], length: u64) -> Option<&'a str> {
-    str::from_utf8(bytes.split_off(..(length as usize >> 1).checked_sub(1)?)?).ok()
+    str::from_utf8(take_bytes(bytes, (length >> 1).checked_sub(1)?)?).ok()
 }

@@ -8,6 +8,7 @@ mod paged;
 mod prefetch;
 mod row;
 mod table;
+mod varint;
 mod views;
 mod weight;
 
@@ -17,5 +18,6 @@ pub use lists::{List, RowBatch, Run, ShortList, least_list_bytes};
 pub use paged::Array;
 pub use row::{Element, NULL, Shape, Tuple};
 pub use table::{IndexId, Table};
+pub use varint::{take_bytes, take_usize, take_varint, write_varint};
 pub use views::{PerView, Store, ViewId};
 pub use weight::Weight;

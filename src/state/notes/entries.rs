@@ -5,6 +5,8 @@
 
 use smallvec::SmallVec;
 
+use crate::store::{take_usize, write_varint};
+
 /// A key, or another short string of bytes.
 pub type ShortBytes = SmallVec<[u8; 64]>;
 
@@ -26,33 +28,16 @@ impl<'a> PackedEntry<'a> {
     /// Takes the first entry off `bytes`, which hold whole entries.
     #[inline]
     pub fn take(bytes: &mut &'a [u8]) -> Option<Self> {
-        let (shared, suffix, value) = (take_length(bytes)?, take_length(bytes)?, take_length(bytes)?);
+        let (shared, suffix, value) = (take_usize(bytes)?, take_usize(bytes)?, take_usize(bytes)?);
         Some(PackedEntry { shared, suffix: bytes.split_off(..suffix)?, value: bytes.split_off(..value)? })
     }
 
     pub fn write(self, bytes: &mut ShortBytes) {
-        for mut length in [self.shared, self.suffix.len(), self.value.len()] {
-            while length >= 0x80 {
-                bytes.push(length as u8 | 0x80);
-                length >>= 7;
-            }
-            bytes.push(length as u8);
+        for length in [self.shared, self.suffix.len(), self.value.len()] {
+            write_varint(length as u64, |byte| bytes.push(byte));
         }
         bytes.extend_from_slice(self.suffix);
         bytes.extend_from_slice(self.value);
-    }
-}
-
-#[inline]
-fn take_length(bytes: &mut &[u8]) -> Option<usize> {
-    let (mut length, mut shift) = (0, 0);
-    loop {
-        let byte = *bytes.split_off_first()?;
-        length |= usize::from(byte & 0x7f) << shift;
-        if byte < 0x80 {
-            return Some(length);
-        }
-        shift += 7;
     }
 }
 

@@ -7,10 +7,10 @@ use parquet::file::metadata::{
 };
 
 use super::panics::{damaged, guarded};
-use super::varint::{take_bytes, take_varint};
 use crate::formats::bytes::FileSlice;
 use crate::formats::{malformed, over_limit, unreadable};
 use crate::limits::VALUE_DEPTH;
+use crate::store::{take_bytes, take_varint};
 use crate::{Error, Result};
 
 /// The length of the footer and the magic, which end the file.

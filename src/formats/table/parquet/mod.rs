@@ -11,6 +11,5 @@ mod pages;
 mod panics;
 mod table;
 mod values;
-mod varint;
 
 pub use table::read;

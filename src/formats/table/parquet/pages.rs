@@ -13,10 +13,10 @@ use parquet::file::serialized_reader::SerializedPageReader;
 
 use super::codecs;
 use super::panics::{damaged, wrapped};
-use super::varint::{take_bytes, take_varint};
 use crate::formats::bytes::FileSlice;
 use crate::formats::over_limit;
 use crate::formats::progress::unpacks_too_far;
+use crate::store::{take_bytes, take_varint};
 
 /// What the columns of a row group may still use between them.
 #[derive(Clone)]
